@@ -4,9 +4,11 @@
 FROM python:3.11.13-bookworm AS build
 WORKDIR /src
 COPY pyproject.toml README.md LICENSE ./
+COPY phrases phrases
 COPY factors factors
 COPY calculators calculators
 COPY services services
+COPY depotair depotair
 RUN python -m venv /opt/venv && /opt/venv/bin/pip install --no-cache-dir .
 
 FROM python:3.11.13-slim-bookworm

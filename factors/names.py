@@ -4,6 +4,8 @@ import difflib
 import re
 from collections.abc import Iterable
 
+from phrases import Message, msg
+
 FEW = 8  # An error message lists up to this many choices in full.
 
 _SEPARATORS = re.compile(r"[\s\-_\u2010-\u2015\u2212]+")
@@ -34,11 +36,11 @@ def nearest(name: str, known: Iterable[str], most: int = 5, cutoff: float = 0.0)
     return list(dict.fromkeys(alike + close))[:most]
 
 
-def suggest(name: str, known: Iterable[str], most: int = FEW) -> str:
+def suggest(name: str, known: Iterable[str], most: int = FEW) -> Message:
     """The end of an error message: all the choices if they are few, else the nearest."""
     choices = list(known)
     if not choices:
-        return "there are none"
+        return msg("there are none")
     if len(choices) <= most:
-        return "choose from " + ", ".join(choices)
-    return "the nearest are " + ", ".join(nearest(name, choices))
+        return msg("choose from {choices}", choices=", ".join(choices))
+    return msg("the nearest are {choices}", choices=", ".join(nearest(name, choices)))

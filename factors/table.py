@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Literal, cast, get_args
 
 from factors.names import FEW, by_look, by_sound, nearest, suggest
+from phrases import DepotairError
 
 Status = Literal["read", "restored", "unresolved", "overridden", "borrowed"]
 
@@ -23,8 +24,10 @@ NONE, LOST = "-", "?"
 _ABOUT_THE_ROW = ("name", "unit", "status", "note")
 
 
-class MissingFactor(ValueError):
+class MissingFactor(DepotairError, ValueError):
     """The tables lack what was asked for. The message says what they have instead."""
+
+    code = "missing_factor"
 
 
 @dataclass(frozen=True, slots=True)

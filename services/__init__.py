@@ -1,1 +1,5 @@
 """Site files, the pipeline, the ledger and every way in and out of it."""
+
+from services import moved
+
+moved.install()

@@ -4,49 +4,123 @@ from collections.abc import Iterator, Sequence
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
 
 from factors.names import suggest
+from phrases import Message, joined, message_of, msg, msgn
+
+MOST_SUGGESTIONS = 3
+"""Unknown keys of one value that get advice. Finding the nearest names costs more than the validation."""
 
 _CODES = {"extra_forbidden": "unknown_field", "missing": "missing_field"}
-_PATTERNS = {r"^\w[\w.\-]*$": "letters, digits, dots, dashes and underscores", r"^[0-9]{4}$": "four digits"}
+_PATTERNS = {
+    r"^\w[\w.\-]*$": msg("letters, digits, dots, dashes and underscores"),
+    r"^[0-9]{4}$": msg("four digits"),
+}
+_KINDS = {
+    "bool": msg("a valid boolean"),
+    "date": msg("a valid date"),
+    "datetime": msg("a valid datetime"),
+    "decimal": msg("a valid number"),
+    "dict": msg("a valid dictionary"),
+    "finite": msg("a finite number"),
+    "float": msg("a valid number"),
+    "int": msg("a valid integer"),
+    "list": msg("a valid list"),
+    "model": msg("a valid dictionary"),
+    "string": msg("a valid string"),
+    "time": msg("a valid time"),
+    "tuple": msg("a valid list"),
+}
 
 
-def describe(error: ValidationError, model: type[BaseModel], place: str = "") -> list[tuple[str, str]]:
+def describe(error: ValidationError, model: type[BaseModel], place: str = "") -> list[tuple[str, Message]]:
     """A code and a message for each fault. `place` is the key under which the model stands."""
-    faults = []
+    faults, unknown = [], 0
     for fault in error.errors(include_url=False):
-        location, kind = fault["loc"], fault["type"]
-        if kind == "extra_forbidden":
-            text = f"unknown key; {suggest(str(location[-1]), _keys(model, location[:-1]), most=14)}"
-        elif kind == "missing":
-            text = "is required"
-        elif kind == "string_pattern_mismatch" and "\\x00" in fault["msg"]:
-            text = "must not hold control characters"
-        elif kind == "string_too_short" and not fault["input"]:
-            text = "must not be empty"
-        elif kind in ("too_short", "too_long"):
-            bound = "least {min_length}" if kind == "too_short" else "most {max_length}"
-            text = f"should have at {bound.format(**fault['ctx'])} values, not {len(fault['input'])}"
-        elif kind == "date_type":
-            text = "should be a date with no time and no quotation marks, such as 2026-11-01"
-        elif kind == "list_type" and isinstance(fault["input"], dict):
-            text = "should be a list; in a site file, head each of its tables with [[double brackets]]"
-        elif kind == "string_pattern_mismatch" and fault["ctx"]["pattern"] in _PATTERNS:
-            text = f"should be {_PATTERNS[fault['ctx']['pattern']]}, not {shown(fault['input'])}"
-        elif kind in ("value_error", "assertion_error"):
-            text = fault["msg"].partition(", ")[2]
+        location = fault["loc"]
+        if fault["type"] != "extra_forbidden":
+            text = explained(fault)
+        elif (unknown := unknown + 1) > MOST_SUGGESTIONS:
+            text = msg("unknown key")
         else:
-            text = f"{fault['msg'].removeprefix('Input ')}, not {shown(fault['input'])}"
+            advice = suggest(str(location[-1])[:80], _keys(model, location[:-1]), most=14)
+            text = msg("unknown key; {advice}", advice=advice)
         key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:80]}" for part in location)
-        key = (place + key).lstrip(".").removesuffix(".[key]")
-        faults.append((_CODES.get(kind, "invalid_field"), f"{key}: {text}" if key else text))
+        code = _CODES.get(fault["type"], "invalid_field")
+        faults.append((code, text.coded(code).at(key=(place + key).lstrip(".").removesuffix(".[key]"))))
     return faults
 
 
-def shown(value: object) -> str:
+def explained(fault: ErrorDetails) -> Message:
+    """What is wrong with one value."""
+    kind, given, context = fault["type"], fault.get("input"), fault.get("ctx", {})
+    if kind == "missing":
+        return msg("is required")
+    if kind in ("value_error", "assertion_error"):
+        return message_of(context["error"])
+    if kind == "string_pattern_mismatch" and "\\x00" in fault["msg"]:
+        return msg("must not hold control characters")
+    if kind == "string_too_short" and not given:
+        return msg("must not be empty")
+    if kind == "too_short":
+        return msgn(
+            "should have at least {count} value, not {given}",
+            "should have at least {count} values, not {given}",
+            context["min_length"],
+            given=len(fault["input"]),
+        )
+    if kind == "too_long":
+        return msgn(
+            "should have at most {count} value, not {given}",
+            "should have at most {count} values, not {given}",
+            context["max_length"],
+            given=len(fault["input"]),
+        )
+    if kind == "date_type":
+        return msg("should be a date with no time and no quotation marks, such as 2026-11-01")
+    if kind == "list_type" and isinstance(given, dict):
+        return msg("should be a list; in a site file, head each of its tables with [[double brackets]]")
+    return msg("should be {wanted}, not {given}", wanted=_wanted(kind, context), given=shown(given))
+
+
+def _wanted(kind: str, context: dict[str, Any]) -> Message:
+    match kind:
+        case "greater_than":
+            return msg("greater than {bound}", bound=_bound(context["gt"]))
+        case "greater_than_equal":
+            return msg("greater than or equal to {bound}", bound=_bound(context["ge"]))
+        case "less_than":
+            return msg("less than {bound}", bound=_bound(context["lt"]))
+        case "less_than_equal":
+            return msg("less than or equal to {bound}", bound=_bound(context["le"]))
+        case "literal_error" | "enum":
+            others, _, last = context["expected"].rpartition(" or ")
+            return msg("{others} or {last}", others=others, last=last) if others else joined([last])
+        case "string_too_long":
+            most = context["max_length"]
+            return msgn("at most {count} character long", "at most {count} characters long", most)
+        case "string_pattern_mismatch":
+            pattern = context["pattern"]
+            return _PATTERNS.get(pattern) or msg("text that matches {pattern}", pattern=pattern)
+    return _KINDS.get(kind.partition("_")[0]) or msg("a value of another kind ({kind})", kind=kind)
+
+
+def _bound(bound: object) -> object:
+    return int(bound) if isinstance(bound, float) and bound.is_integer() else bound
+
+
+def shown(value: object) -> Message:
     """A user's value, short enough for a message."""
-    text = "null" if value is None else repr(value)
-    return text if len(text) <= 80 else text[:77] + "..."
+    if isinstance(value, str):
+        return msg("{text!r}", text=value if len(value) <= 78 else value[:75] + "...")
+    if isinstance(value, float):
+        return msg("{number}", number=value)
+    try:
+        text = "null" if value is None else repr(value)
+    except ValueError:  # Python refuses to write out an integer of thousands of digits.
+        return msg("a number of thousands of digits")
+    return joined([text if len(text) <= 80 else text[:77] + "..."])
 
 
 def _keys(model: type[BaseModel], location: Sequence[int | str]) -> list[str]:

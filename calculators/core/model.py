@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import BaseModel, ConfigDict, Field
 
 from calculators.core.docstrings import describe_fields
+from phrases import DepotairError
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Percent = Annotated[float, Field(ge=0, le=100)]
@@ -25,7 +26,7 @@ class Model(BaseModel):
     )
 
 
-class Invalid(ValueError):
+class Invalid(DepotairError, ValueError):
     """Input that cannot be counted. `code` is stable; the message tells a person what to do."""
 
     def __init__(self, code: str, reason: str) -> None:

@@ -1,31 +1,31 @@
 """The HTTP service."""
 
 import logging
+import pkgutil
+from importlib import import_module
 from importlib.metadata import version
+from typing import Annotated
 
-from fastapi import Depends, FastAPI, Request, Response
+from fastapi import APIRouter, Depends, FastAPI, Query, Request, Response
 from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.responses import JSONResponse
+from starlette.datastructures import QueryParams
 from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from factors.names import suggest
-from services.api import checks, events, explain, fuel, limits, monitoring, report, results
+from phrases import LANGUAGES, DepotairError, Language, Message, msg, render, speaking
+from services import api
 from services.api.access import Access
+from services.api.page import routes as page
 from services.api.service import Service
 from services.errors import CannotRun, Unavailable
-from services.page import routes as page
 
-ROUTERS = [
-    events.router,
-    results.router,
-    fuel.router,
-    explain.router,
-    limits.router,
-    checks.router,
-    report.router,
-    monitoring.router,
-    page.router,
-]
+_MODULES = (found.name for found in pkgutil.iter_modules(api.__path__) if found.name not in ("app", "server"))
+ROUTERS: list[APIRouter] = [
+    module.router for name in _MODULES if hasattr(module := import_module(f"services.api.{name}"), "router")
+] + [page.router]
+"""The `router` of each module beside this one, and the page's."""
 
 _log = logging.getLogger("depotair")
 
@@ -37,33 +37,58 @@ def create_app(service: Service) -> FastAPI:
         summary="Live emission monitor for bus, truck and railway depots",
         docs_url=None,
         redoc_url=None,
-        dependencies=[Depends(_no_unknown_parameters)],
-        exception_handlers={CannotRun: _cannot_run, ClientDisconnect: _gone},
+        dependencies=[Depends(_known_parameters)],
+        exception_handlers={DepotairError: _cannot_run, ClientDisconnect: _gone},
     )
     app.state.service = service
     for router in ROUTERS:
         app.include_router(router)
     app.add_middleware(GZipMiddleware, compresslevel=1)
     app.add_middleware(Access, tokens=service.tokens)
+    app.add_middleware(_Speaking)
     return app
 
 
-async def _no_unknown_parameters(request: Request) -> None:
+class _Speaking:
+    """Messages are rendered in the language that the request's `language` names."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        asked = QueryParams(scope.get("query_string", b"")).get("language")
+        with speaking(next((each for each in LANGUAGES if each == asked), "en")):
+            await self._app(scope, receive, send)
+
+
+async def _known_parameters(
+    request: Request,
+    language: Annotated[Language | None, Query(description="That of messages. Default: en.")] = None,
+) -> None:
     """A misspelt filter must not pass for no filter."""
     if request.query_params and request.url.path.startswith("/v1/"):
-        operation = request.app.openapi()["paths"].get(request.url.path, {}).get(request.method.lower())
+        path = request.scope["route"].path_format
+        operation = request.app.openapi()["paths"].get(path, {}).get(request.method.lower())
         if operation is not None:
             known = [parameter["name"] for parameter in operation.get("parameters", ())]
             for name in request.query_params:
                 if name not in known:
-                    raise CannotRun(f"unknown parameter {name[:80]!r}; {suggest(name[:80], known, most=12)}")
+                    advice = suggest(name[:80], known, most=12)
+                    raise CannotRun(
+                        msg("unknown parameter {name!r}; {advice}", name=name[:80], advice=advice)
+                    )
 
 
-async def _cannot_run(request: Request, error: CannotRun) -> Response:
+async def _cannot_run(request: Request, error: DepotairError) -> Response:
     if not isinstance(error, Unavailable):
-        return JSONResponse({"detail": str(error)}, 400)
+        return JSONResponse(_said(error.message), 400)
     _log.warning("%s", error)
-    return JSONResponse({"detail": f"{error}; try again"}, 503, {"Retry-After": "5"})
+    said = _said(msg("{fault}; try again", fault=error.message).coded(error.code))
+    return JSONResponse(said, 503, {"Retry-After": "5"})
+
+
+def _said(message: Message) -> dict[str, str | None]:
+    return {"detail": render(message), "code": message.code}
 
 
 async def _gone(request: Request, error: ClientDisconnect) -> Response:

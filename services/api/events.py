@@ -14,7 +14,7 @@ from services.api.bodies import read_body
 from services.api.service import Served, Service
 from services.api.tokens import EVERY_SITE, Rights
 from services.pipeline.assess import name_in
-from services.pipeline.messages import decode, split
+from services.readers.messages import decode, split
 from services.validation import shown
 
 MAX_REQUEST_EVENTS = 100_000

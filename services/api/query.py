@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 import msgspec
 from fastapi import Depends, Query, Response
 
+from phrases import render
 from services.api.service import Service
 from services.ledger.database import Database
 from services.periods import Grain, Period
@@ -19,6 +20,10 @@ SourceFilter = Annotated[str | None, Query(description="Only this source.")]
 PollutantFilter = Annotated[str | None, Query(description="Only this substance, by id or code.")]
 
 _MOST_MIXED = 20
+
+_encoder = msgspec.json.Encoder(
+    enc_hook=lambda value: render(value) if isinstance(value, str) else float(value), decimal_format="number"
+)
 
 
 async def _period(
@@ -54,6 +59,9 @@ def answer(service: Service, site: str | None, query: Callable[[Database], objec
     with service.ledger.reading() as db:
         result, mixed = query(db), mixed_sites(db, site)
     headers = {"Depotair-Mixed": urlencode(list(mixed.items())[:_MOST_MIXED])} if mixed else None
-    return Response(
-        msgspec.json.encode(result, enc_hook=float), headers=headers, media_type="application/json"
-    )
+    return json_response(result, headers=headers)
+
+
+def json_response(result: object, status: int = 200, headers: dict[str, str] | None = None) -> Response:
+    """Dicts, lists and dataclasses as JSON, with their messages in the request's language."""
+    return Response(_encoder.encode(result), status, headers, "application/json")

@@ -19,7 +19,6 @@ from services.cli.output import Column, note, print_json, print_rows, printable
 from services.errors import CannotRun, Unavailable
 from services.imports.formats import prepare
 from services.imports.importer import send
-from services.imports.inputs import Input
 from services.imports.summary import COUNTS, Summary
 from services.imports.target import Target
 from services.imports.watch import Watcher, files_in
@@ -27,6 +26,7 @@ from services.ledger.ledger import Ledger
 from services.pipeline.process import Pipeline, tune_memory_for_batches
 from services.pipeline.publish import SiteFiles, publish_sites
 from services.pipeline.sink import Sink
+from services.readers.inputs import Input
 from services.site.files import load_sites
 
 _log = logging.getLogger("depotair")

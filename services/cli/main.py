@@ -4,25 +4,31 @@ import logging
 import os
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
 
-from services.errors import CannotRun
+from phrases import DepotairError, render
+from services.cli.language import with_language
 
 # Each is the function of that name in the module of that name, under its heading in `--help`.
 COMMANDS = {
+    "start": "Set up",
     "demo": "Set up",
     "init": "Set up",
     "check": "Set up",
     "sources": "Set up",
     "estimate": "Set up",
     "ingest": "Take in events",
+    "imports": "Take in events",
+    "gaps": "Take in events",
     "serve": "Take in events",
     "worker": "Take in events",
     "simulate": "Take in events",
     "recalculate": "Look after the ledger",
     "backup": "Look after the ledger",
+    "positions": "Look after the ledger",
     "totals": "Results",
     "peaks": "Results",
     "explain": "Results",
@@ -31,7 +37,13 @@ COMMANDS = {
     "fuel": "Results",
     "rejects": "Results",
     "report": "Results",
+    "fees": "Results",
+    "whatif": "What to do",
+    "schedule": "What to do",
+    "air": "What to do",
+    "weather": "What to do",
 }
+COMMANDS = {name: panel for name, panel in COMMANDS.items() if find_spec(f"services.cli.{name}")}
 CANNOT_RUN = 2
 # As shells report a death by SIGINT and by SIGPIPE.
 INTERRUPTED, PIPE_CLOSED = 130, 141
@@ -60,7 +72,7 @@ def command_line(only: str | None = None) -> Any:
     app.callback()(_depotair)
     for name in [only] if only in COMMANDS else COMMANDS:
         function = getattr(import_module(f"services.cli.{name}"), name)
-        app.command(name, rich_help_panel=COMMANDS[name])(function)
+        app.command(name, rich_help_panel=COMMANDS[name])(with_language(function))
     group: Any = typer.main.get_command(app)
     for command in group.commands.values():
         for option in command.params:
@@ -106,8 +118,8 @@ def main() -> None:
         _run()
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
-    except CannotRun as error:
-        print(f"depotair: {error}", file=sys.stderr)
+    except DepotairError as error:
+        print(f"depotair: {render(error.message)}", file=sys.stderr)
         sys.exit(CANNOT_RUN)
     except OSError as error:
         print(

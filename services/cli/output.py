@@ -1,15 +1,20 @@
 """Printing results as a table, JSON or CSV. Anything else goes to standard error."""
 
 import csv
+import io
 import json
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from itertools import chain
 from shutil import get_terminal_size
 from typing import Any, NamedTuple
 
+from phrases import localised, msg, msgc, phrase, render
 from services.cli.options import Format
-from services.units import figure, mass
+from services.units import figure, mass, whole
 
 _GAP = "  "
 _NARROWEST = 24
@@ -31,38 +36,42 @@ def local(time: str) -> str:
 
 
 COLUMNS = {
-    "grams": Column("emitted", mass, right=True),
-    "generated_grams": Column("generated", mass, right=True),
-    "captured_grams": Column("captured", mass, right=True),
-    "grams_per_second": Column("g/s", figure, right=True),
-    "tonnes_per_year": Column("t/yr", figure, right=True),
-    **{name: Column(name, local) for name in ("time", "start", "end", "received")},
+    "grams": Column(msgc("column", "emitted"), mass, right=True),
+    "generated_grams": Column(msgc("column", "generated"), mass, right=True),
+    "captured_grams": Column(msgc("column", "captured"), mass, right=True),
+    "grams_per_second": Column(msg("g/s"), figure, right=True),
+    "tonnes_per_year": Column(msg("t/yr"), figure, right=True),
+    **{name: Column(phrase(name, "column"), local) for name in ("time", "start", "end", "received")},
 }
 
 
 def note(*lines: str) -> None:
     """For the person, not for whatever reads standard output."""
     for line in lines:
-        print(line, file=sys.stderr)
+        print(render(line), file=sys.stderr)
 
 
 def print_json(value: object) -> None:
-    print(json.dumps(value, ensure_ascii=False, indent=2, allow_nan=False))
+    print(json.dumps(localised(value), ensure_ascii=False, indent=2, allow_nan=False, default=_json_value))
+
+
+def _json_value(value: Any) -> object:
+    return value.isoformat() if isinstance(value, date) else float(value)
 
 
 def print_rows(
-    rows: Sequence[Mapping[str, Any]],
+    rows: Sequence[Any],
     fields: Sequence[str],
     output: Format,
     columns: Mapping[str, Column | None] | None = None,
 ) -> None:
-    """`columns` changes how the table shows a field, or with None leaves it out."""
+    """Rows are dicts or dataclasses. `columns` changes how the table shows a field; None leaves it out."""
+    rows = localised(rows)
     if output == "json":
         print_json(rows)
     elif output == "csv":
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(fields)
-        writer.writerows([_csv_cell(row[field]) for field in fields] for row in rows)
+        for values in chain([fields], ([row[field] for field in fields] for row in rows)):
+            print(_csv_line(values))
     elif rows:
         known = {**COLUMNS, **(columns or {})}
         shown = {
@@ -80,6 +89,13 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
+def _csv_line(cells: Iterable[object]) -> str:
+    # The writer quotes only the characters of its own line ending, and a spreadsheet breaks at either.
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\r\n").writerow(map(_csv_cell, cells))
+    return line.getvalue().removesuffix("\r\n")
+
+
 def _csv_cell(value: object) -> object:
     if isinstance(value, list | tuple | dict):
         return json.dumps(value, ensure_ascii=False)
@@ -88,13 +104,13 @@ def _csv_cell(value: object) -> object:
 
 
 def _plain_column(field: str, rows: Sequence[Mapping[str, Any]]) -> Column:
-    heading = field.replace("_", " ")
+    heading = phrase(field.replace("_", " "), "column")
     match next((row[field] for row in rows if row[field] is not None), None):
         case bool():
-            return Column(heading, lambda value: "yes" if value else "no")
+            return Column(heading, lambda value: msg("yes") if value else msg("no"))
         case int():
-            return Column(heading, "{:,}".format, right=True)
-        case float():
+            return Column(heading, whole, right=True)
+        case float() | Decimal():
             return Column(heading, figure, right=True)
         case list() | tuple():
             return Column(heading, lambda values: ", ".join(map(str, values)))
@@ -102,12 +118,12 @@ def _plain_column(field: str, rows: Sequence[Mapping[str, Any]]) -> Column:
 
 
 def _cell(value: object, column: Column) -> str:
-    return column.blank if value is None else printable(column.text(value))
+    return render(column.blank) if value is None else printable(render(column.text(value)))
 
 
 def _table(columns: list[Column], cells: list[list[str]]) -> Iterable[str]:
     """Long text wraps in a terminal, and no figure is ever cut short."""
-    lines = [[column.heading for column in columns], *cells]
+    lines = [[render(column.heading) for column in columns], *cells]
     widths = [max(map(len, texts)) for texts in zip(*lines, strict=True)]
     if sys.stdout.isatty():
         room = get_terminal_size().columns - len(_GAP) * (len(widths) - 1)

@@ -4,14 +4,14 @@ import codecs
 import re
 
 from services.imports.batches import Position, Reading
-from services.imports.encodings import UNKNOWN, UTF8, by_content, by_mark
-from services.imports.errors import FileError
-from services.imports.inputs import Input
 from services.imports.json_events import JsonReading
 from services.imports.table_events import TableReading
-from services.imports.tables import DELIMITERS, text_tables
 from services.imports.target import Target
-from services.imports.workbooks import is_workbook, sheet_tables
+from services.readers.encodings import UNKNOWN, UTF8, by_content, by_mark
+from services.readers.errors import FileError
+from services.readers.inputs import Input
+from services.readers.tables import DELIMITERS, text_tables
+from services.readers.workbooks import is_workbook, sheet_tables
 
 _LINES_SUFFIXES = (".jsonl", ".ndjson")
 _OBJECT_LINE = re.compile(r'^\s*\{\s*".*\}\s*$', re.MULTILINE)

@@ -7,11 +7,11 @@ from typing import IO
 
 from services.imports.batches import Batch, Reading
 from services.imports.formats import prepare
-from services.imports.inputs import Input
 from services.imports.summary import Summary
 from services.imports.target import Target
 from services.pipeline.outcome import Outcome
 from services.pipeline.sink import Sink
+from services.readers.inputs import Input
 from services.site.site import Site
 
 

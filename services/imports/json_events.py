@@ -12,15 +12,15 @@ import msgspec
 
 from calculators.core.model import Invalid
 from services.imports.batches import Batch, Position
-from services.imports.encodings import UTF8, as_utf8
-from services.imports.errors import FileError
-from services.imports.inputs import Input
-from services.imports.lines import Lines
-from services.imports.tables import Exact, Row, Table
 from services.imports.target import Target
 from services.pipeline.assess import name_in
-from services.pipeline.messages import MAX_EVENT_BYTES, decode
 from services.pipeline.refusals import refusal, wrong_site
+from services.readers.encodings import UTF8, as_utf8
+from services.readers.errors import FileError
+from services.readers.inputs import Input
+from services.readers.lines import Lines
+from services.readers.messages import MAX_EVENT_BYTES, decode
+from services.readers.tables import Exact, Row, Table
 
 _LONGEST_WAIT_S = 1.0
 _LONGEST_ELEMENT_BYTES = 4 * 1024 * 1024

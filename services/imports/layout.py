@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from factors.names import suggest
-from services.imports import headers
-from services.imports.encodings import LOST
-from services.imports.errors import FileError
-from services.imports.mapping import Column
-from services.imports.tables import HEAD_ROWS, Row, Table
 from services.imports.target import Target
+from services.readers import headers
+from services.readers.encodings import LOST
+from services.readers.errors import FileError
+from services.readers.tables import HEAD_ROWS, Row, Table
+from services.site.mapping import Column
 from services.validation import shown
 
 ENCODING_SETTING = 'the encoding, such as encoding = "windows-1252",'

@@ -9,17 +9,17 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from calculators.core.model import Invalid
-from services.imports import headers
-from services.imports.encodings import LOST
-from services.imports.errors import FileError, unreadable
-from services.imports.fields import TIMES, Kind
 from services.imports.layout import ENCODING_SETTING, Layout
-from services.imports.mapping import Column
-from services.imports.numbers import Numbers
-from services.imports.tables import Row
 from services.imports.target import Target
-from services.imports.times import Times
-from services.imports.workbooks import UNCALCULATED
+from services.readers import headers
+from services.readers.encodings import LOST
+from services.readers.errors import FileError, unreadable
+from services.readers.numbers import Numbers
+from services.readers.tables import Row
+from services.readers.times import Times
+from services.readers.workbooks import UNCALCULATED
+from services.site.event_fields import TIMES, Kind
+from services.site.mapping import Column
 from services.validation import shown
 
 OFF = "off"

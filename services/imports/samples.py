@@ -17,11 +17,11 @@ from calculators.traction.events import LocoDuty
 from factors.names import by_look
 from factors.traction import MODES
 from services.imports.batches import Batch
-from services.imports.checking import SAMPLED
-from services.imports.errors import unreadable
 from services.imports.rows import OFF
 from services.imports.target import Target
 from services.pipeline.assess import instant, parse_event
+from services.readers.errors import unreadable
+from services.site.mapping_checks import SAMPLED
 from services.site.site import Site
 
 _STATES = (*MODES, OFF)

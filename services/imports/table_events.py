@@ -7,15 +7,15 @@ from typing import Any
 import msgspec
 
 from calculators.core.model import Invalid
-from services.imports import headers
 from services.imports.batches import Batch, Position
-from services.imports.errors import FileError
 from services.imports.layout import Layout, find_layouts, unread_headings
 from services.imports.rows import RowReader
 from services.imports.samples import Recorder
-from services.imports.tables import Row, Table
 from services.imports.target import Target
 from services.pipeline.refusals import refusal, wrong_site
+from services.readers import headers
+from services.readers.errors import FileError
+from services.readers.tables import Row, Table
 
 
 class TableReading:

@@ -7,9 +7,9 @@ from typing import Self
 
 from factors.names import suggest
 from services.errors import CannotRun
-from services.imports.errors import FileError
-from services.imports.fields import Fields
-from services.imports.mapping import Import
+from services.readers.errors import FileError
+from services.site.event_fields import Fields
+from services.site.mapping import Import
 from services.site.site import Site
 
 

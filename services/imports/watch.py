@@ -12,11 +12,11 @@ from services.errors import CannotRun, Unavailable
 from services.imports.batches import Position
 from services.imports.formats import is_appendable, prepare
 from services.imports.importer import send
-from services.imports.inputs import Input
 from services.imports.summary import Summary
 from services.imports.target import Target
 from services.pipeline.publish import SiteFiles
 from services.pipeline.sink import Sink
+from services.readers.inputs import Input
 
 _log = logging.getLogger("depotair")
 

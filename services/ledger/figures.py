@@ -11,14 +11,14 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from services.ledger.cells import Cells
+from services.figures.cells import Cells
+from services.figures.days import FIRST_DAY, midnights
+from services.figures.packing import pack, unpack
+from services.figures.series import Catalogue, Floats, Ints
+from services.figures.summary import Summary
+from services.figures.windows import buckets, by_minute, highest, runs, window_grams
 from services.ledger.database import Database, Record
-from services.ledger.days import FIRST_DAY, midnights
 from services.ledger.events import CELL_COLUMNS, overlapping
-from services.ledger.packing import pack, unpack
-from services.ledger.series import Catalogue, Floats, Ints
-from services.ledger.summary import Summary
-from services.ledger.windows import buckets, by_minute, highest, runs, window_grams
 from services.periods import first_of, month_number
 
 _HOURS_AT_ONCE = 96

@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo
 from factors.names import suggest
 from factors.substances import substances
 from services.errors import CannotRun
+from services.figures.series import Catalogue
 from services.ledger.database import Database
-from services.ledger.series import Catalogue
 
 if TYPE_CHECKING:
     from services.site.site import Site

@@ -8,11 +8,11 @@ from itertools import chain, product
 import numpy as np
 
 from calculators.core.trace import Basis
+from services.figures.series import ACTIVITY, OFF_SITE, WHOLE_SITE
+from services.figures.summary import Summary
+from services.figures.windows import WINDOW_MINUTES, WINDOW_SECONDS
 from services.ledger.database import Database
-from services.ledger.series import ACTIVITY, OFF_SITE, WHOLE_SITE
 from services.ledger.sites import StoredSite, site_version
-from services.ledger.summary import Summary
-from services.ledger.windows import WINDOW_MINUTES, WINDOW_SECONDS
 from services.metrics.gauges import Labels, Metric, gauge
 from services.periods import GRAINS, Period, local_day, month_number
 from services.queries.rates import minute_rates

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from datetime import date
 
+from services.figures.series import WHOLE_SITE
 from services.ledger.database import Database
-from services.ledger.series import WHOLE_SITE
 from services.ledger.sites import StoredSite, site_version
 from services.metrics.gauges import Metric, gauge
 from services.periods import local_day

@@ -2,8 +2,8 @@
 
 from functools import lru_cache
 
+from services.figures.series import Catalogue
 from services.ledger.ledger import Ledger
-from services.ledger.series import Catalogue
 from services.ledger.sites import stored_sites
 from services.metrics.checks import check_metrics
 from services.metrics.emissions import emission_metrics

@@ -6,8 +6,8 @@ from itertools import chain
 from operator import itemgetter
 
 from calculators.core.model import Invalid
+from services.figures.cells import Cells
 from services.ledger import rejects
-from services.ledger.cells import Cells
 from services.ledger.database import Database, Record
 from services.ledger.events import StoredEvent
 from services.ledger.figures import Figures
@@ -15,8 +15,8 @@ from services.ledger.sites import StoredSite
 from services.pipeline.assess import content_hash
 from services.pipeline.delivery import Delivery, key_in, rejection
 from services.pipeline.entries import Calculation, Entry
-from services.pipeline.messages import decode
 from services.pipeline.outcome import Outcome
+from services.readers.messages import decode
 
 Identity = tuple[str, str]
 """Device and id."""

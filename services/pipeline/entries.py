@@ -7,9 +7,9 @@ from typing import Any
 from calculators.core.depot import Depot
 from calculators.core.result import Result, Timing
 from calculators.core.trace import Basis, Value
+from services.figures.series import BOOKKEEPING, OFF_SITE, Catalogue, Series
 from services.ledger.database import Record
 from services.ledger.events import DAY, LONG, VOID
-from services.ledger.series import BOOKKEEPING, OFF_SITE, Catalogue, Series
 from services.pipeline import assess
 from services.pipeline.recipes import Recipe
 from services.site.site import Site

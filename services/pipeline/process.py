@@ -15,8 +15,8 @@ from services.ledger.sites import UNKNOWN_SITE, StoredSite, lock_sites, site_ver
 from services.pipeline.batch import SiteBatch
 from services.pipeline.delivery import Delivery, key_in, rejection
 from services.pipeline.entries import Calculation
-from services.pipeline.messages import decode
 from services.pipeline.outcome import Outcome
+from services.readers.messages import decode
 from services.validation import shown
 
 BATCH_EVENTS = 5_000

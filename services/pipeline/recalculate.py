@@ -14,19 +14,19 @@ import numpy as np
 
 from calculators.core.model import Invalid
 from services.errors import CannotRun
+from services.figures.cells import Cells
+from services.figures.series import Catalogue
 from services.ledger import rejects
-from services.ledger.cells import Cells
 from services.ledger.database import Database, Record
 from services.ledger.events import CELL_COLUMNS, DAY, LONG, VOID, StoredEvent, overlapping, page_end
 from services.ledger.figures import Figures
 from services.ledger.ledger import Ledger
-from services.ledger.series import Catalogue
 from services.ledger.sites import StoredSite, lock_sites, publish, remember, site_version
 from services.periods import Period
 from services.pipeline.batch import SiteBatch, cells_of
 from services.pipeline.delivery import Delivery
 from services.pipeline.entries import Calculation
-from services.pipeline.messages import decode
+from services.readers.messages import decode
 from services.site.site import Site
 
 STEP_EVENTS = 5000

@@ -11,7 +11,7 @@ from calculators.core.depot import Depot
 from calculators.core.model import Invalid
 from calculators.core.result import Profile, Term
 from calculators.core.trace import basis_of
-from services.ledger.series import ACTIVITY, CAPTURED, CLEANED, TALLY, Catalogue, Series
+from services.figures.series import ACTIVITY, CAPTURED, CLEANED, TALLY, Catalogue, Series
 
 
 class Recipe:

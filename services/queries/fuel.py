@@ -8,11 +8,11 @@ from datetime import date
 import numpy as np
 
 from factors.names import by_look
-from services.ledger.cells import Cells
+from services.figures.cells import Cells
+from services.figures.days import FIRST_DAY, midnights
+from services.figures.series import TALLY
 from services.ledger.database import Database, Record
-from services.ledger.days import FIRST_DAY, midnights
 from services.ledger.events import CELL_COLUMNS, overlapping
-from services.ledger.series import TALLY
 from services.ledger.sites import StoredSite, stored_sites
 from services.periods import Period
 from services.queries.selection import Row, Selection

@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from services.errors import CannotRun
+from services.figures.series import WHOLE_SITE, Ints
 from services.ledger.database import Database
-from services.ledger.series import WHOLE_SITE, Ints
 from services.ledger.sites import one_site
 from services.periods import Period
 from services.queries.selection import Row, Selection, figures_of

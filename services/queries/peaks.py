@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from services.figures.summary import Summary
+from services.figures.windows import WINDOW_MINUTES
 from services.ledger.database import Database
 from services.ledger.sites import StoredSite
-from services.ledger.summary import Summary
-from services.ledger.windows import WINDOW_MINUTES
 from services.periods import local_time
 from services.queries.selection import Row, Selection, selected
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from services.errors import CannotRun
+from services.figures.series import WHOLE_SITE, Floats, Ints
+from services.figures.windows import WINDOW_MINUTES, WINDOW_SECONDS, window_grams
 from services.ledger.database import Database
-from services.ledger.series import WHOLE_SITE, Floats, Ints
 from services.ledger.sites import StoredSite
-from services.ledger.windows import WINDOW_MINUTES, WINDOW_SECONDS, window_grams
 from services.periods import local_time
 from services.queries.selection import Row, Selection, figures_of
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
+from services.figures.summary import Summary
 from services.ledger.database import Database
 from services.ledger.figures import Figures
 from services.ledger.sites import StoredSite, stored_sites
-from services.ledger.summary import Summary
 from services.periods import Grain, Period, first_of, month_number
 
 Row = dict[str, Any]

@@ -6,8 +6,8 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from factors.substances import Substance
+from services.figures.series import OFF_SITE
 from services.ledger.database import Database
-from services.ledger.series import OFF_SITE
 from services.ledger.sites import StoredSite, one_site, outdated_events, site_version
 from services.periods import local_time
 from services.queries.selection import Row

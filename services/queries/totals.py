@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Callable
 
+from services.basis import basis_names
+from services.figures.series import CAPTURED, OFF_SITE, Series
+from services.figures.summary import Summary
 from services.ledger.database import Database
-from services.ledger.series import CAPTURED, OFF_SITE, Series
 from services.ledger.sites import StoredSite
-from services.ledger.summary import Summary
-from services.queries.basis import basis_names
 from services.queries.selection import Row, Selection, selected
 
 FIELDS = ("site", "source", "period", "pollutant", "code", "grams", "basis")

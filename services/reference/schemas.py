@@ -9,7 +9,7 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 from calculators.core.depot import Fuel
 from calculators.core.events import Void
 from calculators.registry import GROUPS, SOURCE_TYPES, SOURCES
-from services.imports.mapping import Import
+from services.site.mapping import Import
 from services.site.schema import Change, Header, Limit, Override, OwnSubstance
 
 _Schema = dict[str, Any]

@@ -6,9 +6,9 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from calculators.core.trace import Basis
+from services.figures.series import ACTIVITY
 from services.ledger.database import Database
 from services.ledger.events import DAY, LONG
-from services.ledger.series import ACTIVITY
 from services.ledger.sites import StoredSite, stored_sites
 from services.periods import Period
 from services.queries.rejects import RejectFilter, causes

@@ -6,8 +6,8 @@ from functools import cached_property
 from importlib.metadata import version
 
 from services.errors import CannotRun
+from services.figures.series import CAPTURED
 from services.ledger.database import Database
-from services.ledger.series import CAPTURED
 from services.ledger.sites import StoredSite, one_site, site_version
 from services.periods import Period, local_day
 from services.queries.checks import CheckFilter, checks

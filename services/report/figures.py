@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from calculators.core.trace import Basis
-from services.ledger.series import CAPTURED, CLEANED
-from services.ledger.windows import TIE
+from services.figures.series import CAPTURED, CLEANED
+from services.figures.windows import TIE
 from services.report.facts import Facts
 
 # These names are stored. A report is compared only on the kinds that its release recorded.

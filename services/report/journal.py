@@ -18,14 +18,14 @@ import numpy as np
 
 from calculators.core.model import Invalid
 from calculators.core.result import Profile, Term
+from services.figures.packing import CELL
+from services.figures.series import OFF_SITE, Floats, Series
 from services.ledger.database import Database, Record
 from services.ledger.events import overlapping
-from services.ledger.packing import CELL
-from services.ledger.series import OFF_SITE, Floats, Series
 from services.ledger.sites import StoredSite, site_version
 from services.periods import midnight
 from services.pipeline import assess
-from services.pipeline.messages import decode
+from services.readers.messages import decode
 from services.report.masses import Stretch
 from services.report.sources import Inventory
 from services.site.errors import SiteError

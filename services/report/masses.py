@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple, TypeVar
 
+from services.figures.series import CAPTURED, CLEANED, OFF_SITE
+from services.figures.summary import Summary
 from services.ledger.database import Database
-from services.ledger.series import CAPTURED, CLEANED, OFF_SITE
 from services.ledger.sites import StoredSite
-from services.ledger.summary import Summary
 from services.periods import Period
 from services.queries.limits.seasons import epochs_between
 from services.queries.selection import summary_of

@@ -8,11 +8,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from factors.names import suggest
-from services.imports.checking import read_imports
 from services.periods import EARLIEST
 from services.site.changes import overlaid
 from services.site.epoch import SECTIONS, Checker, read_epoch
 from services.site.errors import SiteError
+from services.site.mapping_checks import read_imports
 from services.site.schema import Change
 from services.site.site import Site
 

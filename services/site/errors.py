@@ -2,13 +2,20 @@
 
 from collections.abc import Sequence
 
+from phrases import Message, joined
 from services.errors import CannotRun
 
 
 class SiteError(CannotRun):
     """Every fault found in one file, a line each."""
 
+    code = "invalid_site"
+
     def __init__(self, file: str, faults: Sequence[str]) -> None:
-        super().__init__("\n".join(f"{file}: {fault}" for fault in faults))
+        super().__init__(joined((_placed(fault, file) for fault in faults), "\n"))
         self.file = file
         self.faults = list(faults)
+
+
+def _placed(fault: str, file: str) -> Message:
+    return (fault if isinstance(fault, Message) else joined([fault])).at(file)

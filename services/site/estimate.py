@@ -4,8 +4,8 @@ from datetime import date
 from typing import Any
 
 from calculators.core.trace import basis_of
+from services.basis import basis_names
 from services.errors import CannotRun
-from services.queries.basis import basis_names
 from services.site.site import Site
 
 FIELDS = ("site", "source", "pollutant", "code", "tonnes_per_year", "grams_per_second", "basis")

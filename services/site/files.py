@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from services.errors import CannotRun
-from services.imports.encodings import LOST, decode_whole
-from services.imports.register import read_register
+from services.readers.encodings import LOST, decode_whole
 from services.site.build import build_site, parse_toml
 from services.site.errors import SiteError
+from services.site.register import read_register
 from services.site.site import Site
 
 

@@ -8,8 +8,8 @@ from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from calculators.core.depot import Depot
-from services.imports.mapping import Import
 from services.periods import midnight
+from services.site.mapping import Import
 from services.site.schema import Limit
 
 

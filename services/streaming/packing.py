@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import msgspec
 
 from services.ledger.rejects import Reject
-from services.pipeline.messages import MAX_EVENT_BYTES, split
+from services.readers.messages import MAX_EVENT_BYTES, split
 
 ARRAY_BYTES = 128 * 1024
 # Under Kafka's default limit of 1 MiB for a message with its key and headers.

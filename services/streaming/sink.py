@@ -8,9 +8,9 @@ from typing import Any
 from calculators.core.model import Invalid
 from services.pipeline.assess import name_in
 from services.pipeline.delivery import Delivery, rejection
-from services.pipeline.messages import decode
 from services.pipeline.outcome import Outcome
 from services.pipeline.refusals import REFUSED, refusal
+from services.readers.messages import decode
 from services.streaming.producer import Producer
 
 

@@ -11,21 +11,21 @@ import numpy as np
 
 from calculators.core.model import Invalid
 from factors.names import suggest
+from services.basis import basis_names
 from services.errors import CannotRun
+from services.figures.packing import CELL
+from services.figures.series import BOOKKEEPING, CAPTURED, OFF_SITE, TALLY, Catalogue, Series
+from services.figures.windows import TIE
 from services.ledger.database import Database
 from services.ledger.events import StoredEvent, find_event
-from services.ledger.packing import CELL
-from services.ledger.series import BOOKKEEPING, CAPTURED, OFF_SITE, TALLY, Catalogue, Series
 from services.ledger.sites import StoredSite, site_version, stored_sites
-from services.ledger.windows import TIE
 from services.periods import local_time
 from services.pipeline import assess
 from services.pipeline.entries import Calculation
-from services.pipeline.messages import decode
-from services.queries.basis import basis_names
 from services.queries.explain.steps import steps
 from services.queries.rejects import advice
 from services.queries.selection import Row
+from services.readers.messages import decode
 from services.site.errors import SiteError
 
 _SCALARS = (

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from calculators.core.model import Invalid
 from factors.names import suggest
 from services.errors import CannotRun
+from services.figures.series import BOOKKEEPING, OFF_SITE, WHOLE_SITE, Series
+from services.figures.windows import TIE, WINDOW_MINUTES
 from services.ledger.database import Database
-from services.ledger.series import BOOKKEEPING, OFF_SITE, WHOLE_SITE, Series
 from services.ledger.sites import StoredSite, one_site, site_version
-from services.ledger.windows import TIE, WINDOW_MINUTES
 from services.periods import local_time
 from services.pipeline.assess import instant
 from services.queries.explain.parts import Figure

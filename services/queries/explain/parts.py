@@ -7,10 +7,10 @@ from itertools import chain
 
 import numpy as np
 
-from services.ledger.cells import Cells
+from services.figures.cells import Cells
+from services.figures.series import Series
 from services.ledger.database import Database, Record
 from services.ledger.events import CELL_COLUMNS, overlapping
-from services.ledger.series import Series
 from services.ledger.sites import StoredSite
 from services.periods import local_time
 from services.queries.selection import Row

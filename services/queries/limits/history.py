@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from services.figures.packing import unpack
+from services.figures.series import ACTIVITY, OFF_SITE, Floats
 from services.ledger.database import Database
-from services.ledger.packing import unpack
-from services.ledger.series import ACTIVITY, OFF_SITE, Floats
 from services.ledger.sites import StoredSite
 from services.periods import first_of, local_day, month_number
 

@@ -6,8 +6,8 @@ from datetime import date
 
 import numpy as np
 
-from services.ledger.series import BOOKKEEPING, OFF_SITE, WHOLE_SITE, Series
-from services.ledger.windows import TIE, WINDOW_MINUTES
+from services.figures.series import BOOKKEEPING, OFF_SITE, WHOLE_SITE, Series
+from services.figures.windows import TIE, WINDOW_MINUTES
 from services.periods import Period, local_time
 from services.queries.limits.years import SiteYear
 from services.queries.peaks import peaks_in

@@ -6,9 +6,9 @@ from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from services.figures.summary import Summary
 from services.ledger.database import Database
 from services.ledger.sites import StoredSite, site_version, stored_sites
-from services.ledger.summary import Summary
 from services.periods import Period, local_day
 from services.queries.limits.history import History
 from services.queries.selection import Row, Selection, summary_of

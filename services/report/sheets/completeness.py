@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from calculators.core.trace import Basis
-from services.ledger.series import ACTIVITY, BOOKKEEPING
+from services.figures.series import ACTIVITY, BOOKKEEPING
 from services.report.coverage import Coverage
 from services.report.facts import Facts
 from services.report.layout import Cell, Column, Marked, Note, Sheet, Table, Total

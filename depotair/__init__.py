@@ -1,0 +1,1 @@
+"""Emissions of bus, truck and railway depots, for notebooks and other programs."""

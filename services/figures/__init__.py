@@ -1,0 +1,1 @@
+"""Minutes, windows and periods, as arithmetic with no database."""

@@ -1,0 +1,105 @@
+"""What many events added, as arrays."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from services.figures.packing import CELL
+from services.figures.series import Floats, Ints
+from services.figures.windows import buckets, runs, spread
+
+_MOST_PIECES = 400_000
+"""Spans are cut this many pieces at a time, which bounds a batch's memory."""
+
+
+@dataclass(slots=True)
+class Cells:
+    """One entry for each event and series: an amount, spread evenly from `starts` to `ends`."""
+
+    starts: Floats
+    ends: Floats
+    series: Ints
+    amounts: Floats
+
+    @staticmethod
+    def of(events: Sequence[tuple[Any, ...]]) -> "Cells":
+        """From stored events' (starts, ends, halves, cells)."""
+        return Cells.with_owners(events)[0]
+
+    @staticmethod
+    def with_owners(events: Sequence[tuple[Any, ...]]) -> tuple["Cells", Ints]:
+        """The cells, and the index of the event that each belongs to."""
+        starts, ends, halves, packed = zip(*events, strict=True) if events else ((), (), (), ())
+        flat = np.frombuffer(b"".join(packed), CELL)
+        sizes = np.fromiter(map(len, packed), np.int64, len(packed)) // CELL.itemsize
+        owners = np.arange(len(packed)).repeat(sizes)
+        cells = Cells(
+            np.array(starts, np.float64)[owners],
+            np.array(ends, np.float64)[owners],
+            flat["series"].astype(np.int64),
+            flat["amount"].astype(np.float64),
+        )
+        if any(halves):
+            halved = np.flatnonzero(np.array(halves, np.bool_)[owners])
+            cells.amounts[halved] /= 2
+            both = np.concatenate([np.arange(len(owners)), halved])
+            cells, owners, count = cells[both], owners[both], len(owners)
+            cells.ends[halved] = cells.starts[halved]
+            cells.starts[count:] = cells.ends[count:]
+        return cells, owners
+
+    def __len__(self) -> int:
+        return len(self.series)
+
+    def __getitem__(self, which: "Ints | slice") -> "Cells":
+        return Cells(self.starts[which], self.ends[which], self.series[which], self.amounts[which])
+
+    def shares_between(self, low: float, high: float) -> Floats:
+        """How much of each cell falls from `low` up to `high`."""
+        inside = np.maximum(np.minimum(self.ends, high) - np.maximum(self.starts, low), 0)
+        shares: Floats = ((self.starts >= low) & (self.starts < high)).astype(np.float64)
+        np.divide(inside, self.ends - self.starts, out=shares, where=self.ends > self.starts)
+        return shares
+
+    def between(self, low: float, high: float) -> "Cells":
+        """The parts that fall from `low` up to `high`."""
+        if not len(self) or (self.starts.min() >= low and self.ends.max() < high):
+            return self
+        shares = self.shares_between(low, high)
+        parts = Cells(
+            np.maximum(self.starts, low), np.minimum(self.ends, high), self.series, self.amounts * shares
+        )
+        return parts[np.flatnonzero(shares)]
+
+    def as_rates(self, feeds: Ints) -> "Cells":
+        """The cells that count in rates, once for each rate, with its number as `series`."""
+        rates = feeds[self.series].ravel()
+        fed = np.flatnonzero(rates >= 0)
+        cells = self[fed >> 1]
+        cells.series = rates[fed]
+        return cells
+
+    def hours(self) -> Ints:
+        """The hours since 1970 that hold any of the cells, in order."""
+        first, last = buckets(self.starts, self.ends, 3600)
+        if first.min() == last.max():
+            return first[:1]
+        # An event's cells follow one another and share their hours.
+        new = np.flatnonzero(np.diff(first, prepend=-1) | np.diff(last, prepend=-1))
+        return np.unique(runs(first[new], last[new] - first[new] + 1))
+
+    def slices(self, width_s: int) -> Iterator["Cells"]:
+        """So many cells at a time that cutting them to this width takes little memory."""
+        if len(self):
+            step = max(1, _MOST_PIECES // int((self.ends - self.starts).max() / width_s + 2))
+            yield from (self[offset : offset + step] for offset in range(0, len(self), step))
+
+    def pieces(self, edges: Floats | int) -> Iterator[tuple[Ints, Ints, Floats]]:
+        """The cells cut at the edges, some at a time: each piece's cell, bucket and amount."""
+        offset = 0
+        for part in self.slices(edges if isinstance(edges, int) else 86_400):
+            cell, bucket, shares = spread(part.starts, part.ends, edges)
+            yield cell + offset, bucket, part.amounts[cell] * shares
+            offset += len(part)

@@ -1,0 +1,23 @@
+"""Matrices as bytes: a count of rows, a bit for each cell, then the cells that are not zero."""
+
+import numpy as np
+
+from services.figures.series import Floats
+
+CELL = np.dtype([("series", "<u4"), ("amount", "<f8")])
+"""What an event added to one series. An event's `cells` column is an array of these."""
+
+
+def pack(matrix: Floats) -> bytes:
+    filled = matrix != 0
+    values: bytes = matrix[filled].astype("<f8", copy=False).tobytes()
+    return len(matrix).to_bytes(4, "little") + np.packbits(filled).tobytes() + values
+
+
+def unpack(packed: bytes, into: Floats) -> None:
+    """Fill a matrix of zeros, which may have more rows than the packed one had."""
+    rows = int.from_bytes(packed[:4], "little")
+    cells = rows * into.shape[1]
+    size = (cells + 7) // 8
+    filled = np.unpackbits(np.frombuffer(packed, np.uint8, size, 4), count=cells).view(np.bool_)
+    into[:rows][filled.reshape(rows, into.shape[1])] = np.frombuffer(packed, "<f8", offset=4 + size)
