@@ -1,4 +1,4 @@
-# `docker compose up` runs the whole system on two simulated depots. For real ones, see docs/deploy.md.
+# `docker compose up` runs the whole system on two simulated depots. For real ones, see docs/operator/deploy.md.
 name: depotair-demo
 
 x-container: &container

@@ -1,4 +1,4 @@
-"""Measure depotair beside its peers. docs/performance.md describes each measure."""
+"""Measure depotair beside its peers. docs/operator/performance.md describes each measure."""
 
 import argparse
 import os

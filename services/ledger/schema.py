@@ -8,7 +8,7 @@ FORMAT = 1
 _SUMMARIES = """
     site {name}, number {int}, totals {bytes} NOT NULL, peaks {bytes} NOT NULL, PRIMARY KEY (site, number)"""
 
-# Times are Unix seconds. docs/architecture.md describes each table and the packed columns.
+# Times are Unix seconds. docs/developer/architecture.md describes each table and the packed columns.
 TABLES = {
     "ledger": "format {int} NOT NULL",
     "sites": """

@@ -1,4 +1,4 @@
-"""The Faust agent: what happens to a batch, in the order that makes a crash harmless (docs/faults.md)."""
+"""The Faust agent: a batch's steps, in the order that makes a crash harmless (docs/operator/faults.md)."""
 
 import asyncio
 import logging

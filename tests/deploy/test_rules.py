@@ -35,7 +35,7 @@ def test_every_alert_has_a_case_that_fires_and_one_that_does_not(file):
 
 def test_the_manual_lists_every_alert_with_its_severity():
     listed = re.findall(
-        r"^\| `(Depotair\w+)` \| (\w+) \|", (ROOT / "docs/monitoring.md").read_text("utf-8"), re.M
+        r"^\| `(Depotair\w+)` \| (\w+) \|", (ROOT / "docs/operator/monitoring.md").read_text("utf-8"), re.M
     )
     assert dict(listed) == {
         name: rule["labels"]["severity"] for file in FILES for name, rule in alerts(file).items()

@@ -30,7 +30,7 @@ def anchors(page):
 def test_the_guide_leads_from_a_gate_export_to_a_report(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     site, said = tmp_path / "site.toml", ""
-    for kind, text in blocks(ROOT / "docs" / "guide.md"):
+    for kind, text in blocks(ROOT / "docs/operator/first-run.md"):
         if kind == "csv":
             (tmp_path / "gate.csv").write_text(text, "utf-8")
         elif kind == "toml":
@@ -48,7 +48,7 @@ def test_the_guide_leads_from_a_gate_export_to_a_report(tmp_path, monkeypatch):
 
 
 def test_the_site_files_page_adds_up_to_a_valid_file():
-    site = build_site("\n".join(text for _, text in blocks(ROOT / "docs" / "site-file.md")))
+    site = build_site("\n".join(text for _, text in blocks(ROOT / "docs/ecologist/site-file.md")))
     assert [epoch.limits[0].tonnes_per_year for epoch in site.epochs] == [1.2, 1.2, 1.0]
 
 

@@ -172,7 +172,7 @@ def test_a_faulty_mapping_is_found_when_the_site_file_loads(mapping, fault):
 
 
 def test_the_manual_s_mappings_load_and_it_names_every_setting():
-    manual = (Path(__file__).parents[3] / "docs/import.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs/ecologist/import.md").read_text(encoding="utf-8")
     examples = "\n".join(re.findall(r"```toml\n(\[imports.*?)```", manual, re.DOTALL))
     site = build_site(f"{SITE}\n[fuels.petrol]\n{examples}")
     assert set(site.imports) == set(tomllib.loads(examples)["imports"]) >= {"gate", "cards", "recorder"}
