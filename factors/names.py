@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from phrases import Message, msg
 
@@ -17,6 +18,7 @@ _TRANSLITERATION = {
 }
 
 
+@lru_cache(maxsize=16384)
 def by_look(name: str) -> str:
     """The name without case, spaces, dashes or the difference between Cyrillic and Latin look-alikes."""
     return _SEPARATORS.sub("", name).upper().translate(_LOOK_ALIKES)

@@ -2,8 +2,9 @@
 
 A file starts with `# document:`, `# table:`, `# title:` and `# unit:` lines; `# unit <column>:` gives a
 column its own unit, and any other `#` line is a remark. The first column is the row's key. Optional
-columns: `name` (as printed, several separated by `|`), `unit` (the row's own), `note`, and `status`:
-`read`, `restored` or `unresolved`, or cell by cell as `restored: CO NOx; unresolved: SO2`.
+columns: `name` (as printed, several separated by `|`), `unit` (the row's own), `note`, and `status`: one
+`Status` for the row, or cell by cell as `restored: CO NOx; unresolved: SO2`. A `# status:` line gives that
+of all other cells, which is otherwise `read`. A new method is a new folder.
 A cell holds a number, text, `-` where the method gives no emission, or `?` where the value is lost.
 """
 
@@ -14,10 +15,21 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Literal, cast, get_args
 
+from factors.documents import LABS, SITE_FILE, cite_section, cite_table
 from factors.names import FEW, by_look, by_sound, nearest, suggest
-from phrases import DepotairError
+from phrases import DepotairError, Message, msg, phrase
 
-Status = Literal["read", "restored", "unresolved", "overridden", "borrowed"]
+Status = Literal[
+    "read",  # Legible in our copy of the method.
+    "confirmed",  # Borne out by a second copy or by a printed result.
+    "restored",  # Damaged in our copy, and worked out.
+    "unresolved",  # Probably a misprint, and kept as printed.
+    "one_source",  # From one second-hand source.
+    "from_memory",  # No source was seen.
+    "borrowed",  # Printed for something else.
+    "assumed",  # Our choice, where the site file is silent.
+    "overridden",  # The site's own.
+]
 
 FOLDER = Path(__file__).parent / "tables"
 NONE, LOST = "-", "?"
@@ -43,6 +55,19 @@ class Factor:
     status: Status = "read"
     note: str = ""
 
+    @property
+    def is_sure(self) -> bool:
+        return self.status in ("read", "confirmed")
+
+
+def mark_name(mark: str) -> Message:
+    """A `Status`, or the name of a `Basis` flag, as a reader sees it."""
+    return phrase(mark, "mark")
+
+
+def unit_name(unit: str) -> Message:
+    return phrase(unit, "unit")
+
 
 @dataclass(frozen=True)
 class Row:
@@ -61,6 +86,14 @@ class Table:
     about: Mapping[str, str]
     columns: tuple[str, ...]
     rows: Mapping[str, Row]
+
+    @property
+    def document(self) -> Message:
+        return phrase(self.about["document"])
+
+    @property
+    def title(self) -> Message:
+        return phrase(self.about["title"])
 
     @cached_property
     def _index(self) -> dict[str, Row]:
@@ -87,7 +120,10 @@ class Table:
             if len(known) > FEW:
                 # Each row by its closest spelling, so that a transliterated name finds its Russian one.
                 known = [nearest(name, (*each.names, each.key), 1)[0] for each in self.rows.values()]
-            raise MissingFactor(f"table {self.id} has no {name!r}; {suggest(name, known)}")
+            hint = suggest(name, known)
+            raise MissingFactor(
+                msg("table {table} has no {name!r}; {hint}", table=self.id, name=name, hint=hint)
+            )
         return row
 
     def text(self, name: str, column: str) -> str:
@@ -98,19 +134,26 @@ class Table:
         row = self.row(name)
         cell = row.cells.get(column, NONE)
         if cell in (NONE, LOST):
-            why = "gives no value" if cell == NONE else "is illegible in our copy of the method"
             raise MissingFactor(
-                f"table {self.id} {why} for {row.key!r}, {column}{f' ({row.note})' if row.note else ''}; "
-                f'give it under [[overrides]] with table = "{self.id}", row = "{row.key}", '
-                f'values = {{ "{column}" = ... }} and its origin'
+                msg(
+                    "table {table} {why} for {row!r}, {column}{note}; give it under [[overrides]] with "
+                    'table = "{table}", row = "{row}", values = {{ "{column}" = ... }} and its origin',
+                    table=self.id,
+                    why=msg("gives no value")
+                    if cell == NONE
+                    else msg("is illegible in our copy of the method"),
+                    row=row.key,
+                    column=column,
+                    note=row.note and " (" + row.note + ")",
+                )
             )
         if known := self._factors.get((row.key, column)):
             return known
         factor = self._factors[row.key, column] = Factor(
             value=float(cell),
             unit=self.about.get(f"unit {column}") or row.unit or self.about["unit"],
-            document=self.about["document"],
-            table=self.about["table"],
+            document=self.document,
+            table=phrase(self.about["table"]),
             row=row.key,
             column=column,
             status=row.statuses.get(column, "read"),
@@ -147,7 +190,7 @@ def load_table(name: str) -> Table:
     files = table_files()
     table_id = next((each for each in files if by_sound(each) == by_sound(name)), None)
     if table_id is None:
-        raise MissingFactor(f"there is no table {name!r}; {suggest(name, files)}")
+        raise MissingFactor(msg("there is no table {name!r}; {hint}", name=name, hint=suggest(name, files)))
     lines = files[table_id].read_text(encoding="utf-8").splitlines()
     remarks = (line[1:].partition(":") for line in lines if line.startswith("#"))
     about = {key.strip(): text.strip() for key, _, text in remarks}
@@ -156,23 +199,43 @@ def load_table(name: str) -> Table:
     rows: dict[str, Row] = {}
     for record in records:
         if len(record) != len(header) or record[0] in rows:
-            raise ValueError(f"table {table_id}: row {record[0]!r} is ragged or repeated")
-        rows[record[0]] = _row(record[0], dict(zip(header[1:], record[1:], strict=True)), columns)
+            raise ValueError(
+                msg("table {table}: row {row!r} is ragged or repeated", table=table_id, row=record[0])
+            )
+        cells = dict(zip(header[1:], record[1:], strict=True))
+        rows[record[0]] = _row(record[0], cells, columns, about.get("status", "read"))
     return Table(table_id, about, columns, rows)
 
 
-def _row(key: str, record: Mapping[str, str], columns: tuple[str, ...]) -> Row:
+def document_of(method: str) -> Message:
+    """The document whose tables are in this folder."""
+    tables = [each for each in table_files() if each.partition(" ")[0] == method]
+    return load_table(tables[0]).document if tables else SITE_FILE
+
+
+def cite(section: str) -> Message:
+    """One of a source type's `SECTIONS`, such as "niiat 3.6" or "labs A.9"."""
+    method, _, number = section.partition(" ")
+    document = document_of(method)
+    if document != LABS:
+        return cite_section(document, number)
+    if number.isdigit():
+        return msg("{document}, lab {number}", document=document, number=number)
+    return cite_table(document, number)
+
+
+def _row(key: str, record: Mapping[str, str], columns: tuple[str, ...], usual: str) -> Row:
     statuses: dict[str, Status] = {}
-    for part in (record.get("status") or "read").split(";"):
+    for part in (usual, *(record.get("status") or usual).split(";")):
         status, _, cells = part.strip().partition(":")
         if status not in get_args(Status) or not set(cells.split()) <= set(columns):
-            raise ValueError(f"row {key!r} has the unreadable status {part!r}")
+            raise ValueError(msg("row {row!r} has the unreadable status {status!r}", row=key, status=part))
         statuses |= dict.fromkeys(cells.split() or columns, cast(Status, status))
     return Row(
         key=key,
         cells={column: record[column] or NONE for column in columns},
         names=tuple(name for name in record.get("name", "").split("|") if name),
         unit=record.get("unit", ""),
-        note=record.get("note", ""),
+        note=phrase(note) if (note := record.get("note")) else "",
         statuses=statuses,
     )

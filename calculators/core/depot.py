@@ -1,21 +1,28 @@
-"""A site as calculators see it on one date: its climate, fuels, fleet, tables and sources."""
+"""A site as calculators see it on one date: its climate, fuels, tables, groups and sources.
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+A depot holds its groups and sources, and they calculate in it, so the three are declared together.
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import wraps
-from typing import TYPE_CHECKING, Annotated, Any, Concatenate, ParamSpec, TypeVar, cast
+from datetime import date, datetime
+from functools import cached_property, wraps
+from random import Random
+from typing import Annotated, Any, Concatenate, NamedTuple, ParamSpec, TypeVar, cast
 from zoneinfo import ZoneInfo
 
 from pydantic import Field
 
+from calculators.core.events import Event
 from calculators.core.model import Invalid, Model
+from calculators.core.result import Estimate, Result, Term
+from calculators.core.settings import SourceSettings
 from calculators.core.trace import given
 from factors.names import FEW, by_look, suggest
 from factors.substances import Substance, substances
 from factors.table import Table, load_table
-
-if TYPE_CHECKING:
-    from calculators.core.source import Source
+from phrases import msg
 
 DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 HYDROCARBONS = {"petrol": "petrol", "diesel": "kerosene", "cng": "methane", "lpg": "petrol"}
@@ -23,6 +30,8 @@ _MEMO_SIZE = 4096
 
 Density = Annotated[float, Field(ge=0.0005, le=1.2)]
 Sulphur = Annotated[float, Field(ge=0, le=6)]
+Draft = dict[str, Any]
+"""A simulated event without `id`, `site` and `source`; `time` and `end` are seconds after local midnight."""
 
 
 class Fuel(Model):
@@ -44,6 +53,69 @@ class Group(Model):
         """The table rows that the group resolves to."""
         return self.category
 
+    def warnings(self, depot: "Depot") -> list[str]:
+        """What is assumed, borrowed or doubtful in its factors."""
+        return []
+
+    @property
+    def vehicle_kind(self) -> str:
+        """As an inventory lists it: "bus", "ЧМЭ3"."""
+        return self.category
+
+    def burns(self, depot: "Depot") -> str | None:
+        """Its fuel."""
+        return None
+
+
+class Source(SourceSettings):
+    """A source's settings, and the method that turns its events into grams.
+
+    A subclass's docstring is its description in `depotair sources` and the reference.
+    """
+
+    def check(self, depot: "Depot") -> None:
+        """Raise ValueError if these settings cannot work in this depot. Runs when a site file loads."""
+
+    def warnings(self, depot: "Depot") -> list[str]:
+        """What a user should know about the figures, such as an unresolved misprint."""
+        return []
+
+    @abstractmethod
+    def calculate(self, event: Any, depot: "Depot", month: int) -> Result:
+        """One of `EVENTS`, in its local month (1-12). Raise Invalid or MissingFactor to reject it."""
+
+    @property
+    def shares_feed_of(self) -> Sequence[str]:
+        """The other sources whose events it counts too, as a filling point does its fleet's fuel."""
+        return ()
+
+    def calculate_shared(self, event: Event, depot: "Depot", month: int) -> Result | None:
+        """What an event of one of those sources emits here. None if it is not this source's concern."""
+        return None
+
+    def estimate(self, depot: "Depot") -> Mapping[str, Estimate]:
+        """The method's own M and G from the source's plan, by substance. Empty without a plan."""
+        return {}
+
+    def day_terms(self, depot: "Depot", month: int) -> Iterable[Term]:
+        """A typical working day, for forecasts. Only a type whose factors change with the season needs it."""
+        return ()
+
+    @abstractmethod
+    def simulate(self, depot: "Depot", day: date, random: Random) -> Iterator[Draft]:
+        """A lifelike day. With a plan, a year of such days follows it."""
+
+
+class Spell(NamedTuple):
+    """A time during which a name, such as a plate or a fleet number, means one vehicle."""
+
+    vehicle: str
+    since: date = date.min
+    until: date = date.max
+    """The last day."""
+    group: str | None = None
+    """Its group then, if that is not the one that it has now."""
+
 
 @dataclass(eq=False)
 class Depot:
@@ -57,34 +129,63 @@ class Depot:
     groups: Mapping[str, Group] = field(default_factory=dict)
     vehicles: Mapping[str, str] = field(default_factory=dict)
     """The register: each vehicle's group."""
-    sources: Mapping[str, "Source"] = field(default_factory=dict)
+    sources: Mapping[str, Source] = field(default_factory=dict)
     substances: Mapping[str, Substance] = field(default_factory=substances)
     tables: Mapping[str, Table] = field(default_factory=dict)
     """The tables in which the site overrides something."""
+    spells: Mapping[str, Sequence[Spell]] = field(default_factory=dict)
+    """By the look of each second name, and of each name with dates in service. Earliest first."""
 
     def __post_init__(self) -> None:
         self.memo: dict[Hashable, Any] = {}
-        self._register = {by_look(name): name for name in self.vehicles}
+
+    @cached_property
+    def _register(self) -> dict[str, str]:
+        return {by_look(name): name for name in self.vehicles}
+
+    @cached_property
+    def sharers(self) -> dict[str, list[tuple[str, Source]]]:
+        """For each source whose events other sources count too: their names, and they."""
+        found: dict[str, list[tuple[str, Source]]] = {}
+        for name, source in self.sources.items():
+            for other in dict.fromkeys(source.shares_feed_of):
+                found.setdefault(other, []).append((name, source))
+        return found
 
     def table(self, name: str) -> Table:
         """A method's table, with the site's overrides."""
         return self.tables.get(name) or load_table(name)
 
-    def registered(self, vehicle: str) -> str | None:
-        """A vehicle's name as the register spells it."""
+    def registered(self, vehicle: str, time: float | None = None) -> str | None:
+        """A vehicle's first name as the register spells it. With a time, only if it was then in service."""
+        if self.spells:
+            found = self.member(vehicle, time)
+            return found and found[0]
         return vehicle if vehicle in self.vehicles else self._register.get(by_look(vehicle))
+
+    def member(self, vehicle: str, time: float | None = None) -> tuple[str, str] | None:
+        """The vehicle that a name means at a time, or meant last, and its group."""
+        if not self.spells or (spells := self.spells.get(by_look(vehicle))) is None:
+            name = vehicle if vehicle in self.vehicles else self._register.get(by_look(vehicle))
+            return None if name is None else (name, self.vehicles[name])
+        day = None if time is None else datetime.fromtimestamp(time, self.timezone).date()
+        for spell in reversed(spells):
+            if (day is None or spell.since <= day <= spell.until) and spell.vehicle in self.vehicles:
+                return spell.vehicle, spell.group or self.vehicles[spell.vehicle]
+        return None
 
     def group(self, name: str) -> Group:
         if name not in self.groups:
-            raise Invalid("unknown_group", f"unknown group {name!r}; {suggest(name, self.groups)}")
+            hint = suggest(name, self.groups)
+            raise Invalid("unknown_group", msg("unknown group {name!r}; {hint}", name=name, hint=hint))
         return self.groups[name]
 
     def fuel(self, name: str) -> Fuel:
         if name not in self.fuels:
-            known = f", or {suggest(name, self.fuels)}" if 0 < len(self.fuels) <= FEW else ""
-            raise Invalid(
-                "unknown_fuel", f"unknown fuel {name!r}: add [fuels.{name}] to the site file{known}"
-            )
+            fault = msg("unknown fuel {name!r}: add [fuels.{name}] to the site file", name=name)
+            if 0 < len(self.fuels) <= FEW:
+                fault += msg(", or {hint}", hint=suggest(name, self.fuels))
+            raise Invalid("unknown_fuel", fault)
         return self.fuels[name]
 
     def split_nox(self, grams: Mapping[str, float]) -> dict[str, float]:

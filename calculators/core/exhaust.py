@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from calculators.core.model import Model
 from calculators.core.trace import given
+from phrases import msg
 
 _NEEDS = {
     "organised": ("area_m2", "height_m", "temperature_difference_c"),
@@ -40,9 +41,17 @@ class ExhaustFlow(Model):
         needs = _NEEDS[self.kind]
         takes = (*needs, "kind") if self.kind == "organised" else (*needs, "kind", "equipment")
         if extra := [name for name, value in self if value is not None and name not in takes]:
-            raise ValueError(f"an exhaust flow of kind {self.kind} does not use {', '.join(extra)}")
+            raise ValueError(
+                msg(
+                    "an exhaust flow of kind {kind} does not use {keys}",
+                    kind=self.kind,
+                    keys=", ".join(extra),
+                )
+            )
         if missing := [name for name in needs if name not in self._inputs()]:
-            raise ValueError(f"an exhaust flow of kind {self.kind} needs {', '.join(missing)}")
+            raise ValueError(
+                msg("an exhaust flow of kind {kind} needs {keys}", kind=self.kind, keys=", ".join(missing))
+            )
         return self
 
     def _inputs(self) -> dict[str, float]:

@@ -7,6 +7,7 @@ from pydantic import Field
 from calculators.core.depot import Density, Depot, Sulphur
 from calculators.core.events import VehicleEvent
 from calculators.core.model import Invalid, Name
+from phrases import msg
 
 
 class FuelDispensed(VehicleEvent):
@@ -14,10 +15,10 @@ class FuelDispensed(VehicleEvent):
 
     fuel: Name
     """A key of the site file's `[fuels]`."""
-    litres: Annotated[float, Field(ge=0, le=1e8)] | None = None
-    """The volume. Give this or `kg`."""
-    kg: Annotated[float, Field(ge=0, le=1e8)] | None = None
-    """The mass. Give this or `litres`."""
+    litres: Annotated[float, Field(ge=-1e8, le=1e8)] | None = None
+    """The volume, negative for a refund. Give this or `kg`."""
+    kg: Annotated[float, Field(ge=-1e8, le=1e8)] | None = None
+    """The mass, negative for a refund. Give this or `litres`."""
     density_kg_per_l: Density | None = None
     """This delivery's density, in place of the site file's."""
     sulphur_pct: Sulphur | None = None
@@ -28,15 +29,18 @@ class FuelDispensed(VehicleEvent):
         fuel = depot.fuel(self.fuel)
         if self.kg is not None:
             if self.litres is not None:
-                raise Invalid("invalid_field", "give litres or kg, not both")
+                raise Invalid("invalid_field", msg("give litres or kg, not both"))
             return None
         if self.litres is None:
-            raise Invalid("missing_field", "give litres or kg")
+            raise Invalid("missing_field", msg("give litres or kg"))
         density = self.density_kg_per_l or fuel.density_kg_per_l
         if density is None:
             raise Invalid(
                 "missing_field",
-                f"litres need a density_kg_per_l, in the event or under [fuels.{self.fuel}] in the site file",
+                msg(
+                    "litres need a density_kg_per_l, in the event or under [fuels.{fuel}] in the site file",
+                    fuel=self.fuel,
+                ),
             )
         return density
 

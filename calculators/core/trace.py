@@ -6,10 +6,12 @@ can show that formula with its symbols or its numbers and list the factors in it
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from enum import IntFlag
 from typing import Any
 
-from factors.table import Factor
+from factors.table import Factor, Status, mark_name
+from phrases import Message, msg
 
 
 class Basis(IntFlag):
@@ -21,6 +23,15 @@ class Basis(IntFlag):
     RESTORED = 8
     OVERRIDDEN = 16
     UNRESOLVED = 32
+    ASSUMED = 64
+    FROM_MEMORY = 128
+    # Bits 8 to 15 are the ledger's own.
+    ONE_SOURCE = 1 << 16
+
+
+def basis_marks(flags: int) -> list[Message]:
+    """Such as "estimated" and "from_memory"."""
+    return [mark_name(str(flag.name).lower()) for flag in Basis if flags & flag]
 
 
 _BASIS_OF_STATUS = {str(flag.name).lower(): int(flag) for flag in Basis}
@@ -70,6 +81,16 @@ def tabled(symbol: str, factor: Factor) -> Value:
     """A factor from a table, or a constant from a method's text."""
     value = given(symbol, factor.value, factor.unit)
     value.factor, value.basis = factor, _BASIS_OF_STATUS.get(factor.status, 0)
+    return value
+
+
+def marked(symbol: str, factor: Factor, status: Status, why: str) -> Value:
+    """A factor taken on other grounds than its table's, such as borrowed. It keeps its own mark too."""
+    note = why
+    if not factor.is_sure:
+        note += msg(" (the cell is {status}: {note})", status=mark_name(factor.status), note=factor.note)
+    value = tabled(symbol, replace(factor, status=status, note=note))
+    value.basis |= _BASIS_OF_STATUS.get(factor.status, 0)
     return value
 
 

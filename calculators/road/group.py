@@ -19,6 +19,7 @@ from factors.vehicles import (
     lacking,
 )
 from factors.vehicles_catalogue import size_class, vehicle_model
+from phrases import msg
 
 Category = Literal["car", "truck", "bus"]
 Design = Literal["cis", "modern"]
@@ -129,6 +130,13 @@ class RoadGroup(Group):
         if self.model and not self.engine and (model := vehicle_model(depot.table, self.model)).is_doubtful:
             doubts.append(f"{self.model} is taken as {model.engine} ({model.note}); give engine to be sure")
         return doubts
+
+    @property
+    def vehicle_kind(self) -> str:
+        return {"car": msg("car"), "truck": msg("truck"), "bus": msg("bus")}[self.category]
+
+    def burns(self, depot: Depot) -> str:
+        return self.fuel(depot)
 
     def fuel(self, depot: Depot) -> str:
         """petrol, diesel, cng, lpg or electric."""

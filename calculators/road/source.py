@@ -150,8 +150,8 @@ class IndoorSource(Cleaned, RoadSource):
         return self.is_indoors if self.stationary is None else self.stationary
 
     @property
-    def is_organised(self) -> bool:
-        return self.is_indoors if self.organised is None else self.organised
+    def has_stack(self) -> bool:
+        return self.is_indoors or super().has_stack
 
     def estimate(self, depot: Depot) -> Mapping[str, Estimate]:
         return self.after_cleaning(depot, super().estimate(depot))

@@ -83,6 +83,13 @@ class Locomotive(Group):
         name = self.series.strip()
         return self.sections or (int(name[0]) if name[1:2].isalpha() and name[0] in "234" else 1)
 
+    @property
+    def vehicle_kind(self) -> str:
+        return self.series
+
+    def burns(self, depot: Depot) -> str:
+        return self.fuel
+
     @cached
     def resolved(self, depot: Depot) -> Diesel:
         like = self.like or Like()

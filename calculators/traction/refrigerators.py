@@ -67,6 +67,7 @@ class RefrigeratorCars(Generator, Workshop):
     METHOD = "rail"
     SECTIONS = ("rail 5.1.3",)
     STATIONARY = False
+    BURNS = ("diesel",)
     SPEC = Generator
     EVENTS: ClassVar = {"job": GeneratorJob}
     EXAMPLE = """

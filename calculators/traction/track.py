@@ -68,6 +68,7 @@ class TrackMachines(Machine, Workshop):
     METHOD = "rail"
     SECTIONS = ("rail 5.1.3",)
     STATIONARY = False
+    BURNS = ("diesel",)
     SPEC = Machine
     EVENTS: ClassVar = {"job": MachineJob}
     EXAMPLE = """

@@ -58,7 +58,7 @@ def test_an_unregistered_vehicle_takes_the_default_group():
         ({"fuel": "hvo", "kg": 1}, "unknown_fuel", 'row = "hvo"'),
         ({"fuel": "diesel"}, "missing_field", "litres or kg"),
         ({"fuel": "diesel", "kg": 1, "litres": 1}, "invalid_field", "not both"),
-        ({"fuel": "diesel", "litres": -1}, "invalid_field", "litres"),
+        ({"fuel": "diesel", "litres": 1e9}, "invalid_field", "litres"),
         ({"fuel": "cng", "litres": 1}, "missing_field", "density_kg_per_l"),
         ({"fuel": "diesel", "kg": 1, "vehicle": "X"}, "unknown_vehicle", "default_group"),
         ({"fuel": "diesel", "kg": 1, "group": "shunter"}, "wrong_group", "locomotive"),
