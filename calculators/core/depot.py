@@ -101,6 +101,10 @@ class Source(SourceSettings):
         """A typical working day, for forecasts. Only a type whose factors change with the season needs it."""
         return ()
 
+    def monthly_shares(self, depot: "Depot") -> Sequence[float] | None:
+        """Each month's share of the year's emission, if it follows neither working days nor `day_terms`."""
+        return None
+
     @abstractmethod
     def simulate(self, depot: "Depot", day: date, random: Random) -> Iterator[Draft]:
         """A lifelike day. With a plan, a year of such days follows it."""
@@ -135,6 +139,7 @@ class Depot:
     """The tables in which the site overrides something."""
     spells: Mapping[str, Sequence[Spell]] = field(default_factory=dict)
     """By the look of each second name, and of each name with dates in service. Earliest first."""
+    country: str | None = None
 
     def __post_init__(self) -> None:
         self.memo: dict[Hashable, Any] = {}

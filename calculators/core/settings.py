@@ -29,6 +29,8 @@ class SourceSettings(Model):
     """Whether it plainly has a stack, as a boiler has."""
     GIVES_VERDICTS: ClassVar[bool] = False
     """A check gives verdicts and no grams: it needs no number, and its silence hides no emission."""
+    HEATS: ClassVar[bool] = False
+    """Whether it burns fuel for heat or power."""
     BURNS: ClassVar[tuple[str, ...]] = ()
     """The fuels of a mobile source whose events name no group."""
     ACTIVITY_TABLES: ClassVar[tuple[str, ...] | None] = None
