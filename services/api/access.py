@@ -12,6 +12,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from services.api.tokens import UNRESTRICTED, Rights, Tokens
 
 _READING = ("GET", "HEAD")
+_READING_POSTS = ("/v1/prometheus/read",)
 # A browser asks its user for a password only when offered Basic.
 _CHALLENGE = {"WWW-Authenticate": 'Basic realm="depotair", Bearer realm="depotair"'}
 
@@ -45,7 +46,10 @@ class Access:
             )
 
     def _refusal(self, scope: Scope) -> tuple[int, str] | None:
-        headers, reading = Headers(scope=scope), scope["method"] in _READING
+        headers, reading = (
+            Headers(scope=scope),
+            scope["method"] in _READING or scope["path"] in _READING_POSTS,
+        )
         if not reading and _is_from_another_site(headers):
             return 403, "a page from another site may not send anything here"
         # Another site's name can be pointed at 127.0.0.1, and its pages then count as ours.
