@@ -2,13 +2,15 @@
 
 import base64
 import ipaddress
+from typing import Annotated
 from urllib.parse import urlsplit
 
-from fastapi import Request
+from fastapi import Depends, HTTPException, Request
 from fastapi.responses import JSONResponse
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from phrases import msg, render
 from services.api.tokens import UNRESTRICTED, Rights, Tokens
 
 _READING = ("GET", "HEAD")
@@ -27,6 +29,16 @@ def is_loopback(host: str) -> bool:
 def rights_of(request: Request) -> Rights:
     rights: Rights = request.scope["depotair.rights"]
     return rights
+
+
+async def _admin(request: Request) -> Rights:
+    if not (rights := rights_of(request)).admin:
+        raise HTTPException(403, render(msg("this needs an admin token")))
+    return rights
+
+
+Admin = Annotated[Rights, Depends(_admin)]
+"""A route's parameter that refuses all but an administrator."""
 
 
 class Access:

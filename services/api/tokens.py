@@ -19,12 +19,16 @@ _TOKEN = re.compile(r"[!-~]+")
 class Rights:
     reads: bool = False
     sites: frozenset[str] = frozenset()
+    admin: bool = False
+    """May edit sites and undo imports."""
+    name: str | None = None
+    """Who it is, as far as is known."""
 
     def writes(self, site: str) -> bool:
         return site in self.sites or EVERY_SITE in self.sites
 
 
-UNRESTRICTED = Rights(True, frozenset({EVERY_SITE}))
+UNRESTRICTED = Rights(True, frozenset({EVERY_SITE}), admin=True)
 
 
 class Tokens:

@@ -1,118 +1,166 @@
 """From a site file's text to a Site."""
 
-import hashlib
-import json
-import re
-import tomllib
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 from factors.names import suggest
+from phrases import Message, msg
 from services.periods import EARLIEST
-from services.site.changes import overlaid
-from services.site.epoch import SECTIONS, Checker, read_epoch
+from services.site.changes import KINDS, NAMED, overlaid
+from services.site.checker import Checker
+from services.site.epoch import SECTIONS, EpochReader
 from services.site.errors import SiteError
+from services.site.essence import digest_of, settings_digest
+from services.site.extras import EXTRAS
+from services.site.fleet import Fleet
 from services.site.mapping_checks import read_imports
+from services.site.parsing import out_of_bounds, parse_toml
 from services.site.schema import Change
-from services.site.site import Site
+from services.site.site import Epoch, Site
 
-_FIXED = ("id", "timezone", "vehicles_file")
-_SLIPS = {
-    r"=[^\"]*[“”„«»‘’]|^\s*[“”„«»‘’]": 'use straight quotation marks: "',
-    r"[\xa0\u202f\u200b]": "the line holds a no-break or invisible space; type its spaces again",
-    r"=\s*-?\d+,\d+\s*$": "write decimals with a point",
-    r"=[^\"]*[−–]\d": "write the minus sign as -",
-    r"^```": "remove the ``` lines",
-    r"^[^\"'=]*[^\x00-\x7f]": "put a name with Cyrillic letters in quotation marks",
-}
-_NO_EFFECT_ON_GRAMS = {
-    "site": ("name", "working_days", "vehicles_file"),
-    "sources": ("name", "number", "plan"),
-}
+__all__ = ["build_site", "parse_toml", "with_overlay"]
+
+MOST_CHANGES = 20_000
+
+_FIXED = ("id", "timezone", "vehicles_file", "country")
+_UNDATED = tuple(each.name for each in EXTRAS if not each.dated)
+
+_Step = tuple[date, list[Mapping[str, Any]]]
+"""A date, and the changes that begin on it."""
 
 
-def parse_toml(text: str, file: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise SiteError(file, [f"not valid TOML: {error}{_typing_slip(text, str(error))}"]) from None
-
-
-def _typing_slip(text: str, error: str) -> str:
-    """What is likely wrong on the line that the parser names."""
-    place = re.search(r"at line (\d+)", error)
-    line = text.split("\n")[int(place[1]) - 1 if place else -1].partition("#")[0]
-    return next((f"; {advice}" for slip, advice in _SLIPS.items() if re.search(slip, line)), "")
-
-
-def build_site(text: str, register: Mapping[str, str] | None = None, file: str = "site file") -> Site:
+def build_site(text: str, register: Mapping[str, Any] | None = None, file: str = "site file") -> Site:
     """Raise SiteError with every fault, in the file and after each of its changes."""
-    register = register or {}
-    document = parse_toml(text, file)
-    checker = Checker(document)
-    _check_keys(checker, document, "", (*SECTIONS, "changes", "imports"))
-    states = [(EARLIEST, {**document, "vehicles": {**register, **checker.section("vehicles")}})]
-    for change, place in sorted(checker.entries("changes", Change), key=lambda entry: entry[0].since):
-        _check_keys(checker, change.overlay, f"{place}.", SECTIONS)
-        if isinstance(header := change.overlay.get("site"), dict):
-            checker.faults += [
-                f"{place}.site.{key}: cannot change by date" for key in _FIXED if key in header
-            ]
-        state = overlaid(states[-1][1], change.overlay)
-        if states[-1][0] == change.since:
-            states.pop()
-        states.append((change.since, state))
+    return _built(text, register or {}, (), file)
 
-    epochs, seen = [], set(checker.faults)
-    for since, state in states:
-        epoch, faults = read_epoch(state, since)
-        when = "" if since == EARLIEST else f"after the change from {since}: "
-        checker.faults += [when + fault for fault in dict.fromkeys(faults) if fault not in seen]
-        seen.update(faults)
-        epochs += [epoch] if epoch else []
+
+def with_overlay(site: Site, overlay: Mapping[str, Any], file: str = "overlay") -> Site:
+    """The site as it would be with these keys on all its dates. They merge as a `[[changes]]` entry's do.
+
+    The result is for calculating only: its `text` is still the file's. Raises SiteError.
+    """
+    if fault := out_of_bounds(dict(overlay)):
+        raise SiteError(file, [fault])
+    return _built(site.text, site.register, (*site.overlays, overlay), file)
+
+
+def _built(
+    text: str, register: Mapping[str, Any], overlays: tuple[Mapping[str, Any], ...], file: str
+) -> Site:
+    written = parse_toml(text, file)
+    checker = Checker(written, file)
+    _check_keys(checker, written, "", (*SECTIONS, "changes", "imports"))
+    checker.document = {**written, "vehicles": {**register, **checker.section("vehicles")}}
+    for overlay in overlays:
+        _check_change(checker, overlay, "", ())
+    fleet = Fleet()
+    epochs = _epochs(checker, _steps(checker), overlays, fleet)
     # A broken source would make every mapping of its events look broken too.
     sound = not any("sources" in fault or "groups" in fault or "fuels" in fault for fault in checker.faults)
     imports = read_imports(checker, [epoch.depot for epoch in epochs] if sound else [])
     if checker.faults:
         raise SiteError(file, checker.faults)
-    header = states[-1][1]["site"]
+    header, settings = epochs[-1].header, settings_digest(epochs)
     return Site(
-        id=header["id"],
-        name=header.get("name", header["id"]),
+        id=header.id,
+        name=header.name or header.id,
         timezone=epochs[0].depot.timezone,
         epochs=epochs,
         imports=imports,
         text=text,
         register=register,
-        digest=_digest([text, register]),
-        calculation=_calculation(states),
+        digest=digest_of([text, register, *overlays]),
+        calculation=digest_of([settings, fleet.history([each.since for each in epochs])]),
+        settings=settings,
+        overlays=overlays,
     )
 
 
+def _steps(checker: Checker) -> list[_Step]:
+    steps: dict[date, list[Mapping[str, Any]]] = {EARLIEST: []}
+    if isinstance(changes := checker.document.get("changes"), list) and len(changes) > MOST_CHANGES:
+        checker.note("changes", msg("may have at most {most:,} entries", most=MOST_CHANGES))
+    else:
+        for change, place in checker.entries("changes", Change):
+            _check_change(checker, change.overlay, f"{place}.", _UNDATED)
+            steps.setdefault(max(change.since, EARLIEST), []).append(change.overlay)
+    return sorted(steps.items(), key=lambda step: step[0])
+
+
+def _epochs(
+    checker: Checker, steps: list[_Step], overlays: tuple[Mapping[str, Any], ...], fleet: Fleet
+) -> list[Epoch]:
+    states = _states(checker.document, steps)
+    for overlay in overlays:
+        states = _under(states, overlay)
+    reader, epochs, seen = EpochReader(fleet), [], set(checker.faults)
+    for step, ((since, changes), state) in enumerate(zip(steps, states, strict=True)):
+        own = checker.of(state)
+        for change in changes if step else [checker.document, *changes]:
+            fleet.move(step, own.of(change, own.faults).section("vehicles"), own)
+        for overlay in overlays:
+            fleet.impose(step, own.of(overlay, own.faults).section("vehicles"), own)
+        epochs.append(reader.read(own, since, step))
+        checker.add(_dated(fault, since) for fault in dict.fromkeys(own.faults) if fault not in seen)
+        seen.update(own.faults)
+    return epochs
+
+
+def _states(document: Mapping[str, Any], steps: list[_Step]) -> list[dict[str, Any]]:
+    """The file as it stands from each step, without its register."""
+    state, states = _settings(document), []
+    for _, changes in steps:
+        for change in changes:
+            state = overlaid(state, _settings(change))
+        states.append(state)
+    return states
+
+
+def _under(states: list[dict[str, Any]], overlay: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """A table that stands on only some dates is altered on those, and is not half made on the others."""
+
+    def tables(state: Mapping[str, Any], section: str) -> Mapping[str, Any]:
+        return found if isinstance(found := state.get(section), dict) else {}
+
+    def applies(state: Mapping[str, Any], section: str, name: str, value: Any) -> bool:
+        whole = isinstance(value, dict) and any(key in value for key in KINDS)
+        return whole or name in tables(state, section) or (section, name) not in sometimes
+
+    named = [section for section in NAMED if tables(overlay, section)]
+    sometimes = {(s, name) for s in named for name in overlay[s] if any(name in tables(e, s) for e in states)}
+    result: list[dict[str, Any]] = []
+    for state, earlier in zip(states, [None, *states], strict=False):
+        if state == earlier:
+            result.append(result[-1])
+        else:
+            kept = {s: {n: v for n, v in overlay[s].items() if applies(state, s, n, v)} for s in named}
+            result.append(overlaid(state, {**_settings(overlay), **kept}))
+    return result
+
+
+def _settings(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if key in SECTIONS and key != "vehicles"}
+
+
+def _dated(fault: Message, since: date) -> Message:
+    if since == EARLIEST:
+        return fault
+    return msg("after the change from {since}: {fault}", since=since, fault=fault)
+
+
+def _check_change(checker: Checker, change: Mapping[str, Any], place: str, undated: tuple[str, ...]) -> None:
+    _check_keys(checker, change, place, SECTIONS)
+    header = change.get("site")
+    fixed = [f"site.{key}" for key in _FIXED if isinstance(header, dict) and key in header]
+    for key in (*fixed, *(name for name in undated if name in change)):
+        checker.note(
+            place + key, msg("cannot change by date") if place else msg("cannot change in an overlay")
+        )
+
+
 def _check_keys(checker: Checker, table: Mapping[str, Any], place: str, allowed: tuple[str, ...]) -> None:
-    checker.faults += [
-        f"{place}{key}: unknown key; {suggest(key, allowed, most=len(allowed))}"
-        for key in table
-        if key not in allowed
-    ]
-
-
-def _calculation(states: list[tuple[Any, dict[str, Any]]]) -> str:
-    def without(table: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
-        return {key: value for key, value in table.items() if key not in keys}
-
-    essence: list[tuple[Any, dict[str, Any]]] = []
-    for since, state in states:
-        kept = without(state, ("limits", "imports", "changes"))
-        kept["site"] = without(state["site"], _NO_EFFECT_ON_GRAMS["site"])
-        kept["sources"] = {
-            name: without(settings, _NO_EFFECT_ON_GRAMS["sources"])
-            for name, settings in state.get("sources", {}).items()
-        }
-        if not essence or kept != essence[-1][1]:
-            essence.append((since, kept))
-    return _digest(essence)
-
-
-def _digest(content: object) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()
+    for key in table:
+        if key not in allowed:
+            advice = suggest(key, allowed, most=len(allowed))
+            checker.note(place + key[:80], msg("unknown key; {advice}", advice=advice))

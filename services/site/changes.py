@@ -1,36 +1,41 @@
-"""Laying a dated change over a site file."""
+"""Laying a dated change, or a what-if, over a site file."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from factors.names import by_look
+from services.site.extras import EXTRAS
 
-_NAMED = ("vehicles", "groups", "sources", "fuels")
+NAMED = ("groups", "sources", "fuels", *(each.name for each in EXTRAS if each.shape == "named"))
+"""The sections from which a change may remove a table."""
+KINDS = ("type", "category")
 
 
 def overlaid(document: Mapping[str, Any], change: Mapping[str, Any]) -> dict[str, Any]:
-    """Tables merge and anything else replaces. A vehicle, group, source or fuel set to false is gone."""
-    if isinstance(change.get("vehicles"), dict) and isinstance(document.get("vehicles"), dict):
-        spelling = {by_look(name): name for name in document["vehicles"]}
-        vehicles = {spelling.get(by_look(name), name): group for name, group in change["vehicles"].items()}
-        change = {**change, "vehicles": vehicles}
-    merged = _merged(document, change)
-    for section in _NAMED:
-        if isinstance(merged.get(section), dict) and isinstance(before := document.get(section), dict):
-            merged[section] = {
-                name: value
-                for name, value in merged[section].items()
-                if value is not False or name not in before
-            }
+    """Tables merge and anything else replaces. A group, source or fuel set to false is gone.
+
+    What the change does not touch stays the same object. Vehicles are `Fleet`'s to move.
+    """
+    merged = dict(document)
+    for section, new in change.items():
+        old = document.get(section)
+        if not (isinstance(old, dict) and isinstance(new, dict)):
+            merged[section] = new
+        elif section in NAMED:
+            tables = merged[section] = dict(old)
+            for name, value in new.items():
+                if value is False and name in old:
+                    del tables[name]
+                else:
+                    tables[name] = _merged(old.get(name), value)
+        else:
+            merged[section] = _merged(old, new, kinds=())
     return merged
 
 
-def _merged(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+def _merged(old: Any, new: Any, kinds: tuple[str, ...] = KINDS) -> Any:
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return new
     # The settings of one type or category mean nothing to another.
-    if any(key in old and key in new and old[key] != new[key] for key in ("type", "category")):
+    if any(key in old and key in new and old[key] != new[key] for key in kinds):
         return dict(new)
-    merged = dict(old)
-    for key, value in new.items():
-        both_tables = isinstance(value, dict) and isinstance(old.get(key), dict)
-        merged[key] = _merged(old[key], value) if both_tables else value
-    return merged
+    return {**old, **{key: _merged(old.get(key), value, kinds) for key, value in new.items()}}

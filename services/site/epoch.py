@@ -1,187 +1,170 @@
-"""Checking a site file as it stands on one date, and gathering all its faults."""
+"""Checking a site file as it stands on each of its dates."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from datetime import date
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ValidationError
-
 from calculators.core.depot import HYDROCARBONS, Depot, Fuel, Group
 from calculators.core.source import Source
 from calculators.registry import GROUPS, SOURCE_TYPES
-from factors.names import by_look, suggest
+from factors.names import suggest
 from factors.substances import Substance, substances
 from factors.table import LOST, NONE, Table, load_table
+from phrases import Message, message_of, msg
+from services.site.checker import Checker as Checker
+from services.site.checker import choose
+from services.site.extras import EXTRAS
+from services.site.fleet import Fleet
 from services.site.schema import Header, Limit, Override, OwnSubstance
 from services.site.site import Epoch
-from services.validation import describe, shown
 
-SECTIONS = ("site", "fuels", "groups", "vehicles", "sources", "limits", "overrides", "substances")
+SECTIONS = (
+    *("site", "fuels", "groups", "vehicles", "sources", "limits", "overrides", "substances"),
+    *(each.name for each in EXTRAS),
+)
+_SHARED = ("site", "substances", "fuels", "overrides")
+"""What every group and source may rest on."""
 
-_Model = TypeVar("_Model", bound=BaseModel)
-_Choice = TypeVar("_Choice")
-
-
-class Checker:
-    """Reads the parts of one document, noting each fault and carrying on."""
-
-    def __init__(self, document: Mapping[str, Any]) -> None:
-        self.document = document
-        self.faults: list[str] = []
-
-    @contextmanager
-    def at(self, place: str) -> Iterator[None]:
-        try:
-            yield
-        except ValueError as error:
-            self.faults.append(f"{place}: {error}")
-
-    def model(self, model: type[_Model], settings: Any, place: str) -> _Model | None:
-        try:
-            return model.model_validate(settings)
-        except ValidationError as error:
-            self.faults += [text for _, text in describe(error, model, place)]
-            return None
-
-    def section(self, name: str) -> dict[str, Any]:
-        section = self.document.get(name, {})
-        if isinstance(section, dict):
-            return section
-        self.faults.append(f"{name}: must be a table, written [{name}] or [{name}.NAME]")
-        return {}
-
-    def tables(self, section: str) -> Iterator[tuple[str, dict[str, Any], str]]:
-        """Each `[section.NAME]`: its name, its settings and its place."""
-        for name, settings in self.section(section).items():
-            if not name or not name.isprintable():
-                self.faults.append(f"{section}: {name!r} cannot be a name")
-            elif isinstance(settings, dict):
-                yield name, settings, f"{section}.{name}"
-            else:
-                self.faults.append(f"{section}.{name}: must be a table, written [{section}.{name}]")
-
-    def entries(self, section: str, model: type[_Model]) -> Iterator[tuple[_Model, str]]:
-        """Each sound `[[section]]`, and its place."""
-        entries = self.document.get(section, [])
-        if not isinstance(entries, list):
-            self.faults.append(f"{section}: must be a list, written [[{section}]]")
-            return
-        for number, settings in enumerate(entries, 1):
-            if entry := self.model(model, settings, f"{section}[{number}]"):
-                yield entry, f"{section}[{number}]"
+_Part = TypeVar("_Part")
 
 
-def read_epoch(document: Mapping[str, Any], since: date) -> tuple[Epoch | None, list[str]]:
-    """The epoch, which is sound only if the list of faults is empty."""
-    checker = Checker(document)
-    header = checker.model(Header, checker.section("site"), "site")
-    known = {**substances(), **_own_substances(checker)}
+class EpochReader:
+    """Reads a site's states in order, checking again only what a change can have broken."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet = fleet
+        self._last: Epoch | None = None
+
+    def read(self, checker: Checker, since: date, step: int) -> Epoch:
+        """The epoch is sound only if neither it nor an earlier one has had a fault."""
+        document, last = checker.document, self._last
+        before = last.document if last else {}
+        changed = {name for name in SECTIONS if document.get(name) is not before.get(name)}
+        if last is None or changed.intersection(_SHARED):
+            header, depot = _basics(checker)
+            last, before, changed = Epoch(since, depot, (), header), {}, set(SECTIONS)
+        old = last.depot
+        depot = replace(
+            old,
+            groups=_tables(checker, "groups", _group, old.groups, before),
+            sources=_tables(checker, "sources", _source, old.sources, before),
+            vehicles=self._fleet.at(step),
+        )
+        self._fleet.check(checker, everyone="groups" in changed)
+        if changed & {"groups", "sources"}:
+            _check_together(checker, depot, old)
+        self._last = Epoch(
+            since,
+            depot,
+            _limits(checker, depot) if changed & {"limits", "sources"} else last.limits,
+            last.header,
+            {each.name: each.read(checker, depot) for each in EXTRAS} if changed else last.sections,
+            document,
+        )
+        return self._last
+
+
+def _basics(checker: Checker) -> tuple[Header, Depot]:
+    """The header, and a depot with no groups, vehicles or sources."""
     # Stand-ins for a faulty header let the rest of the file be checked too.
-    basics = header or Header(id="site", timezone="UTC", monthly_mean_c=[0.0] * 12)
-    depot = Depot(
-        timezone=ZoneInfo(basics.timezone),
-        monthly_mean_c=basics.monthly_mean_c,
-        working_days=basics.working_days,
-        nox_split=basics.nox_split,
-        hydrocarbons={**HYDROCARBONS, **_hydrocarbons(checker, basics, known)},
+    header = checker.model(Header, checker.section("site"), "site") or Header(
+        id="site", timezone="UTC", monthly_mean_c=[0.0] * 12
+    )
+    known = _substances(checker, substances())
+    return header, Depot(
+        timezone=ZoneInfo(header.timezone),
+        monthly_mean_c=header.monthly_mean_c,
+        working_days=header.working_days,
+        nox_split=header.nox_split,
+        hydrocarbons={**HYDROCARBONS, **_hydrocarbons(checker, header, known)},
         fuels={
             name: fuel
             for name, settings, place in checker.tables("fuels")
             if (fuel := checker.model(Fuel, settings, place))
         },
-        groups=_groups(checker),
-        vehicles=_vehicles(checker),
-        sources=_sources(checker),
         substances=known,
         tables=_overrides(checker, known),
     )
-    _check_together(checker, depot)
-    epoch = Epoch(since, depot, _limits(checker, depot))
-    return (epoch if header else None), checker.faults
 
 
-def _check_together(checker: Checker, depot: Depot) -> None:
-    broken = set(checker.section("groups")) - set(depot.groups)
+def _tables(
+    checker: Checker,
+    section: str,
+    read: Callable[[Checker, dict[str, Any], str], _Part | None],
+    old: Mapping[str, _Part],
+    before: Mapping[str, Any],
+) -> Mapping[str, _Part]:
+    """The sound tables of a section. Those that `before` held too are taken from `old`."""
+    earlier = before.get(section)
+    if earlier is checker.document.get(section):
+        return old
+    found = {}
+    for name, settings, place in checker.tables(section):
+        same = isinstance(earlier, dict) and earlier.get(name) is settings
+        if part := old.get(name) if same else read(checker, settings, place):
+            found[name] = part
+    return found
+
+
+def _group(checker: Checker, settings: dict[str, Any], place: str) -> Group | None:
+    with checker.at(f"{place}.category"):
+        return checker.model(
+            choose(msg("unknown category"), settings.get("category"), GROUPS), settings, place
+        )
+    return None
+
+
+def _source(checker: Checker, settings: dict[str, Any], place: str) -> Source | None:
+    with checker.at(f"{place}.type"):
+        methods = choose(msg("unknown source type"), settings.get("type"), SOURCE_TYPES)
+        with checker.at(f"{place}.method"):
+            only = next(iter(methods)) if len(methods) == 1 else None
+            model = choose(msg("unknown method"), settings.get("method", only), methods)
+            own = {key: value for key, value in settings.items() if key not in ("type", "method")}
+            return checker.model(model, own, place)
+    return None
+
+
+def _check_together(checker: Checker, depot: Depot, old: Depot) -> None:
+    broken = [f"unknown group {name!r}" for name in checker.section("groups") if name not in depot.groups]
     for name, group in depot.groups.items():
-        with checker.at(f"groups.{name}"):
-            group.check(depot)
-    reported = {fault.partition(": ")[2] for fault in checker.faults}
+        if group is not old.groups.get(name):
+            with checker.at(f"groups.{name}"):
+                group.check(depot)
+    reported = {fault.unplaced() for fault in checker.faults}
     for name, source in depot.sources.items():
-        with checker.at(f"sources.{name}"):
+        if depot.groups is not old.groups or source is not old.sources.get(name):
             try:
                 source.check(depot)
             except ValueError as error:
-                echo = str(error) in reported or any(
-                    f"unknown group {each!r}" in str(error) for each in broken
-                )
-                if not echo:
-                    raise
+                if str(error) not in reported and not any(each in str(error) for each in broken):
+                    checker.note(f"sources.{name}", message_of(error))
 
 
-def _choose(what: str, name: object, choices: Mapping[str, _Choice]) -> _Choice:
-    if name is None:
-        raise ValueError(f"is required; choose from {', '.join(choices)}")
-    if not isinstance(name, str) or name not in choices:
-        raise ValueError(f"unknown {what} {shown(name)}; {suggest(str(name), choices)}")
-    return choices[name]
-
-
-def _own_substances(checker: Checker) -> dict[str, Substance]:
-    return {
-        name: Substance(name, own.code, own.name, own.name_ru or own.name, own.kind, own.hazard_class)
-        for name, settings, place in checker.tables("substances")
-        if (own := checker.model(OwnSubstance, settings, place))
-    }
+def _substances(checker: Checker, built_in: Mapping[str, Substance]) -> Mapping[str, Substance]:
+    own = {}
+    for name, settings, place in checker.tables("substances"):
+        if not (given := checker.model(OwnSubstance, settings, place)):
+            continue
+        if name in built_in:
+            own[name] = replace(built_in[name], **given.model_dump(exclude_unset=True))
+        elif given.name:
+            in_russian = given.name_ru or given.name
+            own[name] = Substance(name, given.code, given.name, in_russian, given.kind, given.hazard_class)
+        else:
+            checker.note(f"{place}.name", msg("is required"))
+    return {**built_in, **own} if own else built_in
 
 
 def _hydrocarbons(checker: Checker, header: Header, known: Mapping[str, Substance]) -> dict[str, str]:
-    by_code = {substance.code: substance for substance in reversed(list(known.values()))}
     chosen: dict[str, str] = {}
     for fuel, name in header.hydrocarbons.items():
         with checker.at(f"site.hydrocarbons.{fuel}"):
-            chosen[fuel] = (by_code.get(name) or _choose("substance", name, known)).id
+            coded = next((each for each in known.values() if each.code == name), None)
+            chosen[fuel] = (coded or choose(msg("unknown substance"), name, known)).id
     return chosen
-
-
-def _groups(checker: Checker) -> dict[str, Group]:
-    groups = {}
-    for name, settings, place in checker.tables("groups"):
-        with checker.at(f"{place}.category"):
-            if group := checker.model(_choose("category", settings.get("category"), GROUPS), settings, place):
-                groups[name] = group
-    return groups
-
-
-def _vehicles(checker: Checker) -> dict[str, str]:
-    vehicles, groups = checker.section("vehicles"), checker.section("groups")
-    spellings: dict[str, str] = {}
-    for name, group in vehicles.items():
-        with checker.at(f'vehicles."{name}"'):
-            if group is False:
-                raise ValueError("cannot be removed, since it is not in the register")
-            _choose("group", group, groups)
-            first = spellings.setdefault(by_look(name), name)
-            if vehicles[first] != group:
-                raise ValueError(f"is the same vehicle as {first!r}, which is in group {vehicles[first]!r}")
-    return {name: vehicles[name] for name in spellings.values()}
-
-
-def _sources(checker: Checker) -> dict[str, Source]:
-    sources = {}
-    for name, settings, place in checker.tables("sources"):
-        methods: Mapping[str, type[Source]] = {}
-        with checker.at(f"{place}.type"):
-            methods = _choose("source type", settings.get("type"), SOURCE_TYPES)
-        if methods:
-            with checker.at(f"{place}.method"):
-                only = next(iter(methods)) if len(methods) == 1 else None
-                model = _choose("method", settings.get("method", only), methods)
-                own = {key: value for key, value in settings.items() if key not in ("type", "method")}
-                if source := checker.model(model, own, place):
-                    sources[name] = source
-    return sources
 
 
 def _overrides(checker: Checker, known: Mapping[str, Substance]) -> dict[str, Table]:
@@ -190,17 +173,25 @@ def _overrides(checker: Checker, known: Mapping[str, Substance]) -> dict[str, Ta
         with checker.at(place):
             table = load_table(override.table)
             for column, value in override.values.items():
-                if column not in table.columns and column not in known:
-                    raise ValueError(
-                        f"{column!r} is neither a column of table {table.id} nor a substance; "
-                        + suggest(column, table.columns, most=20)
-                    )
-                if isinstance(value, str) and value != NONE and _holds_numbers(table, column):
-                    raise ValueError(f'values.{column} must be a number or "{NONE}", not {value!r}')
+                if fault := _unfit(table, column, value, known):
+                    raise ValueError(fault)
             tables[table.id] = tables.get(table.id, table).overridden(
                 override.row, override.values, override.origin
             )
     return tables
+
+
+def _unfit(table: Table, column: str, value: float | str, known: Mapping[str, Substance]) -> Message | None:
+    if column not in table.columns and column not in known:
+        return msg(
+            "{column!r} is neither a column of table {table} nor a substance; {advice}",
+            column=column,
+            table=table.id,
+            advice=suggest(column, table.columns, most=20),
+        )
+    if isinstance(value, str) and value != NONE and _holds_numbers(table, column):
+        return msg('values.{column} must be a number or "-", not {value!r}', column=column, value=value)
+    return None
 
 
 def _holds_numbers(table: Table, column: str) -> bool:
@@ -218,18 +209,23 @@ def _limits(checker: Checker, depot: Depot) -> list[Limit]:
     seen: set[tuple[str | None, ...]] = set()
     for limit, place in checker.entries("limits", Limit):
         with checker.at(place):
-            coded = [name for name, each in depot.substances.items() if each.code == limit.pollutant]
-            if coded and limit.pollutant not in depot.substances:
-                raise ValueError(f"pollutant takes an id, not a code: write {' or '.join(map(repr, coded))}")
-            _choose("pollutant", limit.pollutant, depot.substances)
+            if limit.pollutant not in depot.substances:
+                coded = [
+                    repr(name) for name, each in depot.substances.items() if each.code == limit.pollutant
+                ]
+                if coded:
+                    raise ValueError(
+                        msg("pollutant takes an id, not a code: write {ids}", ids=" / ".join(coded))
+                    )
+                choose(msg("unknown pollutant"), limit.pollutant, depot.substances)
             if limit.source is not None:
-                _choose("source", limit.source, checker.section("sources"))
+                choose(msg("unknown source"), limit.source, checker.section("sources"))
             source = depot.sources.get(limit.source or "")
             window = limit.window or (source.window if source else "20m")
             kinds = [limit.tonnes_per_year and "year", limit.grams_per_second and window]
             keys = {(limit.source, limit.pollutant, kind) for kind in kinds if isinstance(kind, str)}
             if keys & seen:
-                raise ValueError(f"repeats an earlier limit on {limit.pollutant}")
+                raise ValueError(msg("repeats an earlier limit on {pollutant}", pollutant=limit.pollutant))
             seen |= keys
             limits.append(limit.model_copy(update={"window": window}))
     return limits

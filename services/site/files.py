@@ -5,8 +5,9 @@ from pathlib import Path
 
 from services.errors import CannotRun
 from services.readers.encodings import LOST, decode_whole
-from services.site.build import build_site, parse_toml
+from services.site.build import build_site
 from services.site.errors import SiteError
+from services.site.parsing import parse_toml
 from services.site.register import read_register
 from services.site.site import Site
 

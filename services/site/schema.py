@@ -10,6 +10,7 @@ from calculators.core.depot import DAYS_IN_MONTH
 from calculators.core.model import Celsius, Model, Name, Share, Text
 from calculators.core.source import Window
 from factors.substances import Kind
+from phrases import msg
 
 
 def known_zone(name: str) -> str:
@@ -18,7 +19,8 @@ def known_zone(name: str) -> str:
             raise KeyError(name)
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        raise ValueError(f"unknown time zone {name!r}; use an IANA name such as Europe/Minsk") from None
+        fault = msg("unknown time zone {name!r}; use an IANA name such as Europe/Minsk", name=name[:80])
+        raise ValueError(fault) from None
     return name
 
 
@@ -29,6 +31,10 @@ class Header(Model):
     """What events carry as `site`: letters, digits, dots, dashes and underscores."""
     name: Name | None = None
     """What people call it."""
+    country: Literal["RU", "BY"] | None = None
+    """Chooses hazard classes, hydrocarbon codes, forms and fees."""
+    category: Annotated[int, Field(ge=1, le=4)] | None = None
+    """In Russia, the site's category of environmental impact, from 1 to 4."""
     timezone: str
     """An IANA name, such as Europe/Minsk. Periods are local."""
     monthly_mean_c: Annotated[list[Celsius], Field(min_length=12, max_length=12)]
@@ -41,7 +47,9 @@ class Header(Model):
     """NO2 and NO from a method's NOx. [1, 0] reports NOx as NO2."""
     hydrocarbons: dict[Literal["petrol", "diesel", "cng", "lpg"], Name] = {}
     """The substance (id or code) that a road engine's CH is reported as, by fuel."""
-    vehicles_file: Text | None = None
+    vehicles_file: Annotated[str, Field(min_length=1, max_length=2000, pattern=r"^[^\x00-\x1f]*$")] | None = (
+        None
+    )
     """A fleet register with the columns `vehicle` and `group`, relative to this file."""
 
     @field_validator("timezone")
@@ -53,7 +61,7 @@ class Header(Model):
     @classmethod
     def _a_real_split(cls, shares: list[float]) -> list[float]:
         if not 0 < sum(shares) <= 1 + 1e-9:
-            raise ValueError("the two shares must add up to more than 0 and at most 1")
+            raise ValueError(msg("the two shares must add up to more than 0 and at most 1"))
         return shares
 
 
@@ -66,6 +74,8 @@ class Limit(Model):
     """A substance's id."""
     tonnes_per_year: Annotated[float, Field(gt=0)] | None = None
     """The gross limit for a calendar year."""
+    temporary_tonnes_per_year: Annotated[float, Field(gt=0)] | None = None
+    """A temporary allowance (ВРВ): all the tonnes a year that it permits, so more than tonnes_per_year."""
     grams_per_second: Annotated[float, Field(gt=0)] | None = None
     """The limit on the rate in `window`."""
     window: Window | None = None
@@ -74,7 +84,10 @@ class Limit(Model):
     @model_validator(mode="after")
     def _limits_something(self) -> Self:
         if self.tonnes_per_year is None and self.grams_per_second is None:
-            raise ValueError("give tonnes_per_year, grams_per_second or both")
+            raise ValueError(msg("give tonnes_per_year, grams_per_second or both"))
+        temporary, permitted = self.temporary_tonnes_per_year, self.tonnes_per_year
+        if temporary is not None and (permitted is None or temporary <= permitted):
+            raise ValueError(msg("temporary_tonnes_per_year needs tonnes_per_year, and must exceed it"))
         return self
 
 
@@ -92,10 +105,10 @@ class Override(Model):
 
 
 class OwnSubstance(Model):
-    """A substance that the built-in list lacks: one `[substances.ID]` table."""
+    """One `[substances.ID]` table: a new substance, or changes to a built-in one."""
 
-    name: Name
-    """In English."""
+    name: Name | None = None
+    """In English. A new substance needs it."""
     name_ru: Name | None = None
     """In Russian."""
     code: Annotated[str, Field(pattern=r"^[0-9]{4}$")] | None = None

@@ -2,15 +2,19 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from typing import Any, Literal, TypeVar
 from zoneinfo import ZoneInfo
 
 from calculators.core.depot import Depot
 from services.periods import midnight
 from services.site.mapping import Import
-from services.site.schema import Limit
+from services.site.schema import Header, Limit
+from services.site.sections import Section
+
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,20 @@ class Epoch:
     depot: Depot
     limits: Sequence[Limit]
     """With `window` filled in."""
+    header: Header = field(default_factory=Header.model_construct)
+    """Its `[site]` table."""
+    sections: Mapping[str, Any] = field(default_factory=dict)
+    document: Mapping[str, Any] = field(default_factory=dict)
+    """The file's settings as they then stand, without the register. Not to be altered."""
+
+    @property
+    def category(self) -> int | None:
+        return self.header.category
+
+    def __getitem__(self, section: Section[_Value]) -> _Value:
+        """One of `extras.EXTRAS`."""
+        value: _Value = self.sections[section.name]
+        return value
 
 
 @dataclass(frozen=True)
@@ -32,17 +50,26 @@ class Site:
     imports: Mapping[str, Import]
     text: str
     """The file as written."""
-    register: Mapping[str, str]
+    register: Mapping[str, Any]
     """What its `vehicles_file` held."""
     digest: str
     """Of the text and the register."""
     calculation: str
     """A digest of only what can change an event's grams or verdict."""
+    settings: str = ""
+    """As `calculation`, leaving out which vehicle is in which group."""
+    overlays: tuple[Mapping[str, Any], ...] = ()
+    """What `with_overlay` has laid over the file."""
+    register_warnings: tuple[str, ...] = ()
 
     @property
     def depot(self) -> Depot:
         """The site before any of its `changes`."""
         return self.epochs[0].depot
+
+    @property
+    def country(self) -> Literal["RU", "BY"] | None:
+        return self.epochs[0].header.country
 
     @cached_property
     def _starts(self) -> list[float]:

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 from pytest import approx
 
-from services.site.build import build_site
+from services.site.build import build_site, with_overlay
 from services.site.errors import SiteError
 from tests.support.park import ENTRY_CO, PARK
 from tests.support.sites import grams
@@ -94,3 +94,48 @@ def test_a_site_chooses_how_nox_and_hydrocarbons_are_reported():
     result = grams(build_site(PARK.replace("[site]", choices)), **ENTRY)
     assert (result["NO2"], result["alkanes"]) == approx((3.5 * 0.2 + 0.80, 0.9 * 0.2 + 0.40))
     assert not {"NO", "kerosene"} & set(result)
+
+
+def test_a_table_for_a_built_in_substance_changes_only_what_it_gives():
+    no2 = build_site(PARK + "[substances.NO2]\nhazard_class = 3").depot.substances["NO2"]
+    assert (no2.code, no2.kind, no2.hazard_class) == ("0301", "NOx", 3)
+    assert no2.name_ru == build_site(PARK).depot.substances["NO2"].name_ru
+
+
+def test_an_overlay_holds_on_every_date_and_over_every_change():
+    site = build_site(
+        PARK
+        + """
+        [[changes]]
+        from = 2026-02-01
+        sources.yard.entry_km = 1.0
+        vehicles."AB 12347" = false
+        sources.second = { type = "parking", storage = "open", exit_km = 0.1, entry_km = 0.1 }
+        """
+    )
+    overlay = {
+        "sources": {"yard": {"entry_km": 2.0}, "second": {"exit_km": 0.5}},
+        "vehicles": {"ab12347": "bus"},
+    }
+    other = with_overlay(site, overlay)
+    for time in ("2026-01-15T10:00", "2026-02-15T10:00"):
+        assert grams(other, **ENTRY, time=time)["CO"] == approx(5.1 * 2.0 + 3.5)
+    assert "second" not in other.depot.sources
+    assert other.epochs[1].depot.sources["second"].exit_km == 0.5
+    assert other.digest != site.digest
+    with pytest.raises(SiteError, match=r"overlay: sources\.yerd\.type: is required"):
+        with_overlay(site, {"sources": {"yerd": {"entry_km": 2.0}}})
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "matters"),
+    [
+        ("exit_km = 0.2", "exit_km = 0.3", True),
+        ("exit_km = 0.2", "exit_km = 0.2\nstationary = true", False),
+        ("exit_km = 0.2", "exit_km = 0.2\nplace = { at = [1, 2], height_m = 3 }", False),
+        ("[site]", "[site]\ncategory = 2", False),
+        ("[site]", "[site]\nnox_split = [1, 0]", True),
+    ],
+)
+def test_only_what_can_change_grams_changes_the_digest_of_the_calculation(old, new, matters):
+    assert (build_site(PARK.replace(old, new)).calculation != build_site(PARK).calculation) == matters

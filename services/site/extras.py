@@ -1,0 +1,9 @@
+"""The sections of a site file that other modules declare. None of them changes any grams."""
+
+from typing import Any
+
+from services.site.sections import Section
+
+EXTRAS: tuple[Section[Any], ...] = (
+    # One line for each.
+)

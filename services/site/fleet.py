@@ -1,0 +1,131 @@
+"""Each vehicle's group through a site's history, kept once however many changes there are."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from itertools import islice
+from operator import itemgetter
+from typing import Any
+
+from factors.names import by_look
+from phrases import msg
+from services.site.checker import Checker, choose
+
+_STEP = itemgetter(0)
+_MOST_TOLD = 20
+"""The vehicles that are named as being in one unknown group."""
+
+_Moves = list[tuple[int, str | None]]
+
+
+class Fleet:
+    """Steps are numbered as the site's epochs are, and made in that order."""
+
+    def __init__(self) -> None:
+        self.spellings: dict[str, str] = {}
+        """Each vehicle's first spelling, by its look."""
+        self._moves: dict[str, _Moves] = {}
+        """Each vehicle's group from each step at which it changed. None is out of the register."""
+        self._members: dict[str, dict[str, None]] = {}
+        self._joined: dict[str, None] = {}
+        """The groups that vehicles have joined since the last check."""
+        self._imposed: set[str] = set()
+
+    def at(self, step: int) -> Mapping[str, str]:
+        return _Vehicles(self._moves, step)
+
+    def history(self, dates: Sequence[date]) -> dict[str, list[tuple[date, str | None]]]:
+        return {name: [(dates[step], group) for step, group in moves] for name, moves in self._moves.items()}
+
+    def move(self, step: int, vehicles: Mapping[str, Any], checker: Checker) -> None:
+        """Put each into its group, or take it out if that is false."""
+        given: dict[str, tuple[str, Any]] = {}
+        for written, group in vehicles.items():
+            name = self.spellings.setdefault(by_look(written), written)
+            first, its_group = given.setdefault(name, (written, group))
+            if its_group != group:
+                fault = msg(
+                    "is the same vehicle as {first!r}, which is in group {group!r}",
+                    first=first,
+                    group=its_group,
+                )
+                checker.note(_key(written), fault)
+            elif first != written or name in self._imposed:
+                continue
+            elif group is False and self._group(name) is None:
+                checker.note(_key(written), msg("cannot be removed, since it is not in the register"))
+            elif group is False or (isinstance(group, str) and group):
+                self._put(step, name, group or None)
+            else:
+                _check_group(checker, written, group)
+
+    def impose(self, step: int, vehicles: Mapping[str, Any], checker: Checker) -> None:
+        """As `move`, for good: later changes pass these vehicles by."""
+        if step == 0:
+            names = {
+                self.spellings.setdefault(by_look(each), each): group for each, group in vehicles.items()
+            }
+            self._imposed -= names.keys()
+            kept = {name: group for name, group in names.items() if group is not False or self._group(name)}
+            self.move(step, kept, checker)
+            self._imposed |= names.keys()
+
+    def check(self, checker: Checker, everyone: bool) -> None:
+        """That the vehicles' groups exist: those just joined, or all."""
+        groups = checker.section("groups")
+        for group in self._members if everyone else self._joined:
+            if group not in groups:
+                for name in islice(self._members[group], _MOST_TOLD):
+                    _check_group(checker, name, group)
+        self._joined.clear()
+
+    def _group(self, name: str) -> str | None:
+        moves = self._moves.get(name)
+        return moves[-1][1] if moves else None
+
+    def _put(self, step: int, name: str, group: str | None) -> None:
+        if (before := self._group(name)) != group:
+            self._moves.setdefault(name, []).append((step, group))
+            if before:
+                del self._members[before][name]
+            if group:
+                self._members.setdefault(group, {})[name] = self._joined[group] = None
+
+
+def _key(vehicle: str) -> str:
+    return f'vehicles."{vehicle[:80]}"'
+
+
+def _check_group(checker: Checker, vehicle: str, group: object) -> None:
+    with checker.at(_key(vehicle)):
+        choose(msg("unknown group"), group, checker.section("groups"))
+
+
+class _Vehicles(Mapping[str, str]):
+    def __init__(self, moves: Mapping[str, _Moves], step: int) -> None:
+        self._moves, self._step = moves, step
+
+    def _group(self, name: Any) -> str | None:
+        if not (moves := self._moves.get(name)):
+            return None
+        if moves[-1][0] <= self._step:
+            return moves[-1][1]
+        passed = bisect_right(moves, self._step, key=_STEP)
+        return moves[passed - 1][1] if passed else None
+
+    def __getitem__(self, name: str) -> str:
+        if (group := self._group(name)) is None:
+            raise KeyError(name)
+        return group
+
+    def __contains__(self, name: object) -> bool:
+        return self._group(name) is not None
+
+    def __iter__(self) -> Iterator[str]:
+        return filter(self._group, self._moves)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
