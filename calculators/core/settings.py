@@ -31,6 +31,8 @@ class SourceSettings(Model):
     """A check gives verdicts and no grams: it needs no number, and its silence hides no emission."""
     HEATS: ClassVar[bool] = False
     """Whether it burns fuel for heat or power."""
+    GIVES_FUME: ClassVar[bool] = False
+    """Whether its solids are a fume, as welding's are: they then disperse as a gas does."""
     BURNS: ClassVar[tuple[str, ...]] = ()
     """The fuels of a mobile source whose events name no group."""
     ACTIVITY_TABLES: ClassVar[tuple[str, ...] | None] = None
