@@ -58,6 +58,7 @@ class GasCleaner(Source):
     TYPE = "gas_cleaner"
     METHOD = "labs"
     SECTIONS = ("labs 6",)
+    GIVES_VERDICTS = True
     EVENTS: ClassVar[Mapping[str, type[Event]]] = {"cleaner_inspection": Inspection}
     STATIONARY = False
     MATERIALS: ClassVar[Mapping[str, str]] = {"units": "labs G.1"}

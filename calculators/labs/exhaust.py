@@ -127,6 +127,7 @@ class ExhaustTests(Source):
     TYPE = "exhaust_test"
     METHOD = "labs"
     SECTIONS = ("labs 2",)
+    GIVES_VERDICTS = True
     EVENTS: ClassVar[Mapping[str, type[Event]]] = {"exhaust_test": ExhaustTest}
     STATIONARY = False
     EXAMPLE = '[sources.analyser]\ntype = "exhaust_test"\n'

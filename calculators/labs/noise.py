@@ -77,6 +77,7 @@ class NoiseCheck(Source):
     TYPE = "noise_check"
     METHOD = "labs"
     SECTIONS = ("labs 4",)
+    GIVES_VERDICTS = True
     EVENTS: ClassVar[Mapping[str, type[Event]]] = {"noise_measurement": NoiseMeasurement}
     STATIONARY = False
     MATERIALS: ClassVar[Mapping[str, str]] = {"land_use": "labs B.1"}

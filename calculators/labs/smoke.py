@@ -69,6 +69,7 @@ class SmokeTests(Source):
     TYPE = "smoke_test"
     METHOD = "labs"
     SECTIONS = ("labs 3",)
+    GIVES_VERDICTS = True
     EVENTS: ClassVar[Mapping[str, type[Event]]] = {"smoke_test": SmokeTest}
     STATIONARY = False
     EXAMPLE = '[sources.smoke-meter]\ntype = "smoke_test"\n'

@@ -48,6 +48,7 @@ class WasteWater(Source):
     TYPE = "waste_water"
     METHOD = "labs"
     SECTIONS = ("labs 7",)
+    GIVES_VERDICTS = True
     EVENTS: ClassVar[Mapping[str, type[Event]]] = {"water_sample": WaterSample}
     STATIONARY = False
     EXAMPLE = """\

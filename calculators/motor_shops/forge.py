@@ -74,6 +74,7 @@ class Forge(Fire, Workshop):
     TYPE = "forge"
     METHOD = "niiat"
     SECTIONS = ("niiat 3.5",)
+    ORGANISED = True
     SPEC = Fire
     SHAPES = (_BY_MASS, _BY_VOLUME)
     SETS_ASIDE: ClassVar = {"fuel": ("furnace",)}

@@ -112,6 +112,7 @@ class EngineRunIn(Engine, Workshop):
     TYPE = "engine_run_in"
     METHOD = "niiat"
     SECTIONS = ("niiat 3.12",)
+    ORGANISED = True
     SPEC = Engine
     SETS_ASIDE: ClassVar = {"engine": ("fuel", *_FIGURES), "fuel": ("engine", *_FIGURES)}
     EVENTS: ClassVar = {"job": RunInJob}

@@ -41,6 +41,7 @@ class Soldering(Joint, Workshop):
     TYPE = "soldering"
     METHOD = "niiat"
     SECTIONS = ("niiat 3.11",)
+    GIVES_FUME = True
     SPEC = Joint
     SHAPES = (BY_MASS, BY_TIME)
     EVENTS: ClassVar = {"job": SolderingJob}

@@ -40,6 +40,7 @@ class Welding(Weld, Workshop):
     TYPE = "welding"
     METHOD = "niiat"
     SECTIONS = ("niiat 3.6",)
+    GIVES_FUME = True
     SPEC = Weld
     SHAPES = (BY_MASS, BY_TIME)
     SETS_ASIDE: ClassVar = dict.fromkeys(TABLES, tuple(TABLES))

@@ -39,6 +39,7 @@ class CoachBoilers(BoilerFuel, RailShop):
 
     TYPE = "coach_boilers"
     SECTIONS = ("rail 5.1.4",)
+    HEATS = True
     STATIONARY = False
     SPEC = BoilerFuel
     EVENTS: ClassVar = {"job": BoilerJob}

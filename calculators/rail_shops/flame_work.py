@@ -46,6 +46,7 @@ class FlameWork(Flame, RailShop):
 
     TYPE = "flame_work"
     SECTIONS = ("rail 5.2.2",)
+    GIVES_FUME = True
     SPEC = Flame
     SHAPES = (ByAmount("kg"), ByAmount("m3"))
     EVENTS: ClassVar = {"job": FlameJob}

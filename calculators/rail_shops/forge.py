@@ -41,6 +41,7 @@ class Forge(Hearth, RailShop):
 
     TYPE = "forge"
     SECTIONS = ("rail 5.2.5", "rail 5.1.2")
+    ORGANISED = True
     SPEC = Hearth
     EVENTS: ClassVar = {"job": ForgeJob}
     MATERIALS: ClassVar = {"fuel": FUELS}

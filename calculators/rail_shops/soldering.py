@@ -57,6 +57,7 @@ class Soldering(Solder, RailShop):
 
     TYPE = "soldering"
     SECTIONS = ("rail 5.2.4",)
+    GIVES_FUME = True
     SPEC = Solder
     SHAPES = (ByAmount("kg"), ByTime())
     EVENTS: ClassVar = {"job": SolderingJob}

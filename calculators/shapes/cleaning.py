@@ -37,6 +37,11 @@ class Cleaned(Stacked):
     """For estimates, A: the days on which the cleaner works over the source's working days. Below 1, the
     peak is the uncleaned one. Events say `cleaner_off` instead."""
 
+    @property
+    def has_stack(self) -> bool:
+        """Gas reaches a cleaner through a duct."""
+        return super().has_stack or self.capture is not None
+
     def cleaner_takes(self, depot: Depot, pollutant: str) -> bool:
         """Whether a single `capture` figure applies to this substance."""
         return pollutant in depot.substances and depot.substances[pollutant].kind in self.CLEANER_TAKES

@@ -6,6 +6,7 @@ from pydantic import Field, field_validator
 
 from calculators.core.depot import Depot
 from calculators.core.model import Model, Name
+from calculators.core.place import Place
 from calculators.core.source import Source
 
 
@@ -16,10 +17,13 @@ class Stack(Model):
     """Stacks with natural draught share the emission by their diameters."""
     flow_m3_per_h: Annotated[float, Field(gt=0, le=1e8)] | None = None
     """Stacks with fans share it by the fans' capacity. Where every stack gives both, this one decides."""
+    place: Place | None = None
+    """Where it stands, and its height and mouth. The default is the source's."""
 
 
 def _weights(stacks: list[Stack]) -> list[float]:
-    for sizes in ([each.flow_m3_per_h for each in stacks], [each.diameter_m for each in stacks]):
+    diameters = [each.diameter_m or (each.place and each.place.diameter_m) or None for each in stacks]
+    for sizes in ([each.flow_m3_per_h for each in stacks], diameters):
         if None not in sizes:
             return [size for size in sizes if size is not None]
     if len(stacks) == 1:
@@ -41,9 +45,8 @@ class Stacked(Source):
         _weights(stacks)
         return stacks
 
-    @property
-    def is_organised(self) -> bool:
-        return bool(self.stacks) if self.organised is None else self.organised
+    def stack_places(self) -> dict[str, Place | None]:
+        return {str(stack.number): stack.place or self.place for stack in self.stacks}
 
     def stack_shares(self) -> dict[str, float]:
         weights = _weights(self.stacks)

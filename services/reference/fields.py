@@ -3,26 +3,41 @@
 import inspect
 import json
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 from pydantic import BaseModel
 
+from phrases import Message, joined, msg, msgc, phrase
+
 FIELDS = ("name", "takes", "default", "meaning")
-REQUIRED = "required"
+REQUIRED = msgc("default", "required")
 
 _Schema = Mapping[str, Any]
-_WORDS = {"string": "text", "integer": "whole number", "boolean": "true or false", "object": "table"}
+_WORDS = {
+    "string": msgc("kind of value", "text"),
+    "integer": msgc("kind of value", "whole number"),
+    "number": msgc("kind of value", "number"),
+    "boolean": msgc("kind of value", "true or false"),
+    "object": msgc("kind of value", "table"),
+    "date": msgc("kind of value", "date"),
+    "date-time": msgc("kind of value", "date-time"),
+    "anything": msgc("kind of value", "anything"),
+}
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 
 
-def description(model: type[BaseModel]) -> str:
-    return inspect.cleandoc(model.__doc__ or "")
+def _paragraphs(model: type[BaseModel]) -> list[Message]:
+    return [phrase(" ".join(each.split())) for each in inspect.cleandoc(model.__doc__ or "").split("\n\n")]
 
 
-def summary(model: type[BaseModel]) -> str:
-    """The description's first paragraph, on one line."""
-    return " ".join(description(model).partition("\n\n")[0].split())
+def description(model: type[BaseModel]) -> Message:
+    return joined(_paragraphs(model), "\n\n")
+
+
+def summary(model: type[BaseModel]) -> Message:
+    """The description's first paragraph."""
+    return _paragraphs(model)[0]
 
 
 @cache
@@ -45,7 +60,7 @@ def _fields(schema: _Schema, known: Mapping[str, _Schema], prefix: str) -> Itera
             "name": prefix + name,
             "takes": _takes(field, known),
             "default": REQUIRED if name in schema.get("required", ()) else shown,
-            "meaning": " ".join(field.get("description", "").split()),
+            "meaning": phrase(" ".join(field.get("description", "").split())),
         }
         for suffix, table in _tables_in(field, known):
             yield from _fields(table, known, f"{prefix}{name}{suffix}.")
@@ -70,7 +85,8 @@ def _tables_in(schema: _Schema, known: Mapping[str, _Schema]) -> Iterator[tuple[
 
 
 def _takes(schema: _Schema, known: Mapping[str, _Schema]) -> str:
-    return " or ".join(dict.fromkeys(_one_kind(option, known) for option in _options(schema, known)))
+    kinds = dict.fromkeys(_one_kind(option, known) for option in _options(schema, known))
+    return reduce(lambda first, last: msg("{first} or {last}", first=first, last=last), kinds)
 
 
 def _one_kind(schema: _Schema, known: Mapping[str, _Schema]) -> str:
@@ -81,12 +97,17 @@ def _one_kind(schema: _Schema, known: Mapping[str, _Schema]) -> str:
     kind = schema.get("type", "anything")
     if kind == "array":
         size = schema["minItems"] if schema.get("minItems", -1) == schema.get("maxItems") else None
-        return f"list{f' of {size}' if size else ''}: {_takes(schema.get('items', {}), known)}"
+        each = _takes(schema.get("items", {}), known)
+        return msg("list of {size}: {each}", size=size, each=each) if size else msg("list: {each}", each=each)
     values = schema.get("additionalProperties") or next(
         iter(schema.get("patternProperties", {}).values()), None
     )
     if isinstance(values, dict):
         keys = _resolved(schema.get("propertyNames", {}), known).get("enum", ())
-        return f"table{f' by {chr(47).join(keys)}' if keys else ''}: {_takes(values, known)}"
+        each = _takes(values, known)
+        if keys:
+            return msg("table by {keys}: {each}", keys="/".join(keys), each=each)
+        return msg("table: {each}", each=each)
     bounds = ", ".join(f"{sign} {schema[key]:.10g}" for key, sign in _BOUNDS.items() if key in schema)
-    return f"{schema.get('format') or _WORDS.get(kind, kind)} {bounds}".strip()
+    word = _WORDS.get(schema.get("format") or kind, kind)
+    return word + f" {bounds}" if bounds else word

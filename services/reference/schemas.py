@@ -4,78 +4,113 @@ from collections.abc import Iterable
 from typing import Any
 
 from pydantic import BaseModel
-from pydantic.json_schema import GenerateJsonSchema, models_json_schema
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
+from pydantic_core.core_schema import ModelSchema
 
 from calculators.core.depot import Fuel
 from calculators.core.events import Void
 from calculators.registry import GROUPS, SOURCE_TYPES, SOURCES
+from services.site.extras import EXTRAS
 from services.site.mapping import Import
 from services.site.schema import Change, Header, Limit, Override, OwnSubstance
 
-_Schema = dict[str, Any]
+Schema = dict[str, Any]
+
+_SECTIONS: list[tuple[str, str, type[BaseModel]]] = [
+    ("site", "table", Header),
+    ("fuels", "named", Fuel),
+    ("substances", "named", OwnSubstance),
+    ("imports", "named", Import),
+    ("limits", "entries", Limit),
+    ("overrides", "entries", Override),
+    ("changes", "entries", Change),
+]
+_MODEL = "x-model"
 
 
-class _WithoutTitles(GenerateJsonSchema):
-    def field_title_should_be_set(self, schema: Any) -> bool:
-        return False
+class Definitions:
+    """The schemas of some models and of all within them."""
 
-
-class _Definitions:
     def __init__(self, models: Iterable[type[BaseModel]]) -> None:
-        self._references, schema = models_json_schema(
-            [(model, "validation") for model in dict.fromkeys(models)], schema_generator=_WithoutTitles
-        )
-        self._known: dict[str, _Schema] = schema["$defs"]
+        met: dict[int, type[BaseModel]] = {}
 
-    def of(self, model: type[BaseModel]) -> _Schema:
+        class Generator(GenerateJsonSchema):
+            def field_title_should_be_set(self, schema: Any) -> bool:
+                return False
+
+            def model_schema(self, schema: ModelSchema) -> JsonSchemaValue:
+                met[id(schema["cls"])] = schema["cls"]
+                return super().model_schema(schema) | {_MODEL: id(schema["cls"])}
+
+        self._references, schema = models_json_schema(
+            [(model, "validation") for model in dict.fromkeys(models)], schema_generator=Generator
+        )
+        self._known: dict[str, Schema] = schema["$defs"]
+        self.by_model = {met[each.pop(_MODEL)]: each for each in self._known.values() if _MODEL in each}
+
+    def of(self, model: type[BaseModel]) -> Schema:
         return self._references[model, "validation"]
 
-    def tagged(self, model: type[BaseModel], key: str, values: list[str], required: bool = True) -> _Schema:
+    def resolved(self, reference: Schema) -> Schema:
+        return self._known[reference["$ref"].rpartition("/")[2]]
+
+    def tagged(self, model: type[BaseModel], key: str, values: list[str], required: bool = True) -> Schema:
         """The model, with the key that chooses it."""
-        schema = self._known[self.of(model)["$ref"].rpartition("/")[2]]
+        schema = self.by_model[model]
         schema["properties"][key] = {"enum": values}
         if required and key not in schema.setdefault("required", []):
             schema["required"].append(key)
         return self.of(model)
 
-    def document(self, title: str, schema: _Schema) -> _Schema:
+    def document(self, title: str, schema: Schema) -> Schema:
         return {"$schema": GenerateJsonSchema.schema_dialect, "title": title, **schema, "$defs": self._known}
 
 
-def site_schema() -> _Schema:
-    parts = _Definitions(
-        [Header, Fuel, Limit, Override, OwnSubstance, Change, Import, *GROUPS.values(), *SOURCES]
-    )
+def sections() -> list[tuple[str, str, type[BaseModel]]]:
+    """The key, shape and model of each section that has one model."""
+    return [*_SECTIONS, *((each.name, each.shape, each.model) for each in EXTRAS)]
+
+
+def site_models() -> list[type[BaseModel]]:
+    return [*(model for _, _, model in sections()), *GROUPS.values(), *SOURCES]
+
+
+def site_sections(parts: Definitions) -> dict[str, Schema]:
+    """The schema of each top-level key."""
+    shaped = {key: (shape, parts.of(model)) for key, shape, model in sections()} | {
+        "groups": ("named", {"anyOf": [parts.of(model) for model in dict.fromkeys(GROUPS.values())]}),
+        "vehicles": ("named", {"type": "string"}),
+        "sources": ("named", {"anyOf": [parts.of(model) for model in SOURCES]}),
+    }
+    return {
+        key: {
+            "table": each,
+            "named": {"type": "object", "additionalProperties": each},
+            "entries": {"type": "array", "items": each},
+        }[shape]
+        for key, (shape, each) in shaped.items()
+    }
+
+
+def site_schema() -> Schema:
+    parts = Definitions(site_models())
     for source in SOURCES:
         parts.tagged(source, "method", [source.METHOD], required=len(SOURCE_TYPES[source.TYPE]) > 1)
-    groups = [
-        parts.tagged(model, "category", [name for name, each in GROUPS.items() if each is model])
-        for model in dict.fromkeys(GROUPS.values())
-    ]
-    named = {
-        "fuels": parts.of(Fuel),
-        "groups": {"anyOf": groups},
-        "vehicles": {"type": "string"},
-        "sources": {"anyOf": [parts.tagged(source, "type", [source.TYPE]) for source in SOURCES]},
-        "substances": parts.of(OwnSubstance),
-        "imports": parts.of(Import),
-    }
-    listed: dict[str, type[BaseModel]] = {"limits": Limit, "overrides": Override, "changes": Change}
-    properties = {
-        "site": parts.of(Header),
-        **{name: {"type": "object", "additionalProperties": each} for name, each in named.items()},
-        **{name: {"type": "array", "items": parts.of(model)} for name, model in listed.items()},
-    }
+        parts.tagged(source, "type", [source.TYPE])
+    for model in dict.fromkeys(GROUPS.values()):
+        categories = [name for name, each in GROUPS.items() if each is model]
+        parts.tagged(model, "category", categories, required=False)
+    properties = site_sections(parts)
     whole = {"type": "object", "properties": properties, "required": ["site"], "additionalProperties": False}
     return parts.document("depotair site file", whole)
 
 
-def event_schema() -> _Schema:
+def event_schema() -> Schema:
     """Which of an event type's shapes applies depends on its source, which a schema cannot know."""
     types: dict[type[BaseModel], set[str]] = {Void: {"void"}}
     for source in SOURCES:
         for name, model in source.EVENTS.items():
             types.setdefault(model, set()).add(name)
-    parts = _Definitions(types)
+    parts = Definitions(types)
     shapes = [parts.tagged(model, "type", sorted(names)) for model, names in types.items()]
     return parts.document("depotair event", {"anyOf": shapes})

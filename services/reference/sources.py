@@ -9,6 +9,7 @@ from calculators.core.source import Source
 from calculators.registry import SOURCE_TYPES
 from factors.names import suggest
 from factors.table import load_table
+from phrases import msg
 from services.errors import CannotRun
 from services.reference.fields import description, fields_of, summary
 
@@ -38,10 +39,19 @@ def source_types() -> list[dict[str, Any]]:
 def models_of(name: str, method: str | None = None) -> list[type[Source]]:
     """A type's model under each method, or under the one asked for."""
     if name not in SOURCE_TYPES:
-        raise CannotRun(f"unknown source type {name!r}; {suggest(name, SOURCE_TYPES)}")
+        raise CannotRun(
+            msg("unknown source type {name!r}; {hint}", name=name, hint=suggest(name, SOURCE_TYPES))
+        )
     methods = SOURCE_TYPES[name]
     if method is not None and method not in methods:
-        raise CannotRun(f"{name} has no method {method!r}; {suggest(method, methods)}")
+        raise CannotRun(
+            msg(
+                "{name} has no method {method!r}; {hint}",
+                name=name,
+                method=method,
+                hint=suggest(method, methods),
+            )
+        )
     return [model for each, model in methods.items() if method in (None, each)]
 
 
