@@ -84,6 +84,8 @@ class Import(Model):
     """Columns to leave unread although their headings are, or resemble, event fields."""
     samples: Samples | None = None
     """For a recorder that writes samples rather than spans."""
+    topic: Annotated[str, Field(pattern=r"^[A-Za-z0-9._\-]{1,249}$")] | None = None
+    """A Kafka topic of a device's own JSON, which the workers read by this mapping."""
 
     @field_validator("encoding")
     @classmethod
