@@ -39,10 +39,7 @@ class Service:
     def ledger_is_up(self) -> bool:
         """A ledger that is locked or full still reads, so after a failed write this tries one."""
         try:
-            with self.ledger.writing() if self._write_failed else self.ledger.reading() as db:
-                db.run(
-                    "UPDATE ledger SET format = format" if self._write_failed else "SELECT format FROM ledger"
-                )
+            self.ledger.probe(write=self._write_failed)
         except Unavailable:
             return False
         self._write_failed = False

@@ -31,7 +31,7 @@ class Cells:
     @staticmethod
     def with_owners(events: Sequence[tuple[Any, ...]]) -> tuple["Cells", Ints]:
         """The cells, and the index of the event that each belongs to."""
-        starts, ends, halves, packed = zip(*events, strict=True) if events else ((), (), (), ())
+        starts, ends, halves, packed = zip(*(e[-4:] for e in events), strict=True) if events else [()] * 4
         flat = np.frombuffer(b"".join(packed), CELL)
         sizes = np.fromiter(map(len, packed), np.int64, len(packed)) // CELL.itemsize
         owners = np.arange(len(packed)).repeat(sizes)

@@ -32,6 +32,9 @@ class StoredEvent(NamedTuple):
     """1 if half fell at each end, and nothing between."""
     cells: bytes
 
+    def pieces(self) -> "list[StoredEvent]":
+        return [self]
+
 
 CELL_COLUMNS = "starts, ends, halves, cells"
 
@@ -69,3 +72,19 @@ def overlapping(
 def find_event(db: Database, site: str, device: str, event_id: str) -> StoredEvent | None:
     rows = db.run("SELECT * FROM events WHERE site = ? AND device = ? AND id = ?", site, device, event_id)
     return StoredEvent(*rows[0]) if rows else None
+
+
+def events_between(
+    db: Database, site: str, low: float, high: float, source: str | None = None
+) -> Iterator[list[StoredEvent]]:
+    for page in overlapping(db, site, low, high, "*", source):
+        yield [StoredEvent(*row) for row in page]
+
+
+def events_with_id(db: Database, site: str, event_id: str) -> list[StoredEvent]:
+    sql = "SELECT * FROM events WHERE site = ? AND id = ? ORDER BY device LIMIT 20"
+    return [StoredEvent(*row) for row in db.run(sql, site, event_id)]
+
+
+def every_event(db: Database) -> Iterator[StoredEvent]:
+    return (StoredEvent(*row) for row in db.run("SELECT * FROM events"))

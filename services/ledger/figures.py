@@ -49,6 +49,15 @@ class Figures:
         sql = f"{_SUMMARIES.format(table)} AND number >= ? AND number < ? ORDER BY number"
         return self._unpacked(self._db.run(sql, self._site, first, stop))
 
+    def totals(self, table: str, first: int, stop: int) -> dict[int, Floats]:
+        return {number: each.totals for number, each in self.summaries(table, first, stop).items()}
+
+    def extent(self) -> tuple[date, date] | None:
+        ((first, last),) = self._db.run(
+            "SELECT min(number), max(number) FROM days WHERE site = ?", self._site
+        )
+        return None if first is None else (date.fromordinal(first), date.fromordinal(last))
+
     def add(self, cells: Cells) -> None:
         """Count events that were just stored."""
         if not len(cells):

@@ -53,6 +53,10 @@ class Ledger:
             if not schema.is_created(db, self.name):
                 schema.create(db)
 
+    def probe(self, write: bool = False) -> None:
+        with self.writing() if write else self.reading() as db:
+            db.run("UPDATE ledger SET format = format" if write else "SELECT format FROM ledger")
+
     def reading(self) -> AbstractContextManager[Database]:
         return self._transaction(write=False, commit=True)
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 from zoneinfo import ZoneInfo
 
 from factors.names import suggest
@@ -141,3 +141,41 @@ def outdated_events(db: Database) -> dict[str, int]:
            GROUP BY old.site"""
     )
     return {site: int(count) for site, count in rows}
+
+
+class StoredVersion(NamedTuple):
+    version: int
+    digest: str
+    calculation: str
+    published: float
+    events: int
+
+
+class CurrentFile(NamedTuple):
+    site: str
+    timezone: str
+    text: str
+
+
+class Intake(NamedTuple):
+    site: str
+    accepted: int
+    duplicates: int
+    rejected: int
+
+
+def versions(db: Database, site: str) -> list[StoredVersion]:
+    sql = f"SELECT {', '.join(StoredVersion._fields)} FROM versions WHERE site = ? ORDER BY version"
+    return [StoredVersion(*row) for row in db.run(sql, site)]
+
+
+def current_files(db: Database) -> list[CurrentFile]:
+    sql = """SELECT id, timezone, text FROM sites
+             JOIN versions ON versions.site = sites.id AND versions.version = sites.version ORDER BY id"""
+    return [CurrentFile(*row) for row in db.run(sql)]
+
+
+def intake(db: Database) -> list[Intake]:
+    return [
+        Intake(*row) for row in db.run("SELECT id, accepted, duplicates, rejected FROM sites ORDER BY id")
+    ]

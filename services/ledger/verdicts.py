@@ -102,3 +102,11 @@ def next_time(db: Database, site: str, low: float, high: float) -> float | None:
 def _where(site: str, low: float, high: float, only: Mapping[str, list[str]]) -> tuple[str, list[Any]]:
     terms = ["site = ? AND time >= ? AND time < ?", *(f"{column} IN ?" for column in only)]
     return " AND ".join(terms), [site, low, high, *only.values()]
+
+
+def status_of(db: Database, site: str, device: str, event_id: str) -> str | None:
+    """One event's, if it was a check."""
+    rows = db.run(
+        "SELECT status FROM verdicts WHERE site = ? AND device = ? AND id = ?", site, device, event_id
+    )
+    return str(rows[0][0]) if rows else None

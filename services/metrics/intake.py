@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 
+from services.ledger import rejects
 from services.ledger.database import Database
-from services.ledger.sites import StoredSite, outdated_events
+from services.ledger.sites import StoredSite, intake, outdated_events
 from services.metrics.gauges import Metric, counter, gauge
 
 _OUTCOMES = ("accepted", "duplicates", "rejected")
 
 
 def intake_metrics(db: Database, sites: list[StoredSite], now: float) -> Iterator[Metric]:
-    counts = db.run(f"SELECT id, {', '.join(_OUTCOMES)} FROM sites ORDER BY id")
+    counts = intake(db)
     events = counter("events", "Deliveries since the ledger began.", "outcome")
     by_site = counter("site_events", "The same by site. Rejects of no known site have none.", "site outcome")
     for column, outcome in enumerate(_OUTCOMES, 1):
@@ -27,7 +28,7 @@ def intake_metrics(db: Database, sites: list[StoredSite], now: float) -> Iterato
         outdated.add_metric([site.id], mixed.get(site.id, 0))
     yield outdated
 
-    ((kept, size),) = db.run("SELECT count(*), coalesce(sum(length(raw)), 0) FROM rejects")
+    kept, size = rejects.kept(db)
     for name, meaning, value in (
         ("rejects_stored", "Rejects that the ledger keeps.", kept),
         ("rejects_stored_bytes", "The size of the kept rejects.", size),

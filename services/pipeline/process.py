@@ -45,6 +45,7 @@ class Pipeline:
         place: Callable[[int], str] | None = None,
         refused: Mapping[int, Invalid] | None = None,
         commit: bool = True,
+        also: Callable[[Database, Outcome], None] | None = None,
     ) -> Outcome:
         """Count a batch of raw events in one transaction. When this returns they are durable.
 
@@ -88,6 +89,8 @@ class Pipeline:
                     each.place = place(each.index)
             rejects.keep(db, [*outcome.rejects, *outcome.displaced])
             _count(db, counts)
+            if also is not None:
+                also(db, outcome)
         return outcome
 
     def calculation(self, db: Database, stored: StoredSite) -> Calculation:

@@ -11,8 +11,8 @@ from factors.names import by_look
 from services.figures.cells import Cells
 from services.figures.days import FIRST_DAY, midnights
 from services.figures.series import TALLY
-from services.ledger.database import Database, Record
-from services.ledger.events import CELL_COLUMNS, overlapping
+from services.ledger.database import Database
+from services.ledger.events import StoredEvent, events_between
 from services.ledger.sites import StoredSite, stored_sites
 from services.periods import Period
 from services.queries.selection import Row, Selection
@@ -70,19 +70,21 @@ def _daily(db: Database, site: StoredSite, selection: Selection) -> Iterator[tup
     for source in sorted({catalogue.series[number].source for number in wanted}):
         if selection.source not in (None, source):
             continue
-        for page in overlapping(db, site.id, low, high, f"vehicle, vehicle_group, {CELL_COLUMNS}", source):
+        for page in events_between(db, site.id, low, high, source):
             for unit, day, series, kg in _page_sums(site, page, wanted):
                 if period.start <= day < period.stop:
                     yield unit, day, catalogue.series[series].pollutant, kg
 
 
 def _page_sums(
-    site: StoredSite, page: list[Record], wanted: list[int]
+    site: StoredSite, page: list[StoredEvent], wanted: list[int]
 ) -> Iterator[tuple[_Unit, date, int, float]]:
     numbers: dict[_Unit, int] = {}
-    unit_of_event = np.array([numbers.setdefault(event[:2], len(numbers)) for event in page])
+    unit_of_event = np.array(
+        [numbers.setdefault((event.vehicle, event.vehicle_group), len(numbers)) for event in page]
+    )
     units = list(numbers)
-    cells, owners = Cells.with_owners([event[2:] for event in page])
+    cells, owners = Cells.with_owners(page)
     kept = np.flatnonzero(np.isin(cells.series, wanted))
     if not len(kept):
         return

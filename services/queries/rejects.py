@@ -1,10 +1,11 @@
 """The input that was kept and not counted."""
 
 from dataclasses import dataclass
-from typing import Any
 from zoneinfo import ZoneInfo
 
+from services.ledger import rejects as stored
 from services.ledger.database import Database
+from services.ledger.rejects import RejectsWanted
 from services.ledger.sites import stored_sites
 from services.periods import Period, local_time
 from services.queries.selection import Row
@@ -45,59 +46,40 @@ class RejectFilter:
     period: Period = Period()  # noqa: RUF009
     """By the event's own time where that could be read, else by its receipt."""
 
-    def where(self, db: Database) -> tuple[str, list[Any]]:
-        terms = {"site = ?": self.site, "code = ?": self.code}
-        wanted: dict[str, Any] = {
-            term: text.replace("\0", "") for term, text in terms.items() if text is not None
-        }
-        if self.period != Period():
-            low, high = self.period.instants(_zone(_zones(db), self.site))
-            wanted |= {"coalesce(time, received) >= ?": low, "coalesce(time, received) < ?": high}
-        return " AND ".join(wanted) or "1 = 1", list(wanted.values())
+    def wanted(self, db: Database) -> RejectsWanted:
+        if self.period == Period():
+            return RejectsWanted(self.site, self.code)
+        return RejectsWanted(self.site, self.code, *self.period.instants(_zone(_zones(db), self.site)))
 
 
 def rejects(db: Database, which: RejectFilter, limit: int | None = None, offset: int = 0) -> list[Row]:
     """In order of receipt. Bytes that are not UTF-8 appear in `raw` as \\xNN."""
-    zones, (where, values) = _zones(db), which.where(db)
-    records = db.run(
-        f"SELECT site, id, reason, received, raw, code, place FROM rejects WHERE {where} "
-        "ORDER BY received, site, length(place), place, id, digest LIMIT ? OFFSET ?",
-        *(*values, 2**62 if limit is None else limit, offset),
-    )
+    zones = _zones(db)
     return [
         {
-            "site": site or None,
-            "id": event_id or None,
-            "reason": reason,
-            "received": local_time(received, _zone(zones, site)),
-            "raw": raw.decode(errors="backslashreplace"),
-            "code": code,
-            "place": place,
+            "site": each.site or None,
+            "id": each.id or None,
+            "reason": each.reason,
+            "received": local_time(each.received, _zone(zones, each.site)),
+            "raw": each.raw.decode(errors="backslashreplace"),
+            "code": each.code,
+            "place": each.place,
         }
-        for site, event_id, reason, received, raw, code, place in records
+        for each in stored.kept_rejects(db, which.wanted(db), limit, offset)
     ]
 
 
 def causes(db: Database, which: RejectFilter) -> list[Row]:
     """The rejects counted by site and code, commonest first, each with one reason and what to do."""
-    where, values = which.where(db)
-    records = db.run(
-        f"SELECT site, code, count(*), min(reason) FROM rejects WHERE {where} "
-        "GROUP BY site, code ORDER BY count(*) DESC, site, code",
-        *values,
-    )
     return [
         dict(zip(CAUSE_FIELDS, (site or None, code, count, reason, advice(code)), strict=True))
-        for site, code, count, reason in records
+        for site, code, count, reason in stored.reject_causes(db, which.wanted(db))
     ]
 
 
 def purge(db: Database, which: RejectFilter) -> int:
     """Delete these rejects for good, and return how many there were."""
-    where, values = which.where(db)
-    ((count,),) = db.run(f"SELECT count(*) FROM rejects WHERE {where}", *values)
-    db.run(f"DELETE FROM rejects WHERE {where}", *values)
-    return int(count)
+    return stored.purge(db, which.wanted(db))
 
 
 def _zones(db: Database) -> dict[str, ZoneInfo]:

@@ -2,15 +2,14 @@
 
 import tomllib
 from collections import defaultdict
-from datetime import date
 from typing import TYPE_CHECKING
 
 from factors.substances import Substance
 from services.figures.series import OFF_SITE
 from services.ledger.database import Database
-from services.ledger.sites import StoredSite, one_site, outdated_events, site_version
+from services.ledger.sites import StoredSite, current_files, one_site, outdated_events, site_version
 from services.periods import local_time
-from services.queries.selection import Row
+from services.queries.selection import Row, figures_of
 
 if TYPE_CHECKING:
     from services.site.site import Site
@@ -18,13 +17,9 @@ if TYPE_CHECKING:
 
 def sites(db: Database) -> list[Row]:
     """Their files are only parsed, since loading thousands would take long."""
-    records = db.run(
-        "SELECT id, timezone, text FROM sites "
-        "JOIN versions ON versions.site = sites.id AND versions.version = sites.version ORDER BY id"
-    )
     return [
         {"site": site, "name": tomllib.loads(text)["site"].get("name") or site, "timezone": zone}
-        for site, zone, text in records
+        for site, zone, text in current_files(db)
     ]
 
 
@@ -32,14 +27,14 @@ def site_outline(db: Database, site: str | None, now: float) -> Row:
     """`first_day` and `last_day` are those with events, and null until there are some."""
     stored = one_site(db, site)
     file = site_version(db, stored.id, stored.version)
-    ((first, last),) = db.run("SELECT min(number), max(number) FROM days WHERE site = ?", stored.id)
+    first, last = figures_of(db, stored).extent() or (None, None)
     return {
         "site": stored.id,
         "name": file.name,
         "timezone": stored.timezone_name,
         "now": local_time(now, stored.timezone),
-        "first_day": first and date.fromordinal(first).isoformat(),
-        "last_day": last and date.fromordinal(last).isoformat(),
+        "first_day": first and first.isoformat(),
+        "last_day": last and last.isoformat(),
         "outdated_events": outdated_events(db).get(stored.id, 0),
         "sources": _sources(stored, file, now),
         "substances": _substances(stored, file),

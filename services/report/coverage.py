@@ -1,6 +1,6 @@
 """How much of a period was heard: missing telemetry looks like clean air."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from calculators.core.trace import Basis
 from services.figures.series import ACTIVITY
 from services.ledger.database import Database
-from services.ledger.events import DAY, LONG
+from services.ledger.events import events_between
 from services.ledger.sites import StoredSite, stored_sites
 from services.periods import Period
 from services.queries.rejects import RejectFilter, causes
@@ -82,15 +82,13 @@ def coverage_of(
 def fleet_of(db: Database, stored: StoredSite, period: Period) -> list[Fleet]:
     """The counted events that touch the period."""
     low, high = period.instants(stored.timezone)
-    during = "starts < ? AND (ends > ? OR starts >= ? OR (halves = 1 AND ends = ?))"
-    events = f"SELECT source, vehicle_group, vehicle FROM events WHERE site = ? AND {during} AND slot"
-    values = (stored.id, high, low, low, low)
-    rows = db.run(
-        f"SELECT source, vehicle_group, vehicle, count(*) FROM ({events} = ? UNION ALL {events} BETWEEN ? "
-        "AND ?) AS found GROUP BY 1, 2, 3",
-        *(*values, LONG, *values, max(int(low - DAY) // 3600, 0), int(high) // 3600),
+    counts = Counter(
+        (event.source, event.vehicle_group or "", event.vehicle or "")
+        for page in events_between(db, stored.id, low, high)
+        for event in page
+        if event.ends > low or event.starts >= low or event.halves
     )
-    return sorted(Fleet(source, group or "", vehicle or "", n) for source, group, vehicle, n in rows)
+    return sorted(Fleet(*names, events) for names, events in counts.items())
 
 
 def strays_of(db: Database, period: Period) -> int:

@@ -20,8 +20,8 @@ from calculators.core.model import Invalid
 from calculators.core.result import Profile, Term
 from services.figures.packing import CELL
 from services.figures.series import OFF_SITE, Floats, Series
-from services.ledger.database import Database, Record
-from services.ledger.events import overlapping
+from services.ledger.database import Database
+from services.ledger.events import StoredEvent, events_between
 from services.ledger.sites import StoredSite, site_version
 from services.periods import midnight
 from services.pipeline import assess
@@ -30,8 +30,6 @@ from services.report.masses import Stretch
 from services.report.sources import Inventory
 from services.site.errors import SiteError
 from services.site.site import Site
-
-_COLUMNS = "version, source, type, vehicle_group, cells, raw, starts, ends, halves"
 
 
 class Item(NamedTuple):
@@ -108,8 +106,13 @@ def journal_of(
         except SiteError:
             return None
 
-    for page in overlapping(db, stored.id, edges[0], edges[-1], _COLUMNS):
-        events = (each for each in page if each[1] in sources and not _is_off_site(series, each[4]))
+    for page in events_between(db, stored.id, edges[0], edges[-1]):
+        events = (
+            piece
+            for each in page
+            if each.source in sources and each.cells and not _is_off_site(series, each.cells)
+            for piece in each.pieces()
+        )
         for about, heap in _heaps(events, edges, file).items():
             sums, grams = heap.stored(len(series)), defaultdict[str, float](float)
             for number in wanted:
@@ -129,15 +132,16 @@ def _is_off_site(series: Sequence[Series], cells: bytes) -> bool:
 
 
 def _heaps(
-    events: Iterable[Record], edges: list[float], file: Callable[[int], Site | None]
+    events: Iterable[StoredEvent], edges: list[float], file: Callable[[int], Site | None]
 ) -> dict[_About, _Heap]:
     # A group's events of one type with the same grams did the same thing, so one stands for them all.
     alike: dict[tuple[int, str, str, bytes, object], tuple[bytes, defaultdict[int, float]]] = {}
-    for version, source, kind, group, cells, raw, starts, ends, halves in events:
-        key = (version, source, group or "", cells, kind if group else raw)
+    for event in events:
+        group, raw = event.vehicle_group or "", event.raw
+        key = (event.version, event.source, group, event.cells, event.type if group else raw)
         if key not in alike:
             alike[key] = raw, defaultdict(float)
-        for stretch, share in _shares(edges, starts, ends, halves):
+        for stretch, share in _shares(edges, event.starts, event.ends, event.halves):
             alike[key][1][stretch] += share
     heaps: defaultdict[_About, _Heap] = defaultdict(_Heap)
     for (version, source, group, cells, _), (raw, stretches) in alike.items():

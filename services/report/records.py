@@ -1,11 +1,15 @@
 """The ledger's recorded reports: each one's figures, and its workbook byte for byte."""
 
-from typing import NamedTuple
-
 from services.errors import CannotRun
+from services.ledger import reports
 from services.ledger.database import Database
-from services.ledger.sites import StoredSite, lock_sites, one_site, stored_sites
-from services.periods import Period, local_time
+from services.ledger.reports import Record as Record
+from services.ledger.reports import add as add
+from services.ledger.reports import next_number as next_number
+from services.ledger.reports import remove as remove
+from services.ledger.reports import workbook_of as workbook_of
+from services.ledger.sites import StoredSite, one_site, stored_sites
+from services.periods import Period
 from services.queries.selection import Row
 from services.report.facts import gather
 from services.report.figures import UNITS, differences, figures_in
@@ -17,41 +21,8 @@ CHANGE_FIELDS = (
 )
 
 
-class Record(NamedTuple):
-    site: str
-    number: int
-    """From 1, for each site."""
-    period: str
-    language: str
-    recorded: float
-    release: str
-    version: int
-    """Of the site file."""
-
-    def row(self, site: StoredSite) -> Row:
-        return self._asdict() | {"recorded": local_time(self.recorded, site.timezone)}
-
-
-def next_number(db: Database, site: str) -> int:
-    return int(db.run("SELECT coalesce(max(number), 0) + 1 FROM reports WHERE site = ?", site)[0][0])
-
-
-def add(db: Database, record: Record, figures: str, workbook: bytes) -> bool:
-    """False if another report has taken its number."""
-    lock_sites(db, [record.site])
-    if next_number(db, record.site) != record.number:
-        return False
-    db.insert("reports", [(*record, figures, workbook)])
-    return True
-
-
-def remove(db: Database, record: Record) -> None:
-    db.run("DELETE FROM reports WHERE site = ? AND number = ?", record.site, record.number)
-
-
 def _records(db: Database, site: str, period: Period | None) -> list[Record]:
-    rows = db.run(f"SELECT {', '.join(FIELDS)} FROM reports WHERE site = ? ORDER BY number", site)
-    return [each for each in map(Record._make, rows) if period is None or each.period == period.name]
+    return [each for each in reports.records(db, site) if period is None or each.period == period.name]
 
 
 def listed(db: Database, site: str | None, period: Period | None) -> list[Row]:
@@ -76,11 +47,6 @@ def find(
     return record
 
 
-def workbook_of(db: Database, record: Record) -> bytes:
-    sql = "SELECT workbook FROM reports WHERE site = ? AND number = ?"
-    return bytes(db.run(sql, record.site, record.number)[0][0])
-
-
 def baselines(db: Database, site: str | None, period: Period | None, number: int | None) -> list[Record]:
     """The report of that number, or else the last of each site and period asked for."""
     if number is not None:
@@ -95,8 +61,7 @@ def baselines(db: Database, site: str | None, period: Period | None, number: int
 
 def changes(db: Database, record: Record, now: float) -> list[Row]:
     """A row for each figure that the report would now give otherwise."""
-    sql = "SELECT figures FROM reports WHERE site = ? AND number = ?"
-    ((recorded,),) = db.run(sql, record.site, record.number)
+    recorded = reports.figures_of(db, record)
     facts = gather(db, record.site, Period.parse(record.period), now, for_workbook=False)
     rows = []
     for key, old, new in differences(recorded, figures_in(facts)):

@@ -7,7 +7,7 @@ from calculators.core.depot import Depot
 from calculators.core.source import Source
 from factors.substances import Substance, substances
 from services.ledger.database import Database
-from services.ledger.sites import StoredSite, site_version
+from services.ledger.sites import StoredSite, site_version, versions
 from services.site.errors import SiteError
 from services.site.site import Site
 
@@ -23,11 +23,11 @@ class Inventory:
         self._stored, self._site = stored, site
         depots = [site.on(last_day).depot, *_newest_first(site)]
         counted = stored.catalogue.series
-        for version in db.run("SELECT version FROM versions WHERE site = ? AND events > 0", site.id)[::-1]:
+        for version in [each.version for each in reversed(versions(db, site.id)) if each.events]:
             if not all(
                 _is_known(depots, each.source, each.is_emitted and each.pollutant) for each in counted
             ):
-                depots += _earlier(db, site.id, version[0])
+                depots += _earlier(db, site.id, version)
         order = [name for depot in (*(each.depot for each in site.epochs), *depots) for name in depot.sources]
         self.sources: dict[str, Source] = {
             name: next(depot.sources[name] for depot in depots if name in depot.sources) for name in order

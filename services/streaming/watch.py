@@ -23,12 +23,8 @@ _log = logging.getLogger("depotair")
 
 
 async def watch_ledger(ledger: Ledger, status: Status) -> None:
-    def read() -> None:
-        with ledger.reading() as db:
-            db.run("SELECT format FROM ledger")
-
     while True:
-        probe = asyncio.create_task(asyncio.to_thread(read))
+        probe = asyncio.create_task(asyncio.to_thread(ledger.probe))
         await asyncio.wait([probe], timeout=LEDGER_ANSWER_S)
         if not probe.done():
             status.fail("ledger", f"no answer in {LEDGER_ANSWER_S} s")

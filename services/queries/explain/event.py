@@ -16,9 +16,12 @@ from services.errors import CannotRun
 from services.figures.packing import CELL
 from services.figures.series import BOOKKEEPING, CAPTURED, OFF_SITE, TALLY, Catalogue, Series
 from services.figures.windows import TIE
+from services.ledger.aside import superseded
 from services.ledger.database import Database
-from services.ledger.events import StoredEvent, find_event
-from services.ledger.sites import StoredSite, site_version, stored_sites
+from services.ledger.events import StoredEvent, events_with_id, find_event
+from services.ledger.rejects import RejectsWanted, kept_rejects
+from services.ledger.sites import StoredSite, site_version, stored_sites, versions
+from services.ledger.verdicts import status_of
 from services.periods import local_time
 from services.pipeline import assess
 from services.pipeline.entries import Calculation
@@ -85,9 +88,7 @@ def _is_storable(text: str) -> bool:
 def _standing(db: Database, sites: list[str], event_id: str, device: str | None) -> StoredEvent | None:
     found = [event for site in sites if (event := find_event(db, site, device or "", event_id))]
     if not found and device is None:
-        # No index leads with the id, so this is the last resort.
-        sql = "SELECT * FROM events WHERE site = ? AND id = ? ORDER BY device LIMIT 20"
-        found = [StoredEvent(*row) for site in sites for row in db.run(sql, site, event_id)]
+        found = [event for site in sites for event in events_with_id(db, site, event_id)]
     for field in ("site", "device"):
         if len(names := sorted({getattr(event, field) for event in found})) > 1:
             raise CannotRun(
@@ -100,16 +101,13 @@ def _rejects(
     db: Database, sites: dict[str, StoredSite], site: str | None, event_id: str, device: str | None
 ) -> list[tuple[str, dict[str, Any], Row]]:
     """Each with the site that it named and its fields. That site need not exist."""
-    columns = "site, code, reason, place, received, raw"
-    where, values = ("id = ?", [event_id]) if site is None else ("site = ? AND id = ?", [site, event_id])
-    sql = f"SELECT {columns} FROM rejects WHERE {where} ORDER BY received, digest"
     found = []
-    for named, code, reason, place, received, raw in db.run(sql, *values):
-        fields = _fields(raw)
+    for each in kept_rejects(db, RejectsWanted(site, id=event_id)):
+        fields = _fields(each.raw)
         if device in (None, assess.name_in(fields, "device")):
-            when = local_time(received, sites[named].timezone if named in sites else _UTC)
-            row = {"code": code, "reason": reason, "advice": advice(code), "place": place, "received": when}
-            found.append((named, fields, row | {"raw": _text(raw)}))
+            when = local_time(each.received, sites[each.site].timezone if each.site in sites else _UTC)
+            row = {"code": each.code, "reason": each.reason, "advice": advice(each.code), "place": each.place}
+            found.append((each.site, fields, row | {"received": when, "raw": _text(each.raw)}))
     return found
 
 
@@ -135,11 +133,7 @@ def _received(site: StoredSite, revision: int, received: float, raw: bytes) -> R
 
 
 def _stored(db: Database, site: StoredSite, event: StoredEvent, revision: int | None, answer: Row) -> Row:
-    earlier = db.run(
-        "SELECT revision, received, raw FROM superseded WHERE site = ? AND device = ? AND id = ? "
-        "ORDER BY revision DESC, received, digest",
-        *event[:3],
-    )
+    earlier = [(each.revision, each.received, each.raw) for each in superseded(db, event)]
     answer |= {"site": site.id, "device": event.device or None, "version": event.version}
     answer |= {"current_version": site.version, "superseded": [_received(site, *each) for each in earlier]}
     if revision not in (None, event.revision):
@@ -185,11 +179,9 @@ def _trace(db: Database, site: StoredSite, event: StoredEvent, answer: Row, stan
             findings = [asdict(each) for each in verdict.findings]
             answer["verdict"] = {"subject": verdict.subject, "status": verdict.status, "findings": findings}
         if stored is not None:
-            judged = db.run(
-                "SELECT status FROM verdicts WHERE site = ? AND device = ? AND id = ?", *event[:3]
-            )
-            was, now = judged[0][0] if judged else None, verdict.status if verdict else None
-            answer["matches"] = _same(stored, fresh) and again[-4:-1] == event[-4:-1] and was == now
+            was, now = status_of(db, site.id, event.device, event.id), verdict.status if verdict else None
+            same_times = (again.starts, again.ends, again.halves) == (event.starts, event.ends, event.halves)
+            answer["matches"] = _same(stored, fresh) and same_times and was == now
             if not answer["matches"]:
                 notes.append(
                     "This release calculates the event otherwise than the one that stored it. The trace is "
@@ -202,8 +194,8 @@ def _trace(db: Database, site: StoredSite, event: StoredEvent, answer: Row, stan
 
 
 def _remarks(db: Database, site: StoredSite, event: StoredEvent, answer: Row) -> list[str]:
-    sql = "SELECT DISTINCT calculation FROM versions WHERE site = ? AND version IN ?"
-    edited = len(db.run(sql, site.id, [event.version, site.version])) > 1
+    compared = (event.version, site.version)
+    edited = len({each.calculation for each in versions(db, site.id) if each.version in compared}) > 1
     remarks = {
         f"The site file has been edited since; {_RECALCULATE} applies version {site.version}.": edited,
         "It is bookkeeping: it counts in totals, and in no rate.": not answer["in_rates"],

@@ -9,8 +9,8 @@ import numpy as np
 
 from services.figures.cells import Cells
 from services.figures.series import Series
-from services.ledger.database import Database, Record
-from services.ledger.events import CELL_COLUMNS, overlapping
+from services.ledger.database import Database
+from services.ledger.events import StoredEvent, events_between
 from services.ledger.sites import StoredSite
 from services.periods import local_time
 from services.queries.selection import Row
@@ -19,9 +19,8 @@ NAMES = ("source", "group", "vehicle", "device", "id", "type", "time", "end")
 FIELDS = (*NAMES, "event_count", "grams", "grams_per_second", "share", "others")
 LISTS = ("sources", "groups", "vehicles", "events")
 
-_COLUMNS = f"source, vehicle_group, vehicle, device, id, type, {CELL_COLUMNS}"
-_Part = tuple[float, Record]
-"""An event's grams in the figure, and its `_COLUMNS`."""
+_Part = tuple[float, StoredEvent]
+"""An event's grams in the figure, and the event."""
 
 
 @dataclass
@@ -45,7 +44,7 @@ class Figure:
         whole = 0.0
         for page in self._pages():
             for grams, event in page:
-                entry = sums.setdefault(event[:3], [0.0, 0])
+                entry = sums.setdefault((event.source, event.vehicle_group, event.vehicle), [0.0, 0])
                 entry[0] += grams
                 entry[1] += 1
             if most is not None:
@@ -70,8 +69,8 @@ class Figure:
         wanted = np.array([self.counts(series) for series in self.site.catalogue.series], np.bool_)
         if not wanted.any() or self.low >= self.high:
             return
-        for page in overlapping(self.db, self.site.id, self.low, self.high, _COLUMNS, self.source):
-            cells, owners = Cells.with_owners([event[-4:] for event in page])
+        for page in events_between(self.db, self.site.id, self.low, self.high, self.source):
+            cells, owners = Cells.with_owners(page)
             inside = cells.amounts * cells.shares_between(self.low, self.high) * wanted[cells.series]
             grams = np.bincount(owners, inside, len(page)).tolist()
             yield [part for part in zip(grams, page, strict=True) if part[0]]
@@ -96,12 +95,13 @@ class Figure:
             )
         return rows
 
-    def _event(self, grams: float, event: Record) -> Row:
-        starts, ends = event[6:8]
+    def _event(self, grams: float, event: StoredEvent) -> Row:
+        starts, ends = event.starts, event.ends
+        names = event.source, event.vehicle_group, event.vehicle, event.device, event.id, event.type
         zone = self.site.timezone
         times = local_time(starts, zone), local_time(ends, zone) if ends > starts else None
         return self._row(
-            {name: each or None for name, each in zip(NAMES, (*event[:6], *times), strict=True)}, grams, 1
+            {name: each or None for name, each in zip(NAMES, (*names, *times), strict=True)}, grams, 1
         )
 
     def _row(self, names: Row, grams: float, events: float, others: int = 0) -> Row:
@@ -116,8 +116,8 @@ class Figure:
         }
 
 
-def _when(event: Record) -> tuple[float, str, str]:
-    return event[6], event[3], event[4]
+def _when(event: StoredEvent) -> tuple[float, str, str]:
+    return event.starts, event.device, event.id
 
 
 def _largest_first(part: _Part) -> tuple[float, float, str, str]:

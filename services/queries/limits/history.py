@@ -8,11 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from services.figures.packing import unpack
 from services.figures.series import ACTIVITY, OFF_SITE, Floats
 from services.ledger.database import Database
 from services.ledger.sites import StoredSite
 from services.periods import first_of, local_day, month_number
+from services.queries.selection import figures_of
 
 DAY = timedelta(1)
 WEEK = timedelta(7)
@@ -129,8 +129,4 @@ class History:
         return min(stop, self._today)
 
     def _read(self, table: str, first: int, stop: int) -> Iterator[tuple[int, Floats]]:
-        sql = f"SELECT number, totals FROM {table} WHERE site = ? AND number >= ? AND number < ? ORDER BY 1"
-        for number, packed in self._db.run(sql, self.site.id, first, stop):
-            totals = np.zeros((2, self._sums.shape[1]))
-            unpack(packed, totals.T)
-            yield number, totals
+        return iter(figures_of(self._db, self.site).totals(table, first, stop).items())

@@ -11,7 +11,7 @@ from services.ledger.database import Database
 from services.ledger.sites import StoredSite, site_version, stored_sites
 from services.periods import Period, local_day
 from services.queries.limits.history import History
-from services.queries.selection import Row, Selection, summary_of
+from services.queries.selection import Row, Selection, figures_of, summary_of
 
 if TYPE_CHECKING:
     from services.site.site import Site
@@ -61,8 +61,8 @@ def site_years(db: Database, selection: Selection, now: float) -> Iterator[SiteY
         if asked == Period():
             first = last = today.year
         elif first < last:
-            ((month,),) = db.run("SELECT min(number) FROM months WHERE site = ?", stored.id)
-            begun = today.year if month is None else month // 12
+            extent = figures_of(db, stored).extent()
+            begun = extent[0].year if extent else today.year
             first, last = max(first, min(begun, last)), min(last, max(today.year, first))
         for year in range(first, last + 1):
             whole = Period.around(date(year, 1, 1), "year")
