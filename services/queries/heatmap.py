@@ -5,11 +5,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from phrases import msg
 from services.errors import CannotRun
 from services.figures.series import WHOLE_SITE, Ints
 from services.ledger.database import Database
 from services.ledger.sites import one_site
-from services.periods import Period
+from services.periods import Period, local_time
 from services.queries.selection import Row, Selection, figures_of
 
 MOST_DAYS = 366
@@ -19,11 +20,13 @@ def heatmap(db: Database, selection: Selection) -> list[Row]:
     """A row for each pollutant and day with grams, of one source or else of the whole site.
 
     It holds what rates hold: no bookkeeping, and for the site nothing off site. When the clocks change,
-    the repeated hour has both hours' grams and the skipped one is null.
+    the skipped hour is null. The repeated one has both hours' grams, and `repeated` gives each apart.
     """
     site, period = one_site(db, selection.site), selection.period
     if (period.stop - period.start).days > MOST_DAYS:
-        raise CannotRun(f"a heat map covers at most {MOST_DAYS} days; give a period, or from and to")
+        raise CannotRun(
+            msg("a heat map covers at most {days} days; give a period, or from and to", days=MOST_DAYS)
+        )
     chosen = [
         (pollutant, number)
         for number, (source, pollutant) in enumerate(site.catalogue.rates)
@@ -51,9 +54,23 @@ def heatmap(db: Database, selection: Selection) -> list[Row]:
                         "code": site.code(pollutant),
                         "day": day.isoformat(),
                         "hourly_grams": [g if there else None for g, there in zip(grams, exist, strict=True)],
+                        "repeated": [
+                            {
+                                "hour": int(hours[last]),
+                                "time": local_time((first + last) * 60, site.timezone),
+                                "grams": float(minutes[last - 59 : last + 1, rate].sum()),
+                            }
+                            for last in _repeated(hours)
+                        ],
                     }
                 )
     return sorted(rows, key=lambda row: str(row["pollutant"]))
+
+
+def _repeated(hours: Ints) -> list[int]:
+    """The last minutes of the two hours that the clock calls by one name."""
+    twice = np.flatnonzero(np.bincount(hours)[hours] == 120)
+    return [int(last) for last in twice[59::60]]
 
 
 def _hours(first: int, stop: int, zone: ZoneInfo) -> Ints:

@@ -56,6 +56,14 @@ class SiteOutline(SiteName):
     max_upload_bytes: int
 
 
+class RepeatedHour(BaseModel):
+    """`time` is its last minute."""
+
+    hour: int
+    time: str
+    grams: float
+
+
 class DayByHour(BaseModel):
     site: str
     source: str | None
@@ -63,6 +71,7 @@ class DayByHour(BaseModel):
     code: str | None
     day: str
     hourly_grams: list[float | None]
+    repeated: list[RepeatedHour]
 
 
 @router.get("/v1/sites", response_model=list[SiteName])

@@ -7,7 +7,10 @@ from pathlib import Path
 from fastapi import APIRouter, Request, Response
 from starlette.staticfiles import StaticFiles
 
+from phrases import Language
 from services.api.page import data, upload
+from services.api.page.phrases import page_phrases
+from services.api.query import json_response
 
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; img-src 'self'; "
@@ -33,6 +36,11 @@ router.include_router(upload.router)
 @router.api_route("/", methods=["GET", "HEAD"], include_in_schema=False)
 async def get_page(request: Request) -> Response:
     return await _file(_OURS, "index.html", request)
+
+
+@router.get("/static/phrases/{tongue}.json", include_in_schema=False)
+def get_phrases(tongue: Language) -> Response:
+    return json_response(page_phrases(tongue), headers={"Cache-Control": "no-cache"})
 
 
 @router.get("/static/{path:path}", include_in_schema=False)

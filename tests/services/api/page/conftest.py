@@ -1,44 +1,17 @@
 """Real Chromium, and the service on a loopback port."""
 
 import os
-import threading
 from contextlib import ExitStack
 
 import pytest
-import uvicorn
 from playwright.sync_api import expect, sync_playwright
 
-from services.api.app import create_app
-from services.api.server import listen
-from services.api.service import Service
 from services.api.tokens import Tokens
-from services.pipeline.publish import SiteFiles
+from tests.support.browser import Server
 from tests.support.park import Park
-from tests.support.servers import require, wait_until
+from tests.support.servers import require
 
-_PATIENCE_MS = 60_000
-
-
-class Server:
-    """`stop` and `start` keep the address."""
-
-    def __init__(self, park, tokens):
-        service = Service(park.ledger, park.pipeline, SiteFiles([], None), tokens, clock=lambda: park.now)
-        self._app, self._port = create_app(service), 0
-        self.start()
-
-    def start(self):
-        listener = listen("127.0.0.1", self._port)
-        self._port = listener.getsockname()[1]
-        self.url = f"http://127.0.0.1:{self._port}"
-        self._server = uvicorn.Server(uvicorn.Config(self._app, log_config=None, ws="none"))
-        self._thread = threading.Thread(target=self._server.run, args=[[listener]])
-        self._thread.start()
-        wait_until(lambda: self._server.started, "the service to start", every_s=0.01)
-
-    def stop(self):
-        self._server.should_exit = True
-        self._thread.join()
+_PATIENCE_MS = 30_000
 
 
 @pytest.fixture(scope="module")
@@ -70,8 +43,8 @@ def visit(browser, park):
     faults = []
     with ExitStack() as stack:
 
-        def visit(path="/", tokens=None, **options):
-            server = Server(park, tokens or Tokens())
+        def visit(path="/", tokens=None, files=None, **options):
+            server = Server(park, tokens or Tokens(), files)
             stack.callback(server.stop)
             context = browser.new_context(timezone_id="America/Los_Angeles", **{"locale": "en-US", **options})
             stack.callback(context.close)

@@ -1,20 +1,15 @@
 """The page's routes, with no browser."""
 
 import gzip
-import re
 from io import BytesIO
-from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
 
-from services.api.page import routes, upload
+from services.api.page import phrases, upload
 from services.api.tokens import Tokens
-from services.queries import rejects
 from tests.support.park import ENTRY_CO, PARK, Park, entry, raw
 from tests.support.service import client_of
-
-SCRIPTS = Path(routes.__file__).with_name("static") / "js"
 
 
 def hours(park, period, **more):
@@ -116,18 +111,22 @@ def test_an_upload_that_is_too_large_or_unpacks_too_far_stores_nothing(park, mon
     assert park.co() == 0
 
 
-def test_every_advice_has_a_russian_form():
-    terms = (SCRIPTS / "terms.js").read_text(encoding="utf-8")
-    translated = re.findall(r"^    (\w+):", terms.partition("advice: russian({")[2], re.MULTILINE)
-    assert set(translated) >= set(rejects._ADVICE)
+def test_the_pages_phrases_come_from_the_catalogue_with_their_plurals(park):
+    russian = client_of(park).get("/static/phrases/ru.json").json()
+    assert russian["{count} event"] == ["{count} событие", "{count} события", "{count} событий"]
+    assert (russian["Month"], russian["unit\x04g/s"]) == ("Месяц", "г/с")
 
 
-def test_every_text_that_the_page_names_is_written_in_both_languages():
-    texts = (SCRIPTS / "texts.js").read_text(encoding="utf-8")
-    written = set(re.findall(r'^  "?([\w.]+)"?: \[\s*"[^"]+",\s*"[^"]+",?\s*\]', texts, re.MULTILINE))
-    code = "".join(
-        path.read_text(encoding="utf-8") for path in (*SCRIPTS.rglob("*.js"), SCRIPTS.parent / "index.html")
-    )
-    named = set(re.findall(r'(?:\bt\(|data-text=|data-label=)"([\w.]+)"', code))
-    assert len(named) > 80
-    assert named <= written
+def test_a_phrase_that_is_no_literal_is_an_error(tmp_path, monkeypatch):
+    monkeypatch.setattr(phrases, "SCRIPTS", tmp_path)
+    script = tmp_path / "view.js"
+    script.write_text('x.at(1); [...t("A \\"b\\"", { n })]; tn("one", "many", 2); tc("unit", "t")')
+    assert [use[1:] for use in phrases.uses()] == [
+        ('A "b"', None, None),
+        ("one", "many", None),
+        ("t", None, "unit"),
+    ]
+    for call in ('t(ok ? "a" : "b")', 't("a" + b)', "t(`a`)", 'tn("a", b, 2)'):
+        script.write_text(f"\n{call}")
+        with pytest.raises(SyntaxError, match=r"view\.js:2"):
+            list(phrases.uses())

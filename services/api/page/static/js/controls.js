@@ -1,30 +1,22 @@
-// The heading, and the choice of site, source, substance, period and language.
+// The heading, and the choice of site, source, substance and period.
 
-import { byId, h } from "./dom.js";
+import { byId, fill, h, offer } from "./dom.js";
 import { fullDay, periodName } from "./format.js";
 import { language, t } from "./language.js";
-import { around, firstDay, grainOf, holds, shifted } from "./periods.js";
-import { go } from "./view.js";
+import { around, firstDay, grainOf, holds, isPeriod, shifted } from "./periods.js";
+import { asked } from "./view.js";
 
 const NEARBY_DAYS = 45;
+const GRAINS = { day: t("Day"), month: t("Month"), quarter: t("Quarter"), year: t("Year") };
 
-/** Left alone when nothing changed, so that a live update does not close it under the pointer. */
-export function offer(select, options, chosen, onchange = null) {
-  const content = JSON.stringify(options);
-  if (select.offered !== content) select.replaceChildren(...options.map(([value, text]) => h("option", { value }, text)));
-  if (select.value !== (chosen ?? "")) select.value = chosen ?? "";
-  select.offered = content;
-  select.onchange = onchange && (() => onchange(select.value || null));
-}
+const choice = (id, label) => h("label.field", { id: `${id}-field` }, h("span", label), h("select", { id }));
+const step = (id, label, sign) => h("button", { id, type: "button", "aria-label": label }, sign);
 
-function segments(group, chosen, choose) {
-  for (const each of group.children) {
-    each.ariaPressed = String(each.value === chosen);
-    each.onclick = () => choose(each.value);
-  }
-}
-
-export const showLanguage = () => segments(byId("languages"), language, (choice) => go({ language: choice }));
+fill(byId("controls"),
+  choice("site", t("Site")), choice("source", t("Source")), choice("pollutant", t("Substance")),
+  h("div.field.period", { id: "period-field", role: "group", "aria-label": t("Period") }, h("span", t("Period")), h("div",
+    h("div.segments", { id: "grains" }, Object.entries(GRAINS).map(([value, title]) => h("button", { type: "button", value }, title))),
+    h("div.stepper", step("earlier", t("Earlier"), "‹"), h("select", { id: "period", "aria-label": t("Period") }), step("later", t("Later"), "›")))));
 
 /** Newest first: every period from the first event to today, or the days near the chosen one. */
 function periodChoices({ period, today, outline }) {
@@ -39,32 +31,55 @@ function periodChoices({ period, today, outline }) {
   return [...choices].sort().reverse().map((each) => [each, periodName(each)]);
 }
 
-export function showControls(view) {
-  const { outline, period } = view;
-  const days = outline.first_day && t("site.days", { first: fullDay(outline.first_day), last: fullDay(outline.last_day) });
-  document.title = `${outline.name} · depotair`;
-  byId("site-name").textContent = outline.name;
-  byId("site-about").textContent = [days, t("site.zone", { zone: outline.timezone })].filter(Boolean).join(" · ");
+function showPeriod(view, grains) {
+  // On a slow link the URL is ahead of what is shown, and a second step must start from the first.
+  const wanted = () => (!view.isCurrent && isPeriod(asked().period ?? "") ? asked().period : view.period);
+  const anchor = () => [view.latestDay, view.today].find((day) => day && holds(wanted(), day)) ?? firstDay(wanted());
+  byId("grains").hidden = grains.length < 2;
+  for (const each of byId("grains").children) {
+    each.hidden = !grains.includes(each.value);
+    each.ariaPressed = String(each.value === grainOf(view.period));
+    each.onclick = () => view.go({ period: around(anchor(), each.value) });
+  }
+  offer(byId("period"), periodChoices(view), view.period, (period) => view.go({ period }));
+  byId("earlier").onclick = () => view.go({ period: shifted(wanted(), -1) });
+  byId("later").onclick = () => view.go({ period: shifted(wanted(), 1) });
+  byId("earlier").disabled = firstDay(view.period) <= "2000-01-01";
+  byId("later").disabled = firstDay(view.period, 1) > [view.today, view.outline.last_day ?? ""].sort()[1];
+}
 
-  byId("site-field").hidden = view.sites.length < 2;
-  offer(byId("site"), view.sites.map((each) => [each.site, each.name]), view.site,
-    (site) => go({ site, source: null, pollutant: null }));
-  const emitting = outline.sources.filter((each) => each.pollutants.length || each.source === view.source);
-  offer(byId("source"), [["", t("wholeSite")], ...emitting.map((each) => [each.source, each.name])], view.source,
+function showSubject(view) {
+  const { sources, substances } = view.outline;
+  const emitting = sources.filter((each) => each.pollutants.length || each.source === view.source);
+  offer(byId("source"), [["", t("Whole site")], ...emitting.map((each) => [each.source, each.name])], view.source,
     (source) => view.goToSource(source));
   const offered = new Set([...view.emittedBy(view.source), view.pollutant]);
-  const names = outline.substances
+  const names = substances
     .filter((each) => offered.has(each.pollutant))
     .map((each) => [each.pollutant, view.substanceName(each.pollutant)])
     .sort((a, b) => a[1].localeCompare(b[1], language));
   offer(byId("pollutant"), names, view.pollutant, (pollutant) => view.go({ pollutant }));
   byId("pollutant").disabled = !names.length;
+}
 
-  const anchor = [view.latestDay, view.today].find((day) => day && holds(period, day)) ?? firstDay(period);
-  segments(byId("grains"), grainOf(period), (grain) => view.go({ period: around(anchor, grain) }));
-  offer(byId("period"), periodChoices(view), period, (choice) => view.go({ period: choice }));
-  byId("earlier").onclick = () => view.go({ period: shifted(period, -1) });
-  byId("later").onclick = () => view.go({ period: shifted(period, 1) });
-  byId("earlier").disabled = firstDay(period) <= "2000-01-01";
-  byId("later").disabled = firstDay(period, 1) > [view.today, outline.last_day ?? ""].sort()[1];
+export function showControls(view, { title, controls, grains }) {
+  const { outline } = view;
+  const days = outline.first_day && t("Events from {first} to {last}", { first: fullDay(outline.first_day), last: fullDay(outline.last_day) });
+  document.title = `${outline.name} · ${title} · depotair`;
+  byId("heading").hidden = false;
+  byId("site-name").textContent = outline.name;
+  byId("site-about").textContent = [days, t("Local time, {zone}", { zone: outline.timezone })].filter(Boolean).join(" · ");
+
+  const sites = view.sites.filter((each) => !each.retired || each.site === view.site);
+  const shown = sites.length > 1 ? ["site", ...controls] : controls;
+  byId("controls").hidden = !shown.length;
+  for (const name of ["site", "source", "pollutant", "period"]) byId(`${name}-field`).hidden = !shown.includes(name);
+  offer(byId("site"), sites.map((each) => [each.site, each.name]), view.site, (site) => view.go({ site, source: null }));
+  showSubject(view);
+  showPeriod(view, grains);
+}
+
+export function hideControls({ title }) {
+  document.title = `${title} · depotair`;
+  byId("heading").hidden = byId("controls").hidden = true;
 }

@@ -25,20 +25,26 @@ export function fill(parent, ...children) {
   const open = new Set([...parent.querySelectorAll("[open] > summary")].map((each) => each.dataset.key));
   parent.replaceChildren(...present(children));
   for (const each of parent.querySelectorAll("[data-key]")) {
-    if (open.has(each.dataset.key)) each.parentElement.open = true;
-    if (each.dataset.key === focused) each.focus({ preventScroll: true });
+    if (open.has(each.dataset.key) && each.matches("summary")) each.parentElement.open = true;
+    if (focused && each.dataset.key === focused) each.focus({ preventScroll: true });
   }
 }
 
 export const button = (classes, key, onclick, ...children) =>
   h(`button.${classes}`, { type: "button", "data-key": key, onclick }, ...children);
 
+/** Gives a select its `[value, text]` options. Left alone when nothing changed, so that it does not close under the pointer. */
+export function offer(select, options, chosen, onchange = null) {
+  const content = JSON.stringify(options);
+  if (select.offered !== content) select.replaceChildren(...options.map(([value, text]) => h("option", { value }, text)));
+  if (select.value !== (chosen ?? "")) select.value = chosen ?? "";
+  select.offered = content;
+  select.onchange = onchange && (() => onchange(select.value || null));
+  return select;
+}
+
+let made = 0;
+export const newId = () => `id-${++made}`;
+
 /** Shows what stands between backticks as code. For our own sentences. */
 export const withCode = (text) => text.split("`").map((part, index) => (index % 2 ? h("code", part) : part));
-
-/** Escape, the close button and a click outside all close it. */
-export function closable(dialog) {
-  dialog.addEventListener("mousedown", ({ target }) => target === dialog && dialog.close());
-  dialog.addEventListener("click", ({ target }) => target.closest(".close") && dialog.close());
-  return dialog;
-}

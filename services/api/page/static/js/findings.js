@@ -2,10 +2,11 @@
 
 import { h } from "./dom.js";
 import { figure, unit } from "./format.js";
-import { t, term } from "./language.js";
+import { t } from "./language.js";
 import { badge, table } from "./parts.js";
+import { term } from "./terms.js";
 
-const name = ({ quantity }) => term("quantity", quantity, quantity.replaceAll("_", " "));
+const name = ({ quantity, label }) => label || quantity.replaceAll("_", " ");
 
 /** Rounding must not make a reading look as if it were on its limit. */
 function reading({ value, minimum, maximum, unit: units }) {
@@ -19,11 +20,11 @@ function allowed({ minimum, maximum, limit }) {
   return low && high ? `${low}–${high}` : low ? `≥\u00a0${low}` : high ? `≤\u00a0${high}` : term("allowed", limit);
 }
 
-export const described = (finding) => `${name(finding)} ${reading(finding)} (${t("mustBe", { limit: allowed(finding) })})`;
+export const described = (finding) => `${name(finding)} ${reading(finding)} (${t("must be {limit}", { limit: allowed(finding) })})`;
 
 export const findingsTable = (findings) =>
-  table([t("quantity"), t("value"), t("allowed")], findings.map((each) => [
+  table([t("Quantity"), t("Value"), t("Limit")], findings.map((each) => [
     [name(each), h("span.small.muted.line", each.rule)],
-    each.passed ? reading(each) : badge("bad", reading(each) || t("verdict.fail")),
+    each.passed ? reading(each) : badge("bad", reading(each) || t("Failed")),
     allowed(each),
   ]));

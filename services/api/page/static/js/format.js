@@ -1,14 +1,15 @@
 // Figures and times for people. Times arrive as the site's local ISO strings, and are shown as they read.
 
-import { locale, t, term } from "./language.js";
+import { locale, t } from "./language.js";
 import { firstDay, grainOf } from "./periods.js";
+import { term } from "./terms.js";
 
 const MASS_UNITS = [[1e6, "t"], [1e3, "kg"], [1, "g"], [1e-3, "mg"], [1e-6, "µg"]];
 const made = new Map();
 
 function formatter(Kind, options) {
-  const key = locale() + JSON.stringify(options);
-  if (!made.has(key)) made.set(key, new Kind(locale(), options));
+  const key = JSON.stringify(options);
+  if (!made.has(key)) made.set(key, new Kind(locale, options));
   return made.get(key);
 }
 
@@ -49,13 +50,34 @@ export const clock = (time) => time.slice(11, 16);
 export const shortDay = (time) => dated(time, { day: "numeric", month: "short" });
 export const fullDay = (time) => dated(time, { day: "numeric", month: "short", year: "numeric" });
 export const moment = (time) => `${fullDay(time)}, ${clock(time)}`;
-export const span = (start, end) => `${shortDay(start)}, ${clock(start)}–${clock(end)}`;
+export const month = (number, form = "short") => dated(`2001-${String(number).padStart(2, "0")}-01`, { month: form }).replace(".", "");
+
+export function span(start, end, day = shortDay) {
+  const until = start.slice(0, 10) === end.slice(0, 10) ? `–${clock(end)}` : ` – ${day(end)}, ${clock(end)}`;
+  return `${day(start)}, ${clock(start)}${until}`;
+}
+
+/** From one day to another, both included. */
+export const days = (first, last) => [...new Set([first, last].map(fullDay))].join(" – ");
+
+export const money = (amount, currency) =>
+  formatter(Intl.NumberFormat, { style: "currency", currency, currencyDisplay: "narrowSymbol" }).format(amount);
+
+/** A number to be edited: every digit, and no grouping. */
+export const typed = (number) => formatter(Intl.NumberFormat, { maximumSignificantDigits: 15, useGrouping: false }).format(number);
+
+/** What was typed or pasted, with a decimal point or comma. NaN unless it is plainly one number. */
+export function numberOf(text) {
+  const plain = text.trim().replace(/(?<=\d)\s(?=\d{3}(\D|$))/g, "").replace("−", "-");
+  const isAmbiguous = locale === "en-GB" && /^-?[1-9]\d{0,2},\d{3}$/.test(plain);
+  return !isAmbiguous && /^[-+]?(\d+[.,]?\d*|[.,]\d+)([eе][-+]?\d+)?$/i.test(plain) ? Number(plain.replace(",", ".").replace(/е/i, "e")) : NaN;
+}
 
 export function periodName(period) {
   const grain = grainOf(period);
   if (grain === "year") return period;
   if (grain === "day") return fullDay(period);
-  if (grain === "quarter") return t("quarter.name", { q: period[6], year: period.slice(0, 4) });
+  if (grain === "quarter") return t("Q{q} {year}", { q: period[6], year: period.slice(0, 4) });
   const name = dated(firstDay(period), { month: "long", year: "numeric" });
   return name[0].toUpperCase() + name.slice(1);
 }

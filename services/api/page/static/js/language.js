@@ -1,12 +1,7 @@
-// English and Russian.
-
-import { SENTENCES, TERMS } from "./terms.js";
-import { TEXTS } from "./texts.js";
+// The reader's language. Phrases are English literals, and their Russian comes from the service's catalogue.
+// It is fixed for the life of the page, so a module may translate as it loads.
 
 const LANGUAGES = ["en", "ru"];
-
-export let language = "en";
-export const locale = () => (language === "ru" ? "ru-RU" : "en-GB");
 
 function remembered(choice) {
   try {
@@ -17,28 +12,30 @@ function remembered(choice) {
   }
 }
 
+const asked = LANGUAGES.find((each) => each === new URLSearchParams(location.search).get("language"));
+const choices = [asked, remembered(asked), ...navigator.languages.map((each) => each.slice(0, 2).replace("be", "ru"))];
+
 /** The one asked for, else the last one used, else the browser's. */
-export function setLanguage(asked) {
-  const valid = LANGUAGES.includes(asked) ? asked : null;
-  const choices = [valid, remembered(valid), ...navigator.languages.map((each) => each.slice(0, 2))];
-  language = document.documentElement.lang = choices.find((each) => LANGUAGES.includes(each)) ?? "en";
-  for (const each of document.querySelectorAll("[data-text]")) each.textContent = t(each.dataset.text);
-  for (const each of document.querySelectorAll("[data-label]")) each.ariaLabel = t(each.dataset.label);
-}
+export const language = choices.find((each) => LANGUAGES.includes(each)) ?? "en";
+export const locale = language === "ru" ? "ru-RU" : "en-GB";
+document.documentElement.lang = language;
 
-/** A text with its {names} filled in. Plural forms stand between bars, and `n` chooses. */
-export function t(key, values = {}) {
-  const forms = TEXTS[key][LANGUAGES.indexOf(language)].split("|");
-  const form = forms.length > 1 ? { one: 0, few: 1 }[new Intl.PluralRules(locale()).select(values.n)] : 0;
-  return forms.at(form ?? -1).replace(/\{(\w+)\}/g, (_, name) => values[name].toLocaleString(locale()));
-}
+const source = new URL(`static/phrases/${language}.json`, location.origin + location.pathname);
+const catalogue = language === "en" ? {} : await fetch(source).then((answer) => answer.json()).catch(() => ({}));
+const plurals = new Intl.PluralRules(locale);
 
-/** The name for one of the service's codes. A code that has none stands for itself. */
-export const term = (kind, code, otherwise = code) =>
-  (Object.hasOwn(TERMS[kind], code) && TERMS[kind][code][LANGUAGES.indexOf(language)]) || otherwise;
+const known = (key) => (Object.hasOwn(catalogue, key) ? catalogue[key] : null);
+const written = (value) => (typeof value === "number" ? value.toLocaleString(locale, { maximumFractionDigits: 6 }) : value);
+const filled = (template, values) => template.replace(/\{(\w+)\}/g, (_, name) => written(values[name]));
 
-/** One of the service's English notes, in Russian where we know it. */
-export function sentence(text) {
-  const known = language === "ru" && SENTENCES.find(([pattern]) => pattern.test(text));
-  return known ? text.replace(...known) : text;
-}
+/** A phrase with its {names} filled in. It must be a literal, or the catalogue will not find it. */
+export const t = (text, values) => filled(known(text) ?? text, values);
+
+/** For English words that need different Russian in different places. */
+export const tc = (context, text, values) => filled(known(`${context}\x04${text}`) ?? text, values);
+
+/** A phrase whose words agree with {count}. */
+export const tn = (singular, plural, count, values) => {
+  const forms = known(singular) ?? [singular, plural, plural];
+  return filled(forms[{ one: 0, few: 1 }[plurals.select(count)] ?? 2], { ...values, count });
+};

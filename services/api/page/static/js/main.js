@@ -1,104 +1,112 @@
-// Loads the view that the URL names, and keeps it up to date.
+// The frame: loads the view that the URL names, and keeps it up to date.
 
-import { get, sharedGet } from "./api.js";
-import { showControls, showLanguage } from "./controls.js";
-import { byId, fill, withCode } from "./dom.js";
-import { setLanguage, t } from "./language.js";
-import { showFailure, showNotices } from "./notices.js";
-import { checks } from "./panels/checks.js";
-import { heatmap } from "./panels/heatmap.js";
-import { limits } from "./panels/limits.js";
-import { rates } from "./panels/rates.js";
-import { rejects } from "./panels/rejects.js";
-import { tiles } from "./panels/tiles.js";
-import { sources, substances } from "./panels/totals.js";
-import { empty, failure } from "./parts.js";
-import { downloadReport } from "./report.js";
-import { openUpload } from "./upload.js";
-import { asked, View } from "./view.js";
+import { get } from "./api.js";
+import { hideControls, showControls } from "./controls.js";
+import { byId, fill, h } from "./dom.js";
+import { showDrawer } from "./explain/drawer.js";
+import { showNavigation } from "./navigation.js";
+import { showFailure, showNotices, showSilence } from "./notices.js";
+import { failure } from "./parts.js";
+import { around, firstDay, grainOf, holds } from "./periods.js";
+import { asked, go, place, Superseded, View } from "./view.js";
+import { VIEWS } from "./views.js";
 
-/** By their elements' ids. Each has `load(view, get)` and `draw(element, view, data)`. */
-const PANELS = { tiles, rates, substances, sources, limits, heatmap, checks, rejects };
 const LIVE_MS = 5_000;
 const PAST_MS = 30_000; // Late events change past periods too.
+const SILENCE_MS = 10_000;
 const REST = 5; // A slow refresh is followed by a rest this many times as long.
 
 const main = document.querySelector("main");
-const drawn = new Map();
 let sites = [];
-let view, timer;
+let entry, view, timer, watchdog;
+let visited; // The place that was last asked for.
+let drawn; // The place whose view is whole on the screen.
 let turn = 0;
 
-async function loadView() {
+const named = (name) => VIEWS.find((each) => each.name === name);
+
+async function load() {
   const wishes = asked();
   const wanted = () => sites.find((each) => each.site === wishes.site);
   if (!sites.length || (wishes.site && !wanted())) sites = await get("sites");
-  if (!sites.length) return null;
-  return new View(sites, await get(`sites/${encodeURIComponent((wanted() ?? sites[0]).site)}`), wishes);
+  const found = sites.length ? (named(wishes.view) ?? VIEWS[0]) : named("setup");
+  const code = import(`./views/${found.name}.js`);
+  code.catch(() => {}); // It is awaited below, unless the service fails first.
+  if (found.siteless) return [found, null, await code];
+  const { site } = wanted() ?? sites.find((each) => !each.retired) ?? sites[0];
+  const loaded = new View(sites, await get(`sites/${encodeURIComponent(site)}`), wishes, found.grains[0]);
+  if (!found.grains.includes(grainOf(loaded.period))) {
+    loaded.period = around(holds(loaded.period, loaded.latestDay ?? "") ? loaded.latestDay : firstDay(loaded.period), found.grains[0]);
+  }
+  return [found, loaded, await code];
 }
 
-/** Returns its error, if any. In an outage, a view keeps its own last figures but never another view's. */
-async function refreshPanel(id, shown, ask, isCurrent) {
+/** A view keeps its element while only its parameters change. */
+function elementOf(name, site) {
+  const old = byId("view").firstElementChild;
+  if (old?.dataset.view === name && old.dataset.site === site) return old;
+  fill(byId("actions"));
+  fill(byId("view"), h("div.view", { "data-view": name, "data-site": site }));
+  return byId("view").firstElementChild;
+}
+
+async function draw(module, here) {
+  const element = elementOf(entry.name, view?.site ?? "");
   try {
-    const data = await PANELS[id].load(shown, ask);
-    const content = JSON.stringify([data, shown.outline.sources, shown.outline.first_day, shown.latestDay, shown.today]);
-    if (!isCurrent() || (drawn.get(id)?.key === shown.key && drawn.get(id).content === content)) return;
-    PANELS[id].draw(byId(id), shown, data);
-    drawn.set(id, { key: shown.key, content });
+    if (entry.live || drawn !== here) await module.show(element, view ?? sites);
+    drawn = here;
   } catch (error) {
+    if (error instanceof Superseded || here !== place()) return;
+    if (error.unreachable || error.status === 401) throw error;
     if (error.status === undefined) reportError(error);
-    if (isCurrent() && !(error.unreachable && drawn.get(id)?.key === shown.key)) {
-      drawn.delete(id);
-      fill(byId(id), failure(error));
-    }
-    return error;
+    fill(element, h("div.card", failure(error)));
   }
 }
 
 async function refresh() {
-  const [mine, started] = [++turn, performance.now()];
-  const isCurrent = () => mine === turn;
+  const [mine, started, here] = [++turn, performance.now(), place()];
   let problem;
   clearTimeout(timer);
+  clearTimeout(watchdog);
+  watchdog = setTimeout(() => showSilence(), SILENCE_MS);
   try {
-    const loaded = await loadView();
-    if (!isCurrent()) return;
-    view = loaded;
-    byId("welcome").hidden = Boolean(view);
-    byId("site-view").hidden = !view;
-    if (view) {
-      showControls(view);
-      const ask = sharedGet();
-      const errors = await Promise.all(Object.keys(PANELS).map((id) => refreshPanel(id, loaded, ask, isCurrent)));
-      problem = errors.find((error) => error?.unreachable);
-    } else fill(byId("welcome"), empty(t("noSites"), withCode(t("noSites.how"))));
+    const [before, [found, loaded, module]] = [view, await load()];
+    if (mine !== turn) return;
+    if (drawn === here && found.live && before?.isLive && loaded?.today > before.today && !loaded.isLive) {
+      return go({ period: around(loaded.today, grainOf(loaded.period)) }, { replace: true });
+    }
+    [entry, view] = [found, loaded];
+    showNavigation(entry, sites.length > 0);
+    if (view) showControls(view, entry);
+    else hideControls(entry);
+    if (!entry.live) clearTimeout(watchdog); // Such a view may rightly take long.
+    await Promise.all([draw(module, here), showDrawer(view)]);
   } catch (error) {
     if (error.status === undefined) reportError(error);
-    if (isCurrent() && view) showControls(view);
+    if (mine === turn && view) showControls(view, entry);
     [problem, sites] = [error, []];
   }
-  if (!isCurrent()) return;
+  if (mine !== turn) return;
+  clearTimeout(watchdog);
   if (problem) showFailure(problem);
-  else showNotices(view);
+  else showNotices(view, entry);
   main.ariaBusy = "false";
-  const pause = problem || !view || view.isLive ? LIVE_MS : PAST_MS;
+  const pause = problem || (entry.live && view?.isLive) ? LIVE_MS : PAST_MS;
   const rest = Math.min(REST * (performance.now() - started), 2 * PAST_MS);
   timer = setTimeout(() => document.hidden || refresh(), Math.max(pause, rest));
 }
 
 function navigated() {
-  setLanguage(asked().language);
-  showLanguage();
+  if (visited === place() && view) return showDrawer(view);
+  [visited, drawn] = [place(), null];
   main.ariaBusy = "true";
   refresh();
 }
 
 addEventListener("popstate", navigated);
-document.addEventListener("visibilitychange", () => document.hidden || refresh());
-matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
-  drawn.delete("rates"); // A canvas does not follow the style sheet.
+addEventListener("changed", () => {
+  [sites, drawn] = [[], null];
   refresh();
 });
-byId("open-upload").onclick = () => openUpload(view, refresh);
-byId("report").onclick = () => downloadReport(view);
+document.addEventListener("visibilitychange", () => document.hidden || refresh());
 navigated();

@@ -1,8 +1,16 @@
-// What a reader should know before trusting the figures, and whether they are live.
+// What a reader should know before trusting any view, and whether the figures are live.
 
-import { byId, fill, h, withCode } from "./dom.js";
+import { byId, fill, h } from "./dom.js";
 import { clock, moment } from "./format.js";
 import { t } from "./language.js";
+import { notice } from "./parts.js";
+
+const UNKNOWN = {
+  site: (value) => t("There is no site “{value}”, so another is shown.", { value }),
+  source: (value) => t("There is no source “{value}”, so the whole site is shown.", { value }),
+  pollutant: (value) => t("This site has not emitted “{value}”.", { value }),
+  period: (value) => t("“{value}” is not a period. Write 2026, 2026-Q1, 2026-01 or 2026-01-15.", { value }),
+};
 
 let updated = null;
 
@@ -14,19 +22,27 @@ function show(state, pulse, notices) {
   if (byId("notices").textContent !== text) fill(byId("notices"), notices);
 }
 
-export function showNotices(view) {
+export function showNotices(view, { live }) {
+  for (const each of document.querySelectorAll(".outage")) each.remove();
   if (!view) return show("", "", []);
-  const { now, outdated_events: n } = view.outline;
+  const { now, outdated_events: count } = view.outline;
+  const time = clock(now);
   updated = now;
-  show(view.isLive ? "live" : "", t(view.isLive ? "live" : "updated", { time: clock(now) }), [
-    ...view.unknown.map(([name, value]) => h("p.notice.warn", t(`unknown.${name}`, { value: value.slice(0, 80) }))),
-    ...(n ? [h("p.notice.warn", h("strong", t("mixed")), " ", withCode(t("mixed.why", { n })))] : []),
+  show(live && view.isLive ? "live" : "", !live ? "" : view.isLive ? t("Live · {time}", { time }) : t("Updated {time}", { time }), [
+    ...view.unknown.map(([name, value]) => notice("warn", null, UNKNOWN[name](value.slice(0, 80)))),
+    ...(count ? [notice("warn", t("The ledger is mixed."), t("Events calculated with an earlier version of the site: {count}.", { count }))] : []),
   ]);
 }
 
-export function showFailure(error) {
-  const reason = error.status ? ` (${error.message})` : "";
-  const age = updated ? ` ${t("offline.since", { time: moment(updated) })}` : "";
-  const title = h("strong", `${t(error.unreachable ? "offline" : "failed")}.`);
-  show("down", t("offline.short"), [h("p.notice.bad", title, age, ` ${t("offline.retry")}`, reason)]);
+function showOutage(pulse, title, ...more) {
+  const said = () => notice("bad", title, [updated && t("The figures are as of {time}.", { time: moment(updated) }), ...more].filter(Boolean).join(" "));
+  show("down", pulse, [said()]);
+  document.querySelector("#explain .outage")?.remove();
+  document.querySelector("#explain[open] .body")?.prepend(h("div.outage", said()));
 }
+
+export const showSilence = () => showOutage(t("No answer"), t("The service is slow to answer."));
+
+export const showFailure = (error) =>
+  showOutage(t("Offline"), error.unreachable ? `${t("The service cannot be reached")}.` : `${t("This could not be loaded")}.`,
+    t("The page keeps trying."), error.status && `(${error.message})`);

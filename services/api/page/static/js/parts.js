@@ -1,10 +1,15 @@
-// The pieces that panels share.
+// The pieces that views share.
 
-import { button, h, withCode } from "./dom.js";
-import { sentence, t, term } from "./language.js";
+import { button, fill, h, withCode } from "./dom.js";
+import { figure } from "./format.js";
+import { t } from "./language.js";
+import { term } from "./terms.js";
+import { go, link, Superseded, toView } from "./view.js";
 
 export const head = (title, about, ...beside) =>
   h("header", h("div", h("h2", title), about && h("p.muted", about)), beside);
+
+export const card = (...content) => h("section.card", ...content);
 
 export const empty = (title, ...more) => h("div.empty", h("strong", title), more.map((each) => each && h("p", each)));
 
@@ -19,14 +24,69 @@ export const bar = (share, tone = "accent", ahead = 0) =>
   h(`span.bar.${tone}`, ahead > 0 && h("i.ahead", { style: width(ahead) }), share > 0 && h("i", { style: width(share) }));
 
 export const failure = (error) =>
-  h("div.empty.failed", h("strong", t(error.unreachable ? "offline" : "failed")), !error.unreachable && h("p", error.message));
+  h("div.empty.failed", h("strong", error.unreachable ? t("The service cannot be reached") : t("This could not be loaded")), !error.unreachable && h("p", error.message));
+
+export const notice = (tone, title, ...content) => h(`div.notice.${tone}`, title && [h("strong", title), " "], content);
+
+/** Why something that the reader asked for was not done. A word of an outage goes when the service is back. */
+export function refusal(error) {
+  if (error.status === undefined) reportError(error);
+  const element = notice(error.unreachable ? "bad.outage" : "bad", null, withCode(error.message));
+  element.role = "alert";
+  return element;
+}
+
+/** With no `share` it only shows that work is under way. */
+export const progress = (label, share = null) =>
+  h("div.progress", { role: "status" }, h("span", label), h("progress", { max: 1, value: share, "aria-label": label }));
+
+/** A button that is busy while `work` runs. If that fails, the reason stands in `place`, or else under the button's row. */
+export function action(classes, key, label, work, place = null) {
+  let said;
+  const element = button(classes, key, async () => {
+    if (element.ariaBusy === "true") return;
+    said?.remove();
+    element.ariaBusy = "true";
+    try {
+      await work(element);
+    } catch (error) {
+      if (error instanceof Superseded || error.name === "AbortError") return;
+      said = refusal(error);
+      if (place) fill(place, said);
+      else (element.closest(".actions, .scrolls, header") ?? element).after(said);
+    } finally {
+      element.ariaBusy = "false";
+    }
+  }, label);
+  return element;
+}
+
+/** A link to a view, which opens in a new tab too. */
+export function viewLink(name, changes, ...content) {
+  function onclick(event) {
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    go(toView(name, changes));
+  }
+  return h("a", { href: link(toView(name, changes)), onclick }, content);
+}
+
+/** A short word that something was done. */
+export function toast(text) {
+  const element = h("p", text);
+  fill(document.getElementById("toast"), element);
+  setTimeout(() => element.remove(), 6000);
+}
+
+/** `pairs` are `[name, value]`. One with no value is left out. */
+export const facts = (pairs) => h("dl.facts", pairs.map(([name, value]) => value && [h("dt", name), h("dd", value)]));
 
 /** Why events were rejected, how many, and what to do. */
-export const causeRow = ({ code, count, advice }, more, tag) =>
+export const causeRow = ({ code, count, advice, headline }, more, tag) =>
   h("div.row.pair",
-    h("span.name", term("cause", code), " ", tag),
-    h("b", t("number", { n: count })),
-    h("p.small.line", withCode(term("advice", code, sentence(advice)))),
+    h("span.name", term("cause", code, headline), " ", tag),
+    h("b", figure(count)),
+    h("p.small.line", withCode(advice)),
     more);
 
 const unfolded = new Set();
@@ -36,7 +96,7 @@ export function folded(key, items, most) {
   const list = h("div.rows");
   const draw = () => {
     const all = unfolded.has(key);
-    const label = all ? t("fewer") : t("all", { n: items.length });
+    const label = all ? t("Show fewer") : t("Show all {n}", { n: items.length });
     const more = items.length > most + 1 && button("more", `more ${key}`, toggle, label);
     list.replaceChildren(...(more ? [...(all ? items : items.slice(0, most)), more] : items));
   };

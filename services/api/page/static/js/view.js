@@ -1,32 +1,70 @@
-// What is being looked at. It lives in the URL, so that any view can be linked to.
+// What is being looked at. It lives in the URL, so that any view can be linked to and Back returns.
 
+import { get } from "./api.js";
 import { language, t } from "./language.js";
 import { around, holds, isPeriod } from "./periods.js";
 
 export const asked = () => Object.fromEntries([...new URLSearchParams(location.search)].filter(([, value]) => value));
 
-/** Change the URL's parameters; null removes one. */
-export function go(changes) {
+/** The present URL with these parameters changed; null removes one. */
+export function link(changes) {
   const kept = Object.entries({ ...asked(), ...changes }).filter(([, value]) => value);
-  history.pushState(null, "", `${location.pathname}?${new URLSearchParams(kept)}`);
+  return `${location.pathname}?${new URLSearchParams(kept)}`;
+}
+
+/** The URL apart from the drawer, which opens over a view without changing it. */
+export const place = () => link({ explain: null });
+
+/** `replace` leaves no step for Back. */
+export function go(changes, { replace = false, state = null } = {}) {
+  if (!dispatchEvent(new CustomEvent("leaving", { cancelable: true, detail: () => go(changes, { replace, state }) }))) return;
+  history[replace ? "replaceState" : "pushState"](state, "", link(changes));
   dispatchEvent(new PopStateEvent("popstate"));
 }
 
+const SHARED = ["site", "period", "source", "pollutant", "language"];
+
+/** The changes that lead to another view. What only the present view understands is dropped. */
+export const toView = (name, changes) => ({
+  ...Object.fromEntries(Object.keys(asked()).filter((each) => !SHARED.includes(each)).map((each) => [each, null])),
+  view: name === "monitor" ? null : name,
+  ...changes,
+});
+
+/** Have the frame ask for everything again, after a change of the ledger. */
+export const reload = () => dispatchEvent(new Event("changed"));
+
+/** Ends the drawing of a view that the reader has already left. */
+export class Superseded extends Error {}
+
 /** The URL's wishes, with a default for whatever is missing or does not exist. */
 export class View {
-  constructor(sites, outline, wishes) {
-    Object.assign(this, { sites, outline, site: outline.site, today: outline.now.slice(0, 10) });
+  #place = place();
+  #questions = new Map();
+
+  constructor(sites, outline, wishes, grain = "month") {
+    Object.assign(this, { sites, outline, asked: wishes, site: outline.site, today: outline.now.slice(0, 10) });
     this.latestDay = outline.last_day && [outline.last_day, this.today].sort()[0];
     const period = wishes.period?.toUpperCase() ?? "";
-    this.period = isPeriod(period) ? period : around(this.latestDay ?? this.today, "month");
+    this.period = isPeriod(period) ? period : around(this.latestDay ?? this.today, grain);
     this.source = this.sourceOutline(wishes.source)?.source ?? null;
     const named = (each) => [each.pollutant.toLowerCase(), each.code].includes(wishes.pollutant?.toLowerCase());
     const substance = outline.substances.find((each) => each.pollutant === wishes.pollutant) ?? outline.substances.find(named);
     this.pollutant = substance?.pollutant ?? this.#likeliestPollutant();
     const found = { site: wishes.site === this.site, period: isPeriod(period), source: this.source, pollutant: substance };
     this.unknown = Object.keys(found).filter((name) => wishes[name] && !found[name]).map((name) => [name, wishes[name]]);
-    this.isLive = holds(this.period, this.today);
-    this.key = JSON.stringify([this.site, this.period, this.source, this.pollutant, language]);
+  }
+
+  get isLive() {
+    return holds(this.period, this.today);
+  }
+
+  get isCurrent() {
+    return this.#place === place();
+  }
+
+  get key() {
+    return JSON.stringify([this.site, this.period, this.source, this.pollutant]);
   }
 
   /** The parameters that name the view, for the service and for the URL alike. */
@@ -34,13 +72,28 @@ export class View {
     return { site: this.site, period: this.period, source: this.source, pollutant: this.pollutant };
   }
 
-  go(changes) {
-    go({ ...this.filters, ...changes });
+  /** As the service's `get`, but an answer that comes after the reader has moved on is dropped. */
+  get = async (path, parameters) => {
+    const key = JSON.stringify([path, parameters]);
+    if (!this.#questions.has(key)) this.#questions.set(key, get(path, parameters).finally(() => this.#questions.delete(key)));
+    const answer = await this.#questions.get(key);
+    if (!this.isCurrent) throw new Superseded();
+    return answer;
+  };
+
+  /** Pins what was shown by default, unless a choice that is still loading has since changed it. */
+  go(changes, options) {
+    go({ ...(this.isCurrent && this.filters), ...changes }, options);
+  }
+
+  open(name, changes) {
+    go(toView(name, { site: this.site, ...changes }));
   }
 
   /** Keeps the substance if that source emits it. */
   goToSource(source) {
-    this.go({ source, pollutant: this.emittedBy(source).includes(this.pollutant) ? this.pollutant : null });
+    const pollutant = this.isCurrent ? this.pollutant : asked().pollutant;
+    this.go({ source, pollutant: this.emittedBy(source).includes(pollutant) ? pollutant : null });
   }
 
   sourceOutline(source) {
@@ -48,7 +101,7 @@ export class View {
   }
 
   sourceName(source) {
-    return source ? (this.sourceOutline(source)?.name ?? source) : t("wholeSite");
+    return source ? (this.sourceOutline(source)?.name ?? source) : t("Whole site");
   }
 
   substance(pollutant) {

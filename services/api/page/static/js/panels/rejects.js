@@ -3,7 +3,7 @@
 import { get } from "../api.js";
 import { fill, h } from "../dom.js";
 import { moment } from "../format.js";
-import { t } from "../language.js";
+import { t, tn } from "../language.js";
 import { badge, causeRow, empty, failure, folded, head } from "../parts.js";
 
 const EXAMPLES = 5;
@@ -23,14 +23,14 @@ function examples({ site, code, count }) {
       fill(list, failure(error));
     }
   }
-  return h("details.small.line", { ontoggle }, h("summary", { "data-key": `examples ${code}` }, t("rejects.examples")), list);
+  return h("details.small.line", { ontoggle }, h("summary", { "data-key": `examples ${code}` }, t("Latest examples")), list);
 }
 
 function row(view, causes) {
   const count = causes.reduce((n, each) => n + each.count, 0);
   const strays = causes.every((each) => each.site !== view.site);
   const more = [h("p.small.muted.line.example", causes[0].example), examples(causes[0])];
-  return causeRow({ ...causes[0], count }, more, strays && badge("plain", t("rejects.noSite")));
+  return causeRow({ ...causes[0], count }, more, strays && badge("plain", t("No known site")));
 }
 
 export const rejects = {
@@ -44,7 +44,7 @@ export const rejects = {
     const codes = [...new Set(causes.map((each) => each.code))];
     const n = causes.reduce((count, each) => count + each.count, 0);
     fill(element,
-      head(t("rejects"), t("rejects.about"), n > 0 && badge("warn", t("events", { n }))),
-      n ? folded("rejects", codes.map((code) => row(view, causes.filter((each) => each.code === code))), 4) : empty(t("rejects.none")));
+      head(t("Rejects"), t("Kept but not counted, from all periods"), n > 0 && badge("warn", tn("{count} event", "{count} events", n))),
+      n ? folded("rejects", codes.map((code) => row(view, causes.filter((each) => each.code === code))), 4) : empty(t("Nothing was rejected")));
   },
 };

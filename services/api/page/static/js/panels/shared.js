@@ -1,6 +1,12 @@
-// The questions that several panels ask. One refresh sends each once.
+// What several panels ask and say. One refresh sends each question once.
+
+import { rate } from "../format.js";
+import { t } from "../language.js";
 
 export const WINDOWS = ["20m", "1h"];
+
+export const peakOf = (window, value) =>
+  window === "1h" ? t("hourly peak {rate}", { rate: rate(value) }) : t("20-minute peak {rate}", { rate: rate(value) });
 
 export const totalsOf = ({ site, period }, get) => get("totals", { site, period });
 export const limitsOf = ({ site, period }, get) => get("limits", { site, period });

@@ -1,10 +1,10 @@
 // Totals by substance and by source. A row chooses what the rest of the page shows.
 
 import { button, fill, h } from "../dom.js";
-import { mass, percent, periodName, rate } from "../format.js";
+import { mass, percent, periodName } from "../format.js";
 import { t } from "../language.js";
 import { badge, bar, empty, folded, head } from "../parts.js";
-import { peaksOf, sum, totalsOf } from "./shared.js";
+import { peakOf, peaksOf, sum, totalsOf } from "./shared.js";
 
 const SHOWN = 6;
 
@@ -30,11 +30,11 @@ export const substances = {
     const rows = all.map(({ pollutant, grams: amount, apart }) =>
       row(pollutant, pollutant === view.pollutant, () => view.go({ pollutant }),
         [view.substanceName(pollutant), " ", h("span.code", view.substance(pollutant)?.code)], amount,
-        apart ? h("span.small.muted", t("greenhouse")) : bar(amount / whole), !apart && percent(amount / whole)));
+        apart ? h("span.small.muted", t("Greenhouse gas, not in the total")) : bar(amount / whole), !apart && percent(amount / whole)));
     fill(element,
-      head(t("bySubstance"), `${view.sourceName(view.source)} · ${periodName(view.period)}`,
-        whole > 0 && h("p.sum", h("b", mass(whole)), t("pollutantsInAll"))),
-      rows.length ? folded("substances", rows, SHOWN) : empty(t("nothingInPeriod")));
+      head(t("By substance"), `${view.sourceName(view.source)} · ${periodName(view.period)}`,
+        whole > 0 && h("p.sum", h("b", mass(whole)), t("of pollutants"))),
+      rows.length ? folded("substances", rows, SHOWN) : empty(t("Nothing was recorded in this period")));
   },
 };
 
@@ -49,15 +49,15 @@ export const sources = {
       const peak = peaks.find((each) => each.source === source && each.window === (window ?? "20m"));
       const name = [
         view.sourceName(source), " ",
-        peak ? h("span.code", t(`peakOf.${peak.window}`, { rate: rate(peak.grams_per_second) })) : badge("warn", t("status.no_rate_data")), " ",
-        on_site === false && badge("plain", t("offSite")),
+        peak ? h("span.code", peakOf(peak.window, peak.grams_per_second)) : badge("warn", t("No rate data")), " ",
+        on_site === false && badge("plain", t("Off site")),
       ];
       const isChosen = source === view.source;
       return row(source, isChosen, () => view.go({ source: isChosen ? null : source }), name, grams, bar(grams / whole, "second"), percent(grams / whole));
     });
     fill(element,
-      head(t("bySource"), [view.pollutant && view.substanceName(), periodName(view.period)].filter(Boolean).join(" · "),
-        whole > 0 && h("p.sum", h("b", mass(whole)), t("inAll"))),
-      rows.length ? folded("sources", rows, SHOWN) : empty(t("nothingInPeriod")));
+      head(t("By source"), [view.pollutant && view.substanceName(), periodName(view.period)].filter(Boolean).join(" · "),
+        whole > 0 && h("p.sum", h("b", mass(whole)), t("in all"))),
+      rows.length ? folded("sources", rows, SHOWN) : empty(t("Nothing was recorded in this period")));
   },
 };

@@ -1,27 +1,26 @@
 // The chart of rates, drawn by uPlot. Its x is a point's number and its labels come from the service's
 // local times, so neither the browser's zone nor a change of the clocks can shift anything.
 
-import { button, fill, h } from "./dom.js";
-import { clock, dated, figure, fullDay, moment, rate, shortDay } from "./format.js";
-import { t } from "./language.js";
-import { WINDOWS } from "./panels/shared.js";
-import { grainOf } from "./periods.js";
+import { button, fill, h } from "../dom.js";
+import { clock, dated, figure, fullDay, moment, rate, shortDay } from "../format.js";
+import { colour, FONT } from "../lines.js";
+import { grainOf } from "../periods.js";
+import { term } from "../terms.js";
+import { WINDOWS } from "./shared.js";
 
 const SNAP_PX = 8;
-const FONT = "12px Inter, system-ui, sans-serif";
 /** How much of a time changes from one tick to the next, the strides that read well, and the label. */
 const MONTHLY = [7, [1, 2, 3, 6], (time) => dated(time, { month: "short" })];
 const TICKS = { day: [13, [2, 3, 4, 6, 12], clock], month: [10, [2, 3, 5, 7, 14], shortDay], quarter: [10, [7, 14, 28, 42], shortDay], year: MONTHLY };
 
 let chart, watcher;
-const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 // Fonts that arrive late do not reach a canvas by themselves.
 document.fonts.addEventListener("loadingdone", () => chart?.redraw(false, true));
 
 /** The future, and the days before the first event, are gaps and not clean air. */
 function ratesOf(series, window, { now, first_day }) {
   const rows = series.filter((row) => row.window === window);
-  const last = rows.findLastIndex((row) => row.grams_per_second > 0 || Date.parse(row.time) <= Date.parse(now));
+  const last = rows.findLastIndex((row) => Date.parse(row.time) <= Date.parse(now));
   const isKnown = (row, index) => index <= last && (row.time >= first_day || row.grams_per_second > 0);
   return rows.map((row, index) => (isKnown(row, index) ? row.grams_per_second : null));
 }
@@ -57,7 +56,7 @@ function peakMarks(peaks, times, step, explain) {
       event.stopPropagation();
       explain({ window: peak.window, end: peak.end });
     }, h("span", rate(peak.grams_per_second)));
-    element.ariaLabel = `${t(`peak.${peak.window}`)}: ${rate(peak.grams_per_second)}`;
+    element.ariaLabel = `${term("peak", peak.window)}: ${rate(peak.grams_per_second)}`;
     const index = Math.floor((Date.parse(peak.end) - 60_000 - Date.parse(times[0])) / 60_000 / step);
     return { element, index, value: peak.grams_per_second };
   });
@@ -89,7 +88,7 @@ export function drawChart(element, view, { series, peaks, limits, step }, explai
     tip.hidden = lines[0][index] == null;
     if (tip.hidden) return;
     fill(tip, h("strong", (step < 1440 ? moment : fullDay)(times[index])),
-      h("ul.legend", WINDOWS.map((window, line) => h(`li.w${window}`, t(`window.${window}`), h("b", rate(lines[line][index] ?? 0))))));
+      h("ul.legend", WINDOWS.map((window, line) => h(`li.w${window}`, term("window", window), h("b", rate(lines[line][index] ?? 0))))));
     const x = plot.valToPos(index, "x");
     tip.style.left = `${Math.max(0, x > plot.over.clientWidth / 2 ? x - tip.offsetWidth - 14 : x + 14)}px`;
   }
@@ -105,6 +104,7 @@ export function drawChart(element, view, { series, peaks, limits, step }, explai
 
   const size = () => ({ width: element.clientWidth, height: element.clientHeight });
   const plain = { points: { show: false } };
+  const { left, top } = chart?.cursor ?? {};
   chart?.destroy();
   chart = new uPlot({
     ...size(),
@@ -123,6 +123,8 @@ export function drawChart(element, view, { series, peaks, limits, step }, explai
   }, [[...times.keys()], ...lines, ...limitLines], element);
   chart.over.append(tip, ...marks.map((mark) => mark.element));
   chart.over.addEventListener("click", clicked);
+  // The pointer has not moved, so nothing else would bring its tooltip back.
+  if (left >= 0) queueMicrotask(() => chart.setCursor({ left, top }));
   watcher?.disconnect();
   watcher = new ResizeObserver(() => element.clientWidth && element.clientWidth !== chart.width && chart.setSize(size()));
   watcher.observe(element);

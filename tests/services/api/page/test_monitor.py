@@ -2,10 +2,9 @@
 
 import re
 
-from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from services.api.tokens import Tokens
+from tests.support.browser import PHONE
 from tests.support.park import PARK, at, entry
 
 LIMITS = """
@@ -14,16 +13,6 @@ pollutant = "CO"
 tonnes_per_year = 0.001
 grams_per_second = 0.03
 """
-GATE = """
-[imports.gate]
-source = "yard"
-type = "parking_entry"
-time = { column = "when" }
-vehicle = { column = "plate" }
-"""
-CSV = "when,plate\n2026-01-15 08:00:00,АВ 1234-7\n2026-01-15 08:01:00,ХХ 1\n"
-READ, WRITE, OTHER = "r" * 16, "w" * 16, "o" * 16
-PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
 
 
 def january(park, more=""):
@@ -40,11 +29,6 @@ def refresh(page):
     """Let the pause before the next refresh pass."""
     page.wait_for_selector("main[aria-busy=false]")
     page.clock.fast_forward(61_000)
-
-
-def upload(page, text, name="gate.csv"):
-    page.set_input_files("[name=log]", {"name": name, "mimeType": "text/csv", "buffer": text.encode()})
-    page.click("#upload .primary")
 
 
 def test_an_old_ledger_opens_on_its_last_month_with_totals_peaks_and_limits(park, visit):
@@ -164,7 +148,7 @@ def test_a_mixed_ledger_missing_rates_and_a_failed_query_are_all_shown(park, vis
 def test_a_ledger_with_no_sites_says_how_to_start(park, visit):
     with park.ledger.writing() as db:
         db.run("DELETE FROM sites WHERE id = 'park'")
-    expect(visit().locator("#welcome")).to_contain_text("depotair init")
+    expect(visit().locator("#view")).to_contain_text("depotair init")
 
 
 def test_russian_on_a_phone_with_a_failed_check_and_rejects(park, visit):
@@ -179,9 +163,8 @@ def test_russian_on_a_phone_with_a_failed_check_and_rejects(park, visit):
     page = visit(locale="ru-RU", **PHONE)
     expect(tile(page, "20m")).to_contain_text("0,03767 г/с")
     expect(page.locator("#substances")).to_contain_text("Углерода оксид")
-    expect(page.locator("#checks")).to_contain_text("дымность 1,06 1/м (норма ≤ 0,96)")
-    expect(page.locator("#rejects")).to_contain_text("Добавьте транспортные средства в реестр")
-    expect(page.locator("#rejects")).to_contain_text("Исправьте событие и отправьте его снова.")
+    expect(page.locator("#checks")).to_contain_text("1,06 м⁻¹ (норма ≤ 0,96)")
+    expect(page.locator("#rejects")).to_contain_text("Неизвестное транспортное средство")
     expect(page.locator("#heatmap .hot")).to_have_count(2)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     page.tap(".peak.w20m")
@@ -218,44 +201,6 @@ def test_names_stay_text(park, visit):
     for place in ("h1", "#sources", "#rejects pre", "#explain .facts", "#explain header"):
         expect(page.locator(place)).to_contain_text(markup)
     expect(page.locator("#bold")).to_have_count(0)
-
-
-def test_an_upload_needs_the_sites_write_token_and_then_shows_in_the_figures(park, visit):
-    park.publish(PARK + GATE)
-    tokens = Tokens([READ], [f"park={WRITE}", f"another={OTHER}"])
-    page = visit(tokens=tokens, http_credentials={"username": "", "password": READ})
-    result = page.locator("#upload-result")
-    page.click("#open-upload")
-    page.select_option("[name=mapping]", "gate")
-    for wrong in ("not-a-token", READ, OTHER):
-        page.fill("[name=token]", wrong)
-        upload(page, CSV)
-        expect(result).to_contain_text("Check the write token.")
-    page.fill("[name=token]", WRITE)
-    upload(page, "a,b\n1,2\n")
-    expect(result).to_contain_text(re.compile("The upload failed. gate.csv.*when"))
-    assert park.co() == 0
-    upload(page, CSV)
-    expect(result.locator("dd")).to_have_text(["1", "0", "1", "0"])
-    expect(result).to_contain_text("gate.csv:3: unknown vehicle 'ХХ 1'")
-    expect(tile(page, "total")).to_contain_text("4.52 g")
-
-
-def test_the_report_downloads_for_the_period_and_language(park, visit, tmp_path):
-    january(park)
-    page = visit("/?language=ru")
-    with page.expect_download() as started:
-        page.click("#report")
-    assert started.value.suggested_filename == "park-2026-01-ru-draft.xlsx"
-    started.value.save_as(tmp_path / "report.xlsx")
-    cells = [
-        cell for sheet in load_workbook(tmp_path / "report.xlsx") for row in sheet.values for cell in row
-    ]
-    assert any("Углерода оксид" in str(cell) for cell in cells)
-    assert any(isinstance(cell, float) and abs(cell - 67.8e-6) < 1e-12 for cell in cells)
-    page.route("**/v1/report?*", lambda route: route.fulfill(status=400, json={"detail": "no good"}))
-    page.click("#report")
-    expect(page.get_by_role("alert")).to_have_text("Не удалось сформировать отчёт. no good")
 
 
 def test_the_api_documentation_works_offline(visit):

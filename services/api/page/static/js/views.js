@@ -1,0 +1,32 @@
+// Every view: its section, its name in the URL, its title, and options. `views/NAME.js` is loaded on first use.
+//
+// That module exports `show(element, view)`, which is called again whenever the URL or the ledger changes.
+// `controls` lists the choices above it, `grains` the kinds of period that it takes (the default first), and
+// `live` has it shown again every few seconds. A `siteless` one is given the list of sites in place of a view.
+
+import { t, tc } from "./language.js";
+
+export const SECTIONS = {
+  monitor: t("Monitor"),
+  data: t("Data"),
+  filings: t("Filings"),
+  planning: t("Planning"),
+  site: tc("section", "Site"),
+  sites: t("All sites"),
+};
+
+const view = (section, name, title, options) => ({ section, name, title, controls: [], grains: ["month", "day", "quarter", "year"], ...options });
+
+export const VIEWS = [
+  view("monitor", "monitor", t("Monitor"), { controls: ["source", "pollutant", "period"], live: true }),
+
+  // Data
+
+  // Filings
+
+  // Planning
+
+  // The site
+
+  view(null, "setup", t("A new site"), { siteless: true }),
+];
