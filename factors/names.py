@@ -29,6 +29,13 @@ def by_sound(name: str) -> str:
     return _SEPARATORS.sub("", name).upper().translate(_TRANSLITERATION)
 
 
+@lru_cache(maxsize=4096)
+def folded(name: str) -> tuple[str, str]:
+    """A model's name by its sound and by its look, as letters and digits alone. З looks like 3."""
+    plain = re.sub(r"[\W_]+", "", name)
+    return by_sound(plain), by_look(plain).replace("З", "3")
+
+
 def nearest(name: str, known: Iterable[str], most: int = 5, cutoff: float = 0.0) -> list[str]:
     """The known names most like `name`, in Russian or transliterated, best first."""
     originals = {by_sound(each): each for each in known}

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple
 
 from factors.table import Factor, Table
+from phrases import Message, msg
 
 Tables = Callable[[str], Table]
 Mode = Literal["warmup", "run", "idle"]
@@ -18,6 +19,8 @@ CELLS: dict[Cell, tuple[Mode, str]] = {
     "idle": ("idle", ""),
 }
 """The six factors of a pollutant: the mode, which selects the table, and the end of the row's key."""
+
+PETROL = ("carburettor", "injection")
 
 _FIRST_TABLE = {
     ("car", "cis"): 1,
@@ -68,11 +71,11 @@ def is_tabled(tables: Tables, wanted: VehicleClass) -> bool:
 
 
 def nearest_classes(tables: Tables, wanted: VehicleClass, most: int = 3) -> list[VehicleClass]:
-    """The classes most like one that the tables lack. The same engine counts for most."""
+    """The classes most like one that the tables lack. The fuel counts for most, then duty and size."""
 
     def distance(other: VehicleClass) -> float:
         return (
-            4 * (other.engine != wanted.engine)
+            (1 if {other.engine, wanted.engine} <= set(PETROL) else 8) * (other.engine != wanted.engine)
             + 2 * (other.category != wanted.category)
             + 3 * ((other.category == "car") != (wanted.category == "car"))
             + 1.5 * (other.design != wanted.design)
@@ -82,13 +85,16 @@ def nearest_classes(tables: Tables, wanted: VehicleClass, most: int = 3) -> list
     return sorted(vehicle_classes(tables), key=distance)[:most]
 
 
-def lacking(tables: Tables, wanted: VehicleClass) -> str:
+def lacking(tables: Tables, wanted: VehicleClass) -> Message:
     """What to tell someone who asked for a class that the tables lack."""
     nearest = nearest_classes(tables, wanted)
-    return (
-        f"the tables have no {wanted.design} {wanted.category} of size {wanted.size} "
-        f"with engine {wanted.engine}. The nearest that exist are {', '.join(map(str, nearest))}. "
-        f'To borrow one, add like = {nearest[0]} and origin = "why it fits"; or give your own factors'
+    return msg(
+        "the tables have no {design} {category} of size {size} with engine {engine}. The nearest that exist "
+        'are {nearest}. To borrow one, add like = {best} and origin = "why it fits"; or give your own '
+        "factors",
+        **wanted._asdict(),
+        nearest=", ".join(map(str, nearest)),
+        best=str(nearest[0]),
     )
 
 

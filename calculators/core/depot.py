@@ -3,6 +3,7 @@
 A depot holds its groups and sources, and they calculate in it, so the three are declared together.
 """
 
+import re
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,15 +19,16 @@ from calculators.core.events import Event
 from calculators.core.model import Invalid, Model
 from calculators.core.result import Estimate, Result, Term
 from calculators.core.settings import SourceSettings
-from calculators.core.trace import given
+from calculators.core.trace import Choice, given
 from factors.names import FEW, by_look, suggest
 from factors.substances import Substance, substances
 from factors.table import Table, load_table
-from phrases import msg
+from phrases import Message, msg, msgn
 
 DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 HYDROCARBONS = {"petrol": "petrol", "diesel": "kerosene", "cng": "methane", "lpg": "petrol"}
 _MEMO_SIZE = 4096
+_NUMBER = re.compile(r"0*([1-9]\d*)(?:[.,]0+)?")
 
 Density = Annotated[float, Field(ge=0.0005, le=1.2)]
 Sulphur = Annotated[float, Field(ge=0, le=6)]
@@ -55,7 +57,11 @@ class Group(Model):
 
     def warnings(self, depot: "Depot") -> list[str]:
         """What is assumed, borrowed or doubtful in its factors."""
-        return []
+        return [choice.said for choice in self.choices(depot)]
+
+    def choices(self, depot: "Depot") -> Sequence[Choice]:
+        """What was decided for it where the site file is silent or the tables lack it."""
+        return ()
 
     @property
     def vehicle_kind(self) -> str:
@@ -149,6 +155,15 @@ class Depot:
         return {by_look(name): name for name in self.vehicles}
 
     @cached_property
+    def _numbers(self) -> dict[str, list[str]]:
+        """The names that are numbers, without their leading zeros."""
+        numbers: dict[str, list[str]] = {}
+        for name in {*self._register, *self.spells}:
+            if name.isdecimal():
+                numbers.setdefault(name.lstrip("0"), []).append(name)
+        return numbers
+
+    @cached_property
     def sharers(self) -> dict[str, list[tuple[str, Source]]]:
         """For each source whose events other sources count too: their names, and they."""
         found: dict[str, list[tuple[str, Source]]] = {}
@@ -163,16 +178,19 @@ class Depot:
 
     def registered(self, vehicle: str, time: float | None = None) -> str | None:
         """A vehicle's first name as the register spells it. With a time, only if it was then in service."""
-        if self.spells:
-            found = self.member(vehicle, time)
-            return found and found[0]
-        return vehicle if vehicle in self.vehicles else self._register.get(by_look(vehicle))
+        found = self.member(vehicle, time)
+        return found and found[0]
 
     def member(self, vehicle: str, time: float | None = None) -> tuple[str, str] | None:
         """The vehicle that a name means at a time, or meant last, and its group."""
         if not self.spells or (spells := self.spells.get(by_look(vehicle))) is None:
             name = vehicle if vehicle in self.vehicles else self._register.get(by_look(vehicle))
-            return None if name is None else (name, self.vehicles[name])
+            if name is not None:
+                return name, self.vehicles[name]
+            # A spreadsheet turns fleet number 0412 into 412 or 412.0.
+            number = _NUMBER.fullmatch(vehicle)
+            meant = self._numbers.get(number[1], ()) if number else ()
+            return self.member(meant[0], time) if len(meant) == 1 else None
         day = None if time is None else datetime.fromtimestamp(time, self.timezone).date()
         for spell in reversed(spells):
             if (day is None or spell.since <= day <= spell.until) and spell.vehicle in self.vehicles:
@@ -192,6 +210,23 @@ class Depot:
                 fault += msg(", or {hint}", hint=suggest(name, self.fuels))
             raise Invalid("unknown_fuel", fault)
         return self.fuels[name]
+
+    def fleet_warnings(self) -> list[Message]:
+        """Each choice once, with the groups for which it was made."""
+        made: dict[Choice, list[str]] = {}
+        for name, group in self.groups.items():
+            for choice in group.choices(self):
+                made.setdefault(choice, []).append(name)
+        return [
+            msgn(
+                "group {names}: {text}",
+                "groups {names}: {text}",
+                min(len(names), 2),
+                names=", ".join(names),
+                text=choice.said,
+            )
+            for choice, names in made.items()
+        ]
 
     def split_nox(self, grams: Mapping[str, float]) -> dict[str, float]:
         """The same grams, with a method's "NOx" as NO2 and NO."""

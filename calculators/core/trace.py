@@ -8,10 +8,11 @@ can show that formula with its symbols or its numbers and list the factors in it
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from enum import IntFlag
-from typing import Any
+from typing import Any, NamedTuple
 
+from factors.documents import SITE_FILE
 from factors.table import Factor, Status, mark_name
-from phrases import Message, msg
+from phrases import Message, joined, msg
 
 
 class Basis(IntFlag):
@@ -36,6 +37,22 @@ def basis_marks(flags: int) -> list[Message]:
 
 _BASIS_OF_STATUS = {str(flag.name).lower(): int(flag) for flag in Basis}
 _PRECEDENCE = {"+": 1, "-": 1, "·": 2, "/": 2, "^": 3}
+
+
+class Choice(NamedTuple):
+    """Something that we decided for a group, or that its user should know."""
+
+    mark: Status
+    """What results then say of themselves. "read" is nothing."""
+    text: Message
+
+    @property
+    def basis(self) -> int:
+        return _BASIS_OF_STATUS.get(self.mark, 0)
+
+    @property
+    def said(self) -> Message:
+        return self.text + " [" + mark_name(self.mark) + "]" if self.basis else self.text
 
 
 def _operator(sign: str, apply: Callable[[float, float], Any], reflected: bool = False) -> Any:
@@ -92,6 +109,34 @@ def marked(symbol: str, factor: Factor, status: Status, why: str) -> Value:
     value = tabled(symbol, replace(factor, status=status, note=note))
     value.basis |= _BASIS_OF_STATUS.get(factor.status, 0)
     return value
+
+
+def chosen(symbol: str, factor: Factor, choices: Iterable[Choice]) -> Value:
+    """A factor from the row that these choices led to. The site's own factors do not depend on them."""
+    kept = [] if factor.document == SITE_FILE else list(choices)
+    value = tabled(symbol, factor)
+    for mark in ("assumed", "borrowed"):
+        if reasons := [choice.text for choice in kept if choice.mark == mark]:
+            value = marked(symbol, factor, mark, joined(reasons, "; "))
+    for choice in kept:
+        value.basis |= choice.basis
+    return value
+
+
+def origin_of(value: Value) -> Message:
+    """Where an input comes from, with its mark and note."""
+    if (factor := value.factor) is None:
+        return msg("the event or the site file")
+    parts: list[str] = [factor.document]
+    if factor.table:
+        is_table = not factor.table.startswith(("section", "formula", "appendix"))
+        parts.append(msg("table {number}", number=factor.table) if is_table else factor.table)
+    if factor.row:
+        parts.append(msg("row {row}", row=factor.row))
+    if factor.column and factor.column != "value":
+        parts.append(msg("column {column}", column=factor.column))
+    remarks = [mark_name(factor.status)] * (factor.status != "read") + [factor.note] * bool(factor.note)
+    return joined(parts) + "; " + joined(remarks, ": ") if remarks else joined(parts)
 
 
 def add_up(numbers: Iterable[float]) -> float:

@@ -1,13 +1,17 @@
 """A group of cars, trucks or buses, and the line of the tables that it resolves to."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from pydantic import Field
 
+from calculators import titles
 from calculators.core.depot import Depot, Group, cached
 from calculators.core.model import Model, Name, Text
-from factors.documents import SITE_FILE
-from factors.table import Factor, MissingFactor
+from calculators.core.trace import Choice
+from calculators.road.classes import MEASURES, Classifier, Passport, tabled_engine
+from factors.documents import SITE_FILE, either
+from factors.table import Factor, load_table
 from factors.vehicles import (
     CELLS,
     Cell,
@@ -18,17 +22,23 @@ from factors.vehicles import (
     is_tabled,
     lacking,
 )
-from factors.vehicles_catalogue import size_class, vehicle_model
-from phrases import msg
+from factors.vehicles_catalogue import MODELS, find_models
+from phrases import joined, msg
 
 Category = Literal["car", "truck", "bus"]
 Design = Literal["cis", "modern"]
 Size = Annotated[int, Field(ge=1, le=5)]
+Euro = Annotated[int, Field(ge=0, le=6)]
+Engine = Literal["carburettor", "injection", "petrol", "diesel", "cng", "lpg", "gas_diesel", "electric"]
 Pollutant = Literal["CO", "CH", "NOx", "soot", "SO2", "Pb"]
 
 _FUELS = {"carburettor": "petrol", "injection": "petrol", "gas_diesel": "diesel"}
-_TABLED_AS = {"lpg": "carburettor", "gas_diesel": "diesel"}
-_MEASURES = {"car": "engine_l", "truck": "payload_t", "bus": "length_m"}
+
+
+class _Resolved(NamedTuple):
+    engine: str
+    line: VehicleClass | None
+    choices: Sequence[Choice]
 
 
 class Like(Model):
@@ -47,8 +57,10 @@ class Like(Model):
 class RoadGroup(Group):
     """Cars, trucks or buses that share a line of NIIAT tables 2.1-2.18."""
 
+    MATERIALS: ClassVar[Mapping[str, str]] = {"model": MODELS}
+
     category: Category
-    """Selects the tables and the warm-up times."""
+    """Selects the tables and the warm-up times. A site file may leave it to `model`."""
     design: Design | None = None
     """`modern` is a foreign vehicle made since 1994, a CIS diesel of Euro-1 or better, or a car with fuel
     injection or built under licence. `cis` is any other, and an Ikarus with a D2156 engine."""
@@ -61,11 +73,12 @@ class RoadGroup(Group):
     length_m: Annotated[float, Field(gt=0, le=40)] | None = None
     """A bus's length."""
     model: Name | None = None
-    """A model from table `niiat 2.models`. It gives the size, and the design and engine unless you do."""
-    engine: Literal["carburettor", "injection", "diesel", "cng", "lpg", "gas_diesel", "electric"] | None = (
-        None
-    )
-    """`lpg` takes the carburettor's factors without lead, `gas_diesel` the diesel's, and `electric` none."""
+    """A model from table `niiat 2.models`, in any usual spelling. It gives what you do not."""
+    euro: Euro | None = None
+    """The ecological class, which chooses the tables in place of `design`."""
+    engine: Engine | None = None
+    """`lpg` takes the carburettor's factors without lead, `gas_diesel` the diesel's, and `electric` none.
+    `petrol` leaves carburettor or injection to the model and the Euro class."""
     eco_control: bool = False
     """Whether engines are checked and tuned regularly: table 2.19 then lowers warm-up and idle."""
     catalyst: Literal["two_way", "three_way"] | None = None
@@ -83,64 +96,95 @@ class RoadGroup(Group):
 
     def check(self, depot: Depot) -> None:
         if (self.like is not None or self.factors is not None) and self.origin is None:
-            raise ValueError('like and factors need origin = "why they fit, or where they come from"')
+            raise ValueError(msg('like and factors need origin = "why they fit, or where they come from"'))
         if self.periodic_warmup and self.category != "bus":
-            raise ValueError("periodic_warmup is only for route buses (note 2 of table 2.20)")
+            raise ValueError(msg("periodic_warmup is only for route buses (note 2 of table 2.20)"))
         fuel = self.fuel(depot)
         if self.leaded and fuel != "petrol":
-            raise ValueError("leaded is only for petrol engines: carburettor or injection")
+            raise ValueError(msg("leaded is only for petrol engines: carburettor or injection"))
         if fuel == "electric" and (self.like is not None or self.factors is not None or self.catalyst):
-            raise ValueError("an electric vehicle has no exhaust, so it takes no like, factors or catalyst")
+            raise ValueError(
+                msg("an electric vehicle has no exhaust, so it takes no like, factors or catalyst")
+            )
         self.table_factors(depot)
         self.catalyst_multipliers(depot)
 
     def describe(self, depot: Depot) -> str:
-        fuel = self.fuel(depot)
-        if fuel == "electric":
-            return f"{self.category}, electric: no emissions"
-        line = self.line(depot)
-        text = f"{self.category}, {self._engine(depot)}: "
+        engine, line, choices = self._resolved(depot)
+        if engine == "electric":
+            return msg("{category}, electric: no emissions", category=titles.choice(self.category))
+        tables = msg("no line of the tables")
         if line is not None and is_tabled(depot.table, line):
-            text += (
-                f"{'borrows ' if self.like is not None else ''}NIIAT tables "
-                f"{line.table('warmup')}-{line.table('idle')}, size {line.size}, {line.engine}"
+            tables = msg(
+                "NIIAT tables {first}-{last}, size {size}, {engine}",
+                first=line.table("warmup"),
+                last=line.table("idle"),
+                size=line.size,
+                engine=titles.choice(line.engine, "engine"),
             )
-        else:
-            text += "no line of the tables"
+            if self.like is not None or any(choice.mark == "borrowed" for choice in choices):
+                tables = msg("borrows {tables}", tables=tables)
         remarks = {
-            f"model {self.model}": self.model,
-            f"own factors for {', '.join(self.factors or ())}": self.factors,
-            "regular checks (table 2.19)": self.eco_control,
-            f"{self.catalyst} catalyst".replace("_", "-"): self.catalyst,
-            f"leaded {self.leaded}": self.leaded,
-            "periodic warm-up": self.periodic_warmup,
-            f"origin: {self.origin}": self.origin,
+            msg("model {model}", model=self.model): self.model,
+            msg("Euro-{euro}", euro=self.euro): self.euro is not None,
+            msg("own factors for {pollutants}", pollutants=", ".join(self.factors or ())): self.factors,
+            msg("regular checks (table 2.19)"): self.eco_control,
+            msg("two-way catalyst"): self.catalyst == "two_way",
+            msg("three-way catalyst"): self.catalyst == "three_way",
+            msg("leaded {grade}", grade=self.leaded): self.leaded,
+            msg("periodic warm-up"): self.periodic_warmup,
+            msg("origin: {origin}", origin=self.origin): self.origin,
         }
-        return "; ".join([text, *(remark for remark, applies in remarks.items() if applies)])
+        text = joined((titles.choice(self.category), titles.choice(engine, "engine"))) + ": " + tables
+        return joined([text, *(remark for remark, applies in remarks.items() if applies)], "; ")
+
+    def choices(self, depot: Depot) -> Sequence[Choice]:
+        return self._resolved(depot).choices
 
     def warnings(self, depot: Depot) -> list[str]:
-        """What is doubtful in the group's factors, or in its model's entry."""
-        doubts = [
-            f"{pollutant} {cell} = {factor.value:g} in table {factor.table} looks like a misprint, "
-            "and is kept as printed"
+        return [*self.doubts(depot), *super().warnings(depot)]
+
+    def doubts(self, depot: Depot) -> list[str]:
+        """What may be misprinted in the group's factors, or in its model's entry."""
+        doubts: list[str] = [
+            msg(
+                "{pollutant} {cell} = {value:g} in table {table} looks like a misprint, and is kept as "
+                "printed",
+                pollutant=pollutant,
+                cell=cell,
+                value=factor.value,
+                table=factor.table,
+            )
             for pollutant, cells in self.table_factors(depot).items()
             for cell, factor in cells.items()
             if factor.status == "unresolved"
         ]
-        if self.model and not self.engine and (model := vehicle_model(depot.table, self.model)).is_doubtful:
-            doubts.append(f"{self.model} is taken as {model.engine} ({model.note}); give engine to be sure")
+        listed = find_models(depot.table(MODELS), self.model, self.category) if self.model else []
+        if (
+            listed
+            and self.engine in (None, "petrol")
+            and listed[0].row.statuses.get("engine") == "unresolved"
+        ):
+            doubts.append(
+                msg(
+                    "{model} is taken as {engine} ({note}); give engine to be sure",
+                    model=self.model,
+                    engine=titles.choice(self._resolved(depot).engine, "engine"),
+                    note=listed[0].row.note,
+                )
+            )
         return doubts
 
     @property
     def vehicle_kind(self) -> str:
-        return {"car": msg("car"), "truck": msg("truck"), "bus": msg("bus")}[self.category]
+        return titles.choice(self.category)
 
     def burns(self, depot: Depot) -> str:
-        return self.fuel(depot)
+        return titles.choice(self.fuel(depot))
 
     def fuel(self, depot: Depot) -> str:
         """petrol, diesel, cng, lpg or electric."""
-        engine = self._engine(depot)
+        engine = self._resolved(depot).engine
         return _FUELS.get(engine, engine)
 
     def engine_row(self, depot: Depot) -> Literal["petrol", "diesel"]:
@@ -149,22 +193,45 @@ class RoadGroup(Group):
         return "diesel" if engine == "diesel" else "petrol"
 
     def line(self, depot: Depot) -> VehicleClass | None:
-        """The class that the group asks the tables for. None if its own factors are all that it gives."""
-        like = self.like or Like()
-        category = like.category or self.category
-        own_engine, own_size = self._engine(depot), self._size(depot)
-        engine = like.engine or _TABLED_AS.get(own_engine, own_engine)
-        design = like.design or self.design or (self.model and vehicle_model(depot.table, self.model).design)
+        """The class that the group asks the tables for. None if it needs none."""
+        return self._resolved(depot).line
+
+    @cached
+    def _resolved(self, depot: Depot) -> _Resolved:
+        like, measure = self.like or Like(), getattr(self, MEASURES[self.category])
+        known = Passport(
+            self.category, self.model, self.engine, self.euro, like.design or self.design, self.size, measure
+        )
+        classifier = Classifier(depot.table, known)
+        own_engine = classifier.engine()
+        if own_engine == "electric":
+            return _Resolved(own_engine, None, classifier.choices)
+        for category, key in MEASURES.items():
+            if category != self.category and getattr(self, key) is not None:
+                raise ValueError(
+                    msg(
+                        "{key} sizes a {other}; for a {category} give {own}",
+                        key=key,
+                        other=titles.choice(category),
+                        category=titles.choice(self.category),
+                        own=MEASURES[self.category],
+                    )
+                )
+        category, engine = like.category or self.category, like.engine or tabled_engine(own_engine)
+        size, design = like.size or classifier.size(), classifier.design(own_engine)
         if (category, engine) == ("car", "injection"):
             design = "modern"  # Amendments 1-3 send every car with injection to tables 2.4-2.6.
-        size = like.size or own_size
+        is_ours = self.like is None and not self.factors
+        if is_ours and engine == "cng" and category != "truck":
+            design = design or "cis"
         if design in ("cis", "modern") and size:
-            return VehicleClass(category, design, size, engine)
+            line = VehicleClass(category, design, size, engine)
+            return _Resolved(own_engine, classifier.tabled(line) if is_ours else line, classifier.choices)
         if self.factors and self.like is None:
-            return None
+            return _Resolved(own_engine, None, ())
         if size:
-            raise ValueError('give design = "cis" or "modern"')
-        raise ValueError(f"give size, {_MEASURES[self.category]} or a model of one size")
+            raise classifier.lacking(msg('give design = "cis" or "modern", or euro'))
+        raise classifier.lacking(msg("give size, {key} or a model of one size", key=MEASURES[self.category]))
 
     @cached
     def table_factors(self, depot: Depot) -> dict[str, dict[Cell, Factor]]:
@@ -191,24 +258,32 @@ class RoadGroup(Group):
         ]
         if gaps:
             raise ValueError(
-                f"the tables have no {'; '.join(gaps)} for this group: "
-                "add them to factors, or name a class that has them with like"
+                msg(
+                    "the tables have no {gaps} for this group: "
+                    "add them to factors, or name a class that has them with like",
+                    gaps="; ".join(gaps),
+                )
             )
         return found
 
     def catalyst_multipliers(self, depot: Depot) -> dict[Mode, dict[str, Factor]]:
         if self.catalyst is None:
             return {}
-        engine = (self.like and self.like.engine) or self._engine(depot)
+        engine = (self.like and self.like.engine) or self._resolved(depot).engine
         if self.leaded or _FUELS.get(engine) != "petrol":
-            raise ValueError("the method's catalyst multipliers hold only for engines on unleaded petrol")
+            raise ValueError(
+                msg("the method's catalyst multipliers hold only for engines on unleaded petrol")
+            )
         line = self.line(depot)
         multipliers = catalyst_factors(depot.table, line, self.catalyst) if line else {}
         if not multipliers:
             raise ValueError(
-                f"the method gives no multipliers for a {self.catalyst} catalyst on this class; it has both "
-                'kinds for design = "modern", and two_way for CIS trucks and buses. Leave catalyst out, '
-                "or give the reduced values agreed with your authority as factors, with their origin"
+                msg(
+                    "the method gives no multipliers for a {catalyst} catalyst on this class; it has both "
+                    'kinds for design = "modern", and two_way for CIS trucks and buses. Leave catalyst out, '
+                    "or give the reduced values agreed with your authority as factors, with their origin",
+                    catalyst=self.catalyst,
+                )
             )
         return multipliers
 
@@ -220,38 +295,20 @@ class RoadGroup(Group):
         elif self.leaded and "Pb" not in (self.factors or {}):
             grades = [f'leaded = "{column[3:]}"' for column in columns if column.startswith("Pb_")]
             raise ValueError(
-                f"the tables give no lead from {self.leaded} petrol for {line}; "
-                f"use {' or '.join([*grades, 'your own factors for Pb'])}"
+                msg(
+                    "the tables give no lead from {grade} petrol for {line}; use {choices}",
+                    grade=self.leaded,
+                    line=str(line),
+                    choices=either([*grades, msg("your own factors for Pb")]),
+                )
             )
         return found
 
-    def _engine(self, depot: Depot) -> str:
-        engine = self.engine or (self.model and vehicle_model(depot.table, self.model).engine)
-        if not engine:
-            raise ValueError("give engine: carburettor, injection, diesel, cng, lpg, gas_diesel or electric")
-        return engine
 
-    def _size(self, depot: Depot) -> int | None:
-        claims: dict[str, tuple[int, ...]] = {"size": (self.size,)} if self.size else {}
-        for category, key in _MEASURES.items():
-            if (measure := getattr(self, key)) is not None:
-                if category != self.category:
-                    raise ValueError(
-                        f"{key} sizes a {category}; for a {self.category} give {_MEASURES[self.category]}"
-                    )
-                try:
-                    claims[key] = (size_class(depot.table, category, measure),)
-                except MissingFactor:
-                    # The lengths of buses have gaps, in which the site's own choice of size stands.
-                    if not (self.size or (self.like and self.like.size)):
-                        raise
-        if self.model:
-            model = vehicle_model(depot.table, self.model)
-            if model.category != self.category:
-                raise ValueError(f"{self.model} is listed as a {model.category}, not a {self.category}")
-            claims["model"] = model.sizes
-        agreed = [size for size in range(1, 6) if all(size in sizes for sizes in claims.values())]
-        if not agreed:
-            said = (f"{key} gives {' or '.join(map(str, sizes))}" for key, sizes in claims.items())
-            raise ValueError(f"the size classes disagree: {', '.join(said)}")
-        return agreed[0] if len(agreed) == 1 else None
+def category_of(settings: Mapping[str, Any], usual: str | None = None) -> str | None:
+    """The category that a group's model, or else its measure, implies. `usual` settles a shared name."""
+    name = settings.get("model")
+    found = find_models(load_table(MODELS), name, usual) if isinstance(name, str) else []
+    if len(found) == 1:
+        return found[0].category
+    return next((each for each in ("truck", "bus", "car") if MEASURES[each] in settings), None)

@@ -1,15 +1,14 @@
 """A group's factors with every footnote applied: seasons, engine heating, regular checks and catalysts."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from calculators.core.depot import Depot, cached
-from calculators.core.trace import tabled
+from calculators.core.trace import Choice, chosen, tabled
 from calculators.road.group import RoadGroup
-from factors.documents import SITE_FILE
 from factors.table import Factor
 from factors.vehicles import Cell
+from phrases import joined
 
 Season = Literal["warm", "transitional", "cold"]
 
@@ -34,11 +33,14 @@ def rates_of(group: RoadGroup, depot: Depot, season: Season, engine_heating: boo
     cold_warmup: Cell = "warmup_cold_heated" if engine_heating else "warmup_cold"
     checks = depot.table("niiat 2.19").factors(group.engine_row(depot)) if group.eco_control else {}
     catalyst = group.catalyst_multipliers(depot)
+    choices = list(group.choices(depot))
+    if group.like is not None:
+        choices.append(Choice("borrowed", joined([group.origin or ""])))
     rates = []
     for pollutant, cells in group.table_factors(depot).items():
-        warmup: float = _rate(group, "m_warmup", cells["warmup_warm" if season == "warm" else cold_warmup])
-        running: float = _rate(group, "m_run", cells["run_warm" if season == "warm" else "run_cold"])
-        idle: float = _rate(group, "m_idle", cells["idle"])
+        warmup: float = chosen("m_warmup", cells["warmup_warm" if season == "warm" else cold_warmup], choices)
+        running: float = chosen("m_run", cells["run_warm" if season == "warm" else "run_cold"], choices)
+        idle: float = chosen("m_idle", cells["idle"], choices)
         if season == "transitional" and pollutant != "NOx":
             share = constant(depot, "2", "transitional_share", "k_transitional")
             warmup, running = warmup * share, running * share
@@ -66,16 +68,6 @@ def as_substances(group: RoadGroup, depot: Depot, grams: Mapping[str, float]) ->
     return depot.split_nox(
         {depot.hydrocarbons[fuel] if each == "CH" else each: value for each, value in grams.items()}
     )
-
-
-def _rate(group: RoadGroup, symbol: str, factor: Factor) -> float:
-    own = tabled(symbol, factor)
-    if group.like is None or factor.document == SITE_FILE:
-        return own
-    was = "" if factor.status == "read" else f" (the cell is {factor.status}: {factor.note})"
-    borrowed = tabled(symbol, replace(factor, status="borrowed", note=f"{group.origin}{was}"))
-    borrowed.basis |= own.basis  # A restored cell is no less restored for being borrowed.
-    return borrowed
 
 
 def _times(rate: float, symbol: str, multipliers: Mapping[str, Factor], pollutant: str) -> float:

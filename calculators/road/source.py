@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from calculators import titles
 from calculators.core.depot import Depot
 from calculators.core.events import VehicleEvent
 from calculators.core.model import Invalid, Model, Name
@@ -18,7 +19,8 @@ from calculators.road.group import RoadGroup
 from calculators.road.rates import Rates, Season, as_substances, rates_of
 from calculators.road.traffic import WorkingDay, working_day
 from calculators.shapes.cleaning import Cleaned
-from factors.documents import NIIAT
+from factors.documents import NIIAT, cite_formula
+from phrases import msg
 
 MONTHS = range(1, 13)
 
@@ -40,7 +42,12 @@ def road_group(depot: Depot, name: str) -> RoadGroup:
     group = depot.group(name)
     if not isinstance(group, RoadGroup):
         raise Invalid(
-            "wrong_group", f"group {name!r} is a {group.category}; this source takes cars, trucks and buses"
+            "wrong_group",
+            msg(
+                "group {name!r} is a {category}; this source takes cars, trucks and buses",
+                name=name,
+                category=titles.choice(group.category),
+            ),
         )
     return group
 
@@ -62,7 +69,7 @@ def profile_of(
     """The method's formula of this number, applied to each of a group's pollutants."""
     group = road_group(depot, name)
     grams = {rates.pollutant: formula(rates) for rates in rates_of(group, depot, season, engine_heating)}
-    return Profile(f"{NIIAT}, formula {number}", activity, unit, as_substances(group, depot, grams))
+    return Profile(cite_formula(NIIAT, number), activity, unit, as_substances(group, depot, grams))
 
 
 def worst_of(choices: Iterable[Mapping[str, float]]) -> dict[str, float]:
@@ -116,11 +123,11 @@ class RoadSource(VehicleSource):
 
     def warnings(self, depot: Depot) -> list[str]:
         if not road_groups(depot):
-            return ["the site has no group of cars, trucks or buses, so no event here can be counted"]
+            return [msg("the site has no group of cars, trucks or buses, so no event here can be counted")]
         return [
-            f"group {name!r}: {doubt}"
+            msg("group {name!r}: {doubt}", name=name, doubt=doubt)
             for name in self.served(depot)
-            for doubt in road_group(depot, name).warnings(depot)
+            for doubt in road_group(depot, name).doubts(depot)
         ]
 
     def estimate(self, depot: Depot) -> Mapping[str, Estimate]:

@@ -1,15 +1,16 @@
 """One locomotive engine's traced factors: the tables', unless the site measured its own."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 from calculators.core.depot import Depot
-from calculators.core.trace import tabled
+from calculators.core.trace import Choice, chosen, tabled
 from calculators.traction.formulas import grams_per_second, sulphur_dioxide, weighted_factor
 from factors.documents import SITE_FILE
 from factors.table import Factor, MissingFactor
 from factors.traction import MODES, Engine, Mode, average_duty_row
+from phrases import joined, msg
 
 ByMode = Mapping[Mode, float]
 Rating = Literal[Mode, "rated"]
@@ -32,6 +33,8 @@ class Diesel:
     origin: str | None
     own_factors: Mapping[str, float | ByMode]
     own_fuel_rates: Mapping[Rating, float]
+    choices: Sequence[Choice] = ()
+    """Those that led to the engine."""
 
     @property
     def is_measured(self) -> bool:
@@ -66,7 +69,7 @@ class Diesel:
         row = self.depot.table("rail B.4").factors(work, MODES)
         shares = {m: self._traced(f"Ω_{m}", row[m]) for m in MODES if m in row and row[m].value}
         if not shares:
-            raise MissingFactor(f"table rail B.4 leaves {work} no time in any mode")
+            raise MissingFactor(msg("table rail B.4 leaves {work} no time in any mode", work=work))
         return shares
 
     def factors(self, mode: Mode) -> dict[str, float]:
@@ -89,7 +92,14 @@ class Diesel:
         pollutants = dict.fromkeys(pollutant for row in factors.values() for pollutant in row)
         for pollutant in pollutants:
             if lacking := [mode for mode in shares if pollutant not in factors[mode]]:
-                raise MissingFactor(f"{self.engine.key} has no {pollutant} factor in {', '.join(lacking)}")
+                raise MissingFactor(
+                    msg(
+                        "{engine} has no {pollutant} factor in {modes}",
+                        engine=self.engine.key,
+                        pollutant=pollutant,
+                        modes=", ".join(lacking),
+                    )
+                )
         return {p: weighted_factor({m: factors[m][p] for m in shares}, rates, shares) for p in pollutants}
 
     def fuel_factors(self, sulphur_pct: float) -> dict[str, float]:
@@ -116,9 +126,15 @@ class Diesel:
         if official == rated:
             return []
         return [
-            f"{self.engine.key}: the estimated g/s use the fuel rate of {official:g} g/s that 5.1.1.2 "
-            f"prescribes. The rated {rated:g} g/s of table Б.1, which duty logs use, "
-            f"is {rated / official:.2f} times that"
+            msg(
+                "{engine}: the estimated g/s use the fuel rate of {official:g} g/s that 5.1.1.2 "
+                "prescribes. The rated {rated:g} g/s of table Б.1, which duty logs use, "
+                "is {ratio:.2f} times that",
+                engine=self.engine.key,
+                official=official,
+                rated=rated,
+                ratio=rated / official,
+            )
         ]
 
     def _own_rate(self, key: Rating) -> float | None:
@@ -128,7 +144,9 @@ class Diesel:
     def _cell(self, symbol: str, table: str, row: str, column: str) -> float:
         factor = self.depot.table(table).factor(row, column)
         if factor.value <= 0:
-            raise MissingFactor(f"table {table} must give {row!r} a {column} above 0")
+            raise MissingFactor(
+                msg("table {table} must give {row!r} a {column} above 0", table=table, row=row, column=column)
+            )
         return self._traced(symbol, factor)
 
     def _row(self, symbol: str, table: str, row: str) -> dict[str, float]:
@@ -136,6 +154,6 @@ class Diesel:
         return {pollutant: self._traced(symbol, factor) for pollutant, factor in factors.items()}
 
     def _traced(self, symbol: str, factor: Factor) -> float:
-        if self.borrowed and factor.status == "read":
-            factor = replace(factor, status="borrowed", note=self.origin or "")
-        return tabled(symbol, factor)
+        if self.borrowed and factor.is_sure:
+            return chosen(symbol, factor, [*self.choices, Choice("borrowed", joined([self.origin or ""]))])
+        return chosen(symbol, factor, self.choices)

@@ -1,13 +1,20 @@
 """Locomotives and diesel trains that share factors."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, Field
 
+from calculators import titles
 from calculators.core.depot import Depot, Group, cached
 from calculators.core.model import Invalid, Model, Name, Percent, Text
+from calculators.core.trace import Choice
 from calculators.traction.diesel import Diesel, Rating, measured_shares
-from factors.traction import MODES, TESTS, Mode, Work, find_engine
+from calculators.traction.series import engine_for
+from factors.table import load_table
+from factors.traction import MODES, SERIES, TESTS, Mode, Work, listed_series
+from phrases import joined, msg, msgn
 
 BY_MODE = ("NO", "NO2", "soot", "CO")
 BY_FUEL = ("alkanes", "alkenes", "aromatics", "BaP")
@@ -16,7 +23,7 @@ _NOT_DIESEL = ("petrol", "cng", "lpg")
 
 def _whole(shares: dict[Mode, float]) -> dict[Mode, float]:
     if abs(sum(shares.values()) - 100) > 1:
-        raise ValueError(f"the shares must add up to 100%, not {sum(shares.values()):g}")
+        raise ValueError(msg("the shares must add up to 100%, not {total:g}", total=sum(shares.values())))
     return shares
 
 
@@ -29,11 +36,16 @@ Engines = Annotated[int, Field(ge=1, le=8)]
 def sulphur_of(depot: Depot, fuel: str, own_pct: float | None = None) -> float:
     """The sulphur in a diesel fuel: the event's own, else the site file's."""
     if fuel in _NOT_DIESEL:
-        raise Invalid("not_applicable", f"the railway code covers diesel engines, which do not burn {fuel}")
+        raise Invalid(
+            "not_applicable",
+            msg("the railway code covers diesel engines, which do not burn {fuel}", fuel=titles.choice(fuel)),
+        )
     tested = depot.fuel(fuel).sulphur_pct
     sulphur = tested if own_pct is None else own_pct
     if sulphur is None:
-        raise Invalid("missing_field", f"SO2 needs sulphur_pct under [fuels.{fuel}] in the site file")
+        raise Invalid(
+            "missing_field", msg("SO2 needs sulphur_pct under [fuels.{fuel}] in the site file", fuel=fuel)
+        )
     return sulphur
 
 
@@ -51,12 +63,16 @@ class Like(Model):
 class Locomotive(Group):
     """Locomotives or diesel trains of one series in one kind of work."""
 
+    MATERIALS: ClassVar[Mapping[str, str]] = {"series": SERIES}
+
     category: Literal["locomotive"] = "locomotive"
     """Always "locomotive", for diesel trains too."""
     series: Name
-    """As in table Б.1, in Russian or transliterated: "ЧМЭ3", "ChME3"."""
+    """From table Б.1 or `rail B.1.series`, in Russian or transliterated: "ЧМЭ3", "ChME3"."""
     diesel: Name | None = None
     """The engine, where the series has two: "14Д40"."""
+    power_kw: Annotated[float, Field(gt=0, le=10_000)] | None = None
+    """One engine's power. For a series that we do not know, it guides the advice on what to borrow."""
     work: Work
     """The usual kind of work."""
     basis: Literal["fuel", "duty_log"]
@@ -64,7 +80,7 @@ class Locomotive(Group):
     notches: Annotated[list[Mode], Field(min_length=1, max_length=100)] | None = None
     """The mode at controller position 0, 1 and so on, from each position's power in the maker's data."""
     sections: Engines | None = None
-    """The engines in one unit. The default is the series' leading digit (2 for 2М62), else 1."""
+    """The engines in one unit. The default is the series' leading digit (2 for 2М62), or our list's, or 1."""
     fuel: Name = "diesel"
     """The key of `[fuels]` whose sulphur duty logs, tests and plans use."""
     like: Like | None = None
@@ -81,21 +97,55 @@ class Locomotive(Group):
     @property
     def engines(self) -> int:
         name = self.series.strip()
-        return self.sections or (int(name[0]) if name[1:2].isalpha() and name[0] in "234" else 1)
+        return self.sections or (
+            int(name[0]) if name[1:2].isalpha() and name[0] in "234" else self._listed_engines
+        )
+
+    @cached_property
+    def _listed_engines(self) -> int:
+        """Those of a unit whose name does not count them, such as a diesel train."""
+        listed = listed_series(load_table(SERIES), self.series)
+        is_ours = not (self.sections or (self.like and self.like.series) or self.series.strip()[:1].isdigit())
+        return int(listed.cells["sections"]) if listed and is_ours else 1
 
     @property
     def vehicle_kind(self) -> str:
         return self.series
 
     def burns(self, depot: Depot) -> str:
-        return self.fuel
+        return titles.choice(self.fuel)
 
     @cached
     def resolved(self, depot: Depot) -> Diesel:
         like = self.like or Like()
         diesel = like.diesel or (None if like.series else self.diesel)
-        engine = find_engine(depot.table("rail B.1"), like.series or self.series, diesel)
-        return Diesel(depot, engine, self.like is not None, self.origin, self.factors, self.fuel_g_per_s)
+        engine, choices = engine_for(depot, like.series or self.series, diesel, self.work, self.power_kw)
+        if self._listed_engines > 1:
+            text = msg(
+                "a unit is taken to have {engines} engines, as in our list of series; give sections if not",
+                engines=self._listed_engines,
+            )
+            choices.append(Choice("assumed" if self.basis == "duty_log" else "read", text))
+        return Diesel(
+            depot, engine, self.like is not None, self.origin, self.factors, self.fuel_g_per_s, choices
+        )
+
+    def choices(self, depot: Depot) -> Sequence[Choice]:
+        diesel = self.resolved(depot)
+        if (
+            self.basis != "fuel"
+            or diesel.is_measured
+            or self.mode_shares_pct
+            or self.is_average(depot, self.work)
+        ):
+            return diesel.choices
+        text = msg(
+            "table Б.5 has no row for {engine} in {work} work, so formula 4 gives the factors from tables "
+            "Б.3 and Б.4",
+            engine=diesel.engine.key,
+            work=titles.choice(self.tabled_work(self.work)),
+        )
+        return [*diesel.choices, Choice("read", text)]
 
     def shares(self, depot: Depot, work: str) -> dict[Mode, float]:
         """Ω in a kind of work. Measured shares describe only the group's usual work."""
@@ -113,10 +163,7 @@ class Locomotive(Group):
             return False
         if work in TESTS:
             return False
-        row = f"{diesel.engine.key}/{self.tabled_work(work)}"
-        # A group must have its own work in Б.5. An event's other work may not, and is never lost for that.
-        required = self.basis == "fuel" and work == self.work
-        return required or depot.table("rail B.5").find(row) is not None
+        return depot.table("rail B.5").find(f"{diesel.engine.key}/{self.tabled_work(work)}") is not None
 
     def work_factors(self, depot: Depot, work: str) -> dict[str, float]:
         """φ of NO, NO2, soot and CO for fuel burnt in a kind of work."""
@@ -127,14 +174,19 @@ class Locomotive(Group):
     def check(self, depot: Depot) -> None:
         own = self.like or self.factors or self.fuel_g_per_s or self.mode_shares_pct
         if own and self.origin is None:
-            raise ValueError('borrowed or measured values need origin = "why, or which test report"')
+            raise ValueError(msg('borrowed or measured values need origin = "why, or which test report"'))
         if self.like == Like():
-            raise ValueError("like needs a series, a diesel or a work")
+            raise ValueError(msg("like needs a series, a diesel or a work"))
         for pollutant, factor in self.factors.items():
             if pollutant not in (BY_MODE if isinstance(factor, dict) else BY_FUEL):
                 raise ValueError(
-                    f"factors.{pollutant}: give {', '.join(BY_MODE)} by mode, as in {{ idle = 9.5 }}, "
-                    f"and {', '.join(BY_FUEL)} as one number"
+                    msg(
+                        "factors.{pollutant}: give {by_mode} by mode, as in {{ idle = 9.5 }}, and {by_fuel} "
+                        "as one number",
+                        pollutant=pollutant,
+                        by_mode=", ".join(BY_MODE),
+                        by_fuel=", ".join(BY_FUEL),
+                    )
                 )
         diesel = self.resolved(depot)
         diesel.weighted_factors(dict.fromkeys(MODES, 1.0))
@@ -142,19 +194,27 @@ class Locomotive(Group):
         self.work_factors(depot, self.work)
 
     def describe(self, depot: Depot) -> str:
-        engine = self.resolved(depot).engine
-        tables = "by mode from tables Б.1-Б.3"
+        diesel = self.resolved(depot)
+        tables = msg("by mode from tables Б.1-Б.3")
         if self.basis == "fuel":
             average = self.is_average(depot, self.work)
-            tables = f"by fuel from {'tables Б.2 and Б.5' if average else 'formula 4 and table Б.2'}"
-        parts = [f"{engine.series[0]} with {engine.diesels[0]}", self.tabled_work(self.work), tables]
+            tables = (
+                msg("by fuel from tables Б.2 and Б.5")
+                if average
+                else msg("by fuel from formula 4 and table Б.2")
+            )
+        parts = [
+            msg("{series} with {diesel}", series=diesel.engine.series[0], diesel=diesel.engine.diesels[0]),
+            titles.choice(self.tabled_work(self.work)),
+            tables,
+        ]
         if self.engines > 1:
-            parts.append(f"{self.engines} sections")
+            parts.append(msgn("{count} section", "{count} sections", self.engines))
         if self.factors or self.fuel_g_per_s or self.mode_shares_pct:
-            parts.append("with measured values")
-        if self.like:
-            parts.append(f"borrowed for {self.series}")
-        return ", ".join(parts) + (f" ({self.origin})" if self.origin else "")
+            parts.append(msg("with measured values"))
+        if self.like or any(choice.mark == "borrowed" for choice in diesel.choices):
+            parts.append(msg("borrowed for {series}", series=self.series))
+        return joined(parts) + (f" ({self.origin})" if self.origin else "")
 
 
 def locomotive_groups(depot: Depot) -> dict[str, Locomotive]:
@@ -164,5 +224,12 @@ def locomotive_groups(depot: Depot) -> dict[str, Locomotive]:
 def locomotive(depot: Depot, name: str) -> Locomotive:
     group = depot.group(name)
     if not isinstance(group, Locomotive):
-        raise Invalid("wrong_group", f"group {name!r} is of category {group.category}, not locomotive")
+        raise Invalid(
+            "wrong_group",
+            msg(
+                "group {name!r} is of category {category}, not locomotive",
+                name=name,
+                category=titles.choice(group.category),
+            ),
+        )
     return group

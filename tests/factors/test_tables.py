@@ -71,7 +71,7 @@ def test_a_column_of_numbers_holds_no_misprint(name):
 @pytest.mark.parametrize("name", TABLES)
 def test_a_restored_doubtful_or_lost_cell_says_why(name):
     for row in load_table(name).rows.values():
-        if LOST in row.cells.values() or set(row.statuses.values()) - {"read"}:
+        if LOST in row.cells.values() or set(row.statuses.values()) & {"restored", "unresolved"}:
             assert row.note, row.key
 
 

@@ -79,12 +79,13 @@ def test_an_electric_vehicle_is_accepted_and_emits_nothing():
 
 
 def test_a_missing_class_names_the_nearest_and_its_advice_works_when_pasted():
-    error = load_error(toml(GAS_BUS))
-    assert "groups.g: the tables have no cis bus of size 4 with engine cng" in error
+    petrol_bus = 'category = "bus"; design = "cis"; size = 5; engine = "carburettor"'
+    error = load_error(toml(petrol_bus))
+    assert "groups.g: the tables have no cis bus of size 5 with engine carburettor" in error
     advice = re.search(r"add (like = \{.*?\}) and origin", error)[1]
-    assert advice == 'like = { category = "truck", design = "cis", size = 3, engine = "cng" }'
-    assert summer_exit(f'{GAS_BUS}; {advice}; origin = "same engine"')["CO"] == approx(
-        9.2 * 4 + 24.2 * 0.2 + 6.9
+    assert advice == 'like = { category = "bus", design = "cis", size = 4, engine = "carburettor" }'
+    assert summer_exit(f'{petrol_bus}; {advice}; origin = "same engine"')["CO"] == approx(
+        22.8 * 4 + 55.3 * 0.2 + 17.2
     )
 
 
@@ -137,8 +138,7 @@ def test_doubtful_cells_and_models_give_warnings():
         ('category = "bus"; design = "cis"; size = 4', "give engine"),
         ('category = "bus"; size = 4; engine = "diesel"', "give design"),
         ('category = "bus"; design = "cis"; engine = "diesel"', "give size, length_m"),
-        ('category = "bus"; design = "cis"; length_m = 14.5; engine = "diesel"', "4 is 10.5-12 m"),
-        ('category = "bus"; model = "МАЗ-103"', "a model of one size"),
+        ('category = "bus"; model = "МАЗ-999"', "'МАЗ-999' is not in our list"),
         ('category = "truck"; model = "МАЗ-5552"', "МАЗ-5551"),
         ('category = "bus"; model = "МАЗ-5551"', "listed as a truck"),
         (DIESEL_BUS + "; length_m = 7", "size gives 4, length_m gives 2"),

@@ -1,15 +1,12 @@
 """Every series of table Б.1, what a group may borrow or measure, and the yearly estimate."""
 
-import re
-
 import pytest
 from pytest import approx
 
-from calculators.core.trace import Basis
 from factors.table import load_table
 from factors.traction import MODES, WORKS, engines
 from services.site.errors import SiteError
-from tests.support.sites import calculate, estimate, grams, site
+from tests.support.sites import estimate, grams, site
 
 ENGINES = {engine.key: engine for engine in engines(load_table("rail B.1"))}
 FUEL = {"source": "traction", "type": "fuel_dispensed", "fuel": "diesel", "group": "g", "kg": 1}
@@ -48,16 +45,10 @@ def test_a_log_of_the_average_duty_reproduces_table_b5(row):
 
 
 @pytest.mark.parametrize("key", ENGINES)
-def test_every_engine_loads_in_every_work_or_its_error_says_what_to_borrow(key):
+def test_every_engine_loads_in_every_work(key):
     for work in WORKS:
         assert len(grams(of_engine(key, work, "duty_log"), **DUTY, mode="full")) == 9
-        try:
-            loaded = of_engine(key, work, "fuel")
-        except SiteError as error:
-            like = re.search(r"like = \{.*?\}", str(error))[0]
-            loaded = of_engine(key, work, "fuel", f'{like}\norigin = "as advised"')
-            assert calculate(loaded, **FUEL).terms[0][0].basis & Basis.BORROWED
-        assert len(grams(loaded, **FUEL)) == 9
+        assert len(grams(of_engine(key, work, "fuel"), **FUEL)) == 9
 
 
 def test_a_borrowed_series_keeps_its_own_sections():
@@ -97,10 +88,12 @@ def test_tep70s_official_peak_is_warned_of():
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"series": "ТЭМ18"}, "nearest are ТЭМ2.*like"),
+        ({"series": "ТЭМ18В"}, r"882 kW\) the nearest are ТЭМ2.*like"),
+        ({"series": "ТЭМ31", "more": "power_kw = 1455"}, r"nearest are ЧМЭ3 \(995 kW\)"),
+        ({"series": "ТЭ33А", "work": "freight", "more": "power_kw = 3350"}, 'series = "2ТЭ10М", diesel'),
+        ({"series": "ТЭМ31"}, r"give power_kw.*ЧМЭ3 \(995 kW\)"),
         ({"series": "М62", "work": "freight"}, 'diesel = "14Д40" or diesel = "2-2Д49"'),
         ({"more": 'diesel = "14Д40"'}, "no ЧМЭ3 with the diesel"),
-        ({"work": "passenger"}, "ЧМЭ3 in hump_shunting, yard_shunting"),
         ({"more": "factors.CO.idle = 20"}, "origin"),
         ({"more": 'factors.CO = 20\norigin = "x"'}, "by mode"),
         ({"more": 'mode_shares_pct = { idle = 0.7, low = 0.3 }\norigin = "x"'}, "add up to 100"),

@@ -25,7 +25,7 @@ LIMIT = '[[limits]]\npollutant = "CO"\ntonnes_per_year = 1\n'
         (PARK.replace("exit_km = 0.2", "exit_km = nan"), "sources.yard.exit_km", "finite"),
         (PARK.replace('"parking"', '"parkin"'), "sources.yard.type", "parking"),
         (PARK.replace('7" = "bus"', '7" = "buss"'), 'vehicles."АВ 1234-7"', "bus"),
-        (PARK.replace('engine = "diesel"', 'engine = "cng"'), "groups.bus", "like"),
+        (PARK.replace('engine = "diesel"', 'engine = "cng"\nlike = { size = 3 }'), "groups.bus", "like"),
         (PARK + LIMIT.replace("CO", "NOx"), "limits[1]", "NO2"),
         (PARK + LIMIT + LIMIT, "limits[2]", "repeats"),
         (PARK + LIMIT.replace("CO", "0337"), "limits[1]", "write 'CO'"),

@@ -1,0 +1,134 @@
+"""A register's headings and cells, as people write them."""
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import date
+from typing import Any
+
+from phrases import msg
+from services.readers import headers
+
+_HEADINGS = {
+    "vehicle": "номер, государственный регистрационный знак, государственный регистрационный номер, грз, "
+    "номер локомотива, номер тепловоза, № локомотива, № тепловоза",
+    "make": "марка, марка тс, марка автомобиля, марка автобуса, brand",
+    "model": "модель, модель тс, марка модель, марка и модель, марка модель тс, марка и модель тс, "
+    "модель автобуса, модель автомобиля, vehicle model, make and model",
+    "euro": "экологический класс, экокласс, эко класс, экол класс, эколог класс, класс экологичности, "
+    "экологический стандарт, евро, класс евро, euro class, emission class, ecological class",
+    "engine": "топливо, вид топлива, тип топлива, тип двигателя, fuel, fuel type",
+    "diesel": "дизель, тип дизеля, двигатель, модель двигателя",
+    "category": "категория, тип тс, вид тс, тип транспортного средства, vehicle type",
+    "length_m": "длина, габаритная длина, length",
+    "payload_t": "грузоподъёмность, payload",
+    "engine_l": "объём двигателя, рабочий объём, рабочий объём двигателя, engine volume",
+    "series": "серия, серия локомотива, серия тепловоза",
+    "work": "род работы, вид работы, род службы, вид движения",
+    "basis": "учёт, способ учёта, основа учёта",
+    "fleet_number": "гаражный номер, гаражный №, гар номер, гар №, гаражный, бортовой номер, бортовой №, "
+    "борт номер, борт №, парковый номер, garage number",
+    "since": "дата ввода, дата ввода в эксплуатацию, ввод в эксплуатацию, введён, в эксплуатации с, "
+    "дата поступления, начало эксплуатации, in service from, in service since, from",
+    "until": "дата списания, списан, дата выбытия, выбыл, дата вывода, дата вывода из эксплуатации, "
+    "в эксплуатации по, в эксплуатации до, конец эксплуатации, in service until, in service to, to",
+}
+_FIELDS = headers.spellings(("vehicle", "group")) | {
+    headers.key(name): field for field, names in _HEADINGS.items() for name in (field, *names.split(", "))
+}
+_UNIT = re.compile(r"[\s,(\[]+(мм|м|кг|тн?|тонн|л|см3|см³|куб\.? ?см|mm|m|kg|t|l)\.?[)\]]?$", re.IGNORECASE)
+_NOTHING = re.compile(
+    r"\W*|нет|н/д|не (установлен|указан|определ[её]н|известен)\w*|отсутствует|none|n/a", re.I
+)
+
+# The first that fits is meant.
+_WORDS = {
+    "engine": {
+        "gas_diesel": r"газодиз|gas.diesel",
+        "electric": r"^(электр|эл\b|electric)",
+        "cng": r"кпг|спг|метан|сжатый|компримир|природн|cng|lng|methane",
+        "lpg": r"суг|снг|пропан|lpg|propane",
+        "gas": r"газ|gas\b",
+        "diesel": r"^дт|диз|соляр|diesel",
+        "carburettor": r"карбюр|carbur",
+        "injection": r"инжект|впрыск|injection",
+        "petrol": r"бенз|^а[иi]?-? ?\d\d|petrol|gasoline",
+    },
+    "category": {
+        "bus": r"автобус|электробус|троллейбус|bus|^[mм][23]g?$|^d$",
+        "truck": r"груз|самосвал|тягач|фургон|truck|van|^n[123]g?$|^[cс]$",
+        "car": r"легков|^car|^[mм]1g?$",
+    },
+    "work": {
+        "hump_shunting": r"горо[чк]|горк|hump",
+        "yard_shunting": r"ман[её]вр|shunt",
+        "transfer": r"вывоз|передат|transfer",
+        "freight": r"грузов|freight",
+        "passenger": r"пассаж|passenger",
+        "suburban": r"пригород|suburban",
+    },
+    "basis": {"duty_log": r"режим|регистратор|журнал|duty", "fuel": r"топлив|fuel"},
+}
+_EURO_WORDS = ("нулев|o", "перв|i", "втор|ii", "трет|iii", "четв|iv", "пят|v|eev", "шест|vi")
+# Above so many, a measure is in millimetres, kilograms or cubic centimetres.
+_THOUSANDS = {"length_m": 100, "payload_t": 200, "engine_l": 100}
+
+
+def field_of(heading: str) -> str | None:
+    """The key of `Vehicle` that a column holds, or "vehicle" or "make"."""
+    return _FIELDS.get(headers.key(heading)) or _FIELDS.get(headers.key(_UNIT.sub("", headers.tidy(heading))))
+
+
+def is_blank(cell: str) -> bool:
+    return _NOTHING.fullmatch(cell) is not None
+
+
+def word_in(field: str, cell: str) -> str | None:
+    return next((word for word, form in _WORDS[field].items() if re.search(form, cell, re.IGNORECASE)), None)
+
+
+def value_of(field: str, cell: str) -> Any:
+    """Raises ValueError with what to write."""
+    if field in _WORDS:
+        if (word := word_in(field, cell)) is None and field != "category":
+            raise ValueError(_ADVICE[field]())
+        return word
+    if field in _THOUSANDS:
+        found = re.fullmatch(r"(\d{1,6}(?:[.,]\d+)?)[^\d]*3?", cell.replace(" ", ""))
+        if found is None:
+            raise ValueError(msg("write one number"))
+        number = float(found[1].replace(",", "."))
+        return (number / 1000 if number > _THOUSANDS[field] else number) or None
+    if field in ("since", "until"):
+        return _day(cell, field == "until").isoformat()
+    return _euro(cell) if field == "euro" else cell
+
+
+_ADVICE: Mapping[str, Callable[[], str]] = {
+    "engine": lambda: msg("write diesel, petrol, methane, propane or electric"),
+    "work": lambda: msg("write shunting, hump shunting, transfer, freight, passenger or suburban"),
+    "basis": lambda: msg("write fuel or duty log"),
+}
+
+
+def _euro(cell: str) -> int:
+    bare = re.sub(r"евро|euro|класс|class|\(?eev\)?$(?<!^eev)|^[eекk](?=\W*\d)|[\s\-–]", "", cell.casefold())
+    if found := re.fullmatch(r"([0-6])(?:[.,]0|[a-eй+]|ый|ой|ий)?", bare):
+        return int(found[1])
+    for number, words in enumerate(_EURO_WORDS):
+        russian, _, latin = words.partition("|")
+        if bare.startswith(russian) or re.fullmatch(latin, bare):
+            return number
+    raise ValueError(msg("write a class from 0 to 6, such as Euro-5"))
+
+
+def _day(cell: str, is_last: bool) -> date:
+    text = re.sub(r"\s*г(ода?|\.)?$", "", cell)
+    try:
+        if re.fullmatch(r"(19|20)\d\d", text):
+            return date(int(text), 12, 31) if is_last else date(int(text), 1, 1)
+        if found := re.match(r"(\d\d?)\.(\d\d?)\.(\d{4}|\d\d)\b", text):
+            day, month, year = map(int, found.groups())
+            return date(year if year > 99 else year + (1900 if year > 59 else 2000), month, day)
+        return date.fromisoformat(text[:10])
+    except ValueError:
+        raise ValueError(msg("write a date such as 31.12.2025")) from None
