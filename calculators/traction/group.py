@@ -109,6 +109,11 @@ class Locomotive(Group):
         return int(listed.cells["sections"]) if listed and is_ours else 1
 
     @property
+    def is_main_line(self) -> bool:
+        """Whether it burns its fuel out on the line."""
+        return not self.work.endswith("shunting")
+
+    @property
     def vehicle_kind(self) -> str:
         return self.series
 

@@ -19,6 +19,7 @@ from calculators.traction.profiles import ModeProfiles, fuel_profile, mode_profi
 from calculators.traction.simulation import group_day
 from calculators.traction.stand import counted_at_stand
 from factors.traction import TESTS, Work
+from phrases import msg
 
 _SPREAD, _BOOKKEEPING = Timing.SPREAD, Timing.BOOKKEEPING
 
@@ -62,6 +63,7 @@ basis = "fuel"
 
 [sources.traction]
 type = "locomotives"
+on_site = true  # false for a source that takes the fuel burnt on the line
 plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t_per_year = 900 }]
 """
     EXAMPLE_EVENTS = (
@@ -86,6 +88,10 @@ plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t
     plan: list[TractionPlan] = Field(default_factory=list)
     """A year's fuel by group, for `estimate`."""
 
+    @property
+    def is_on_site_by_default(self) -> bool:
+        return "on_site" not in self.model_fields_set
+
     def calculate(self, event: Any, depot: Depot, month: int) -> Result:
         name, basis = self.group_of(event, depot)
         if type(event) is LocoFuel:
@@ -95,7 +101,7 @@ plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t
             _check_section(event.section, group)
         seconds = event.by_mode(group.notches)
         if seconds is None:
-            raise Invalid("missing_field", "give one of mode, notch, load and mode_seconds")
+            raise Invalid("missing_field", msg("give one of mode, notch, load and mode_seconds"))
         terms, kg = profiles.terms(seconds, event.fuel_kg)
         if not counts or (event.work in TESTS and counted_at_stand(depot, event.work)):
             terms = []
@@ -110,7 +116,10 @@ plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t
         terms: list[Term] = [] if profile is None else [(profile, kg - test_kg if test_kg else kg)]
         if test_kg:
             if test_kg > kg:
-                raise Invalid("invalid_field", f"test_kg is {test_kg:g}, more than the {kg:g} kg dispensed")
+                raise Invalid(
+                    "invalid_field",
+                    msg("test_kg is {test:g}, more than the {kg:g} kg dispensed", test=test_kg, kg=kg),
+                )
             if tested := self._burnt(depot, name, "rheostat_test", event.fuel, event.sulphur_pct)[1]:
                 terms.append((tested, test_kg))
         return Result(terms, name, basis, _BOOKKEEPING, None, {"fuel_dispensed_kg": kg})
@@ -145,10 +154,31 @@ plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t
             row = group.resolved(depot).engine.key, group.tabled_work(group.work)
             if row == ("М62 2-2Д49", "transfer") and group.is_average(depot, group.work):
                 found.append(
-                    f"group {name}: table Б.5 has one transfer row for М62, and its figures are those of the "
-                    "14Д40 engine; measured mode_shares_pct or a duty log would use the 2-2Д49's own"
+                    msg(
+                        "group {name}: table Б.5 has one transfer row for М62, and its figures are those of "
+                        "the "
+                        "14Д40 engine; measured mode_shares_pct or a duty log would use the 2-2Д49's own",
+                        name=name,
+                    )
                 )
+        if self.is_on_site_by_default and (main_line := self._main_line_groups(depot)):
+            found.append(
+                msg(
+                    "the fuel of main-line locomotives ({groups}) is burnt on the line, but counts here "
+                    "against the "
+                    "site's limits: send it to a source with on_site = false, or give this one on_site = "
+                    "true",
+                    groups=", ".join(main_line),
+                )
+            )
         return list(dict.fromkeys(found))
+
+    def _main_line_groups(self, depot: Depot) -> list[str]:
+        """Those expected here. Without a plan that is all, unless a source off site is there to take them."""
+        named = {self.default_group, *(row.group for row in self.plan)}
+        elsewhere = any(isinstance(each, Locomotives) and not each.on_site for each in depot.sources.values())
+        groups = locomotive_groups(depot).items()
+        return [name for name, group in groups if group.is_main_line and (name in named or not elsewhere)]
 
     def estimate(self, depot: Depot) -> Mapping[str, Estimate]:
         return add_estimates(each_row(self.plan, lambda row: self._planned(depot, row)))
@@ -172,4 +202,9 @@ plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t
 
 def _check_section(section: int | str, group: Locomotive) -> None:
     if len(str(section)) == 1 and str(section).isdecimal() and not 1 <= int(section) <= group.engines:
-        raise Invalid("invalid_field", f"section {section}: the group's units have {group.engines}")
+        raise Invalid(
+            "invalid_field",
+            msg(
+                "section {section}: the group's units have {engines}", section=section, engines=group.engines
+            ),
+        )

@@ -81,7 +81,8 @@ def test_a_diesel_train_peaks_in_its_highest_mode_not_its_worst():
 
 def test_tep70s_official_peak_is_warned_of():
     loaded = depot("ТЭП 70", "passenger", plan='{ group = "g", fuel_t_per_year = 1 }').depot
-    (warning,) = loaded.sources["traction"].warnings(loaded)
+    warning, main_line = loaded.sources["traction"].warnings(loaded)
+    assert "on_site = false" in main_line
     assert "89.1" in warning and "1.86 times" in warning
 
 

@@ -1,0 +1,1 @@
+"""Locomotives' records that leave fuel out, count it twice or cannot be true."""
