@@ -58,6 +58,11 @@ class Message(str):
     def __radd__(self, other: str) -> "Message":
         return joined((other, self), "") if isinstance(other, str) else NotImplemented
 
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> Any:
+        """In a route's schema it is a string."""
+        return handler(str)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, (str.__str__(self), vars(self))
 

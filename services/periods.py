@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Literal
 from zoneinfo import ZoneInfo
 
+from phrases import msg
 from services.errors import CannotRun
 
 Grain = Literal["day", "month", "quarter", "year"]
@@ -65,7 +66,9 @@ class Period:
                 first = LATEST
             if EARLIEST <= first < LATEST:
                 return Period.around(first, grain)
-        raise CannotRun(f"{text!r} is not a period; write 2026, 2026-Q1, 2026-01 or 2026-01-15")
+        raise CannotRun(
+            msg("{text!r} is not a period; write 2026, 2026-Q1, 2026-01 or 2026-01-15", text=text)
+        )
 
     @staticmethod
     def select(period: str | None = None, start: str | None = None, stop: str | None = None) -> "Period":
@@ -74,7 +77,7 @@ class Period:
         first = Period.parse(start).start if start else EARLIEST
         after = Period.parse(stop).start if stop else LATEST
         if after < first:
-            raise CannotRun(f"the range ends ({stop}) before it starts ({start})")
+            raise CannotRun(msg("the range ends ({stop}) before it starts ({start})", stop=stop, start=start))
         return Period(max(asked.start, first), min(asked.stop, after), asked.name)
 
     def instants(self, zone: ZoneInfo) -> tuple[float, float]:

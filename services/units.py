@@ -24,6 +24,10 @@ def figure(number: float, digits: int = 4) -> Message:
     return msg("{number:{form}}", number=number, form=form)
 
 
+def percent(share: float) -> Message:
+    return joined([figure(100 * share, 3), "%"], " ")
+
+
 def whole(number: int) -> Message:
     return msg("{number:,}", number=number)
 

@@ -1,7 +1,7 @@
 """The parameters that queries share, and answering one."""
 
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 from urllib.parse import urlencode
 
 import msgspec
@@ -18,6 +18,7 @@ SiteFilter = Annotated[str | None, Query(description="Only this site.")]
 OneSite = Annotated[str | None, Query(description="The site, where there are several.")]
 SourceFilter = Annotated[str | None, Query(description="Only this source.")]
 PollutantFilter = Annotated[str | None, Query(description="Only this substance, by id or code.")]
+Whole = Annotated[bool, Query(description="Give an object: the `rows`, with their notices and sums.")]
 
 _MOST_MIXED = 20
 
@@ -60,6 +61,12 @@ def answer(service: Service, site: str | None, query: Callable[[Database], objec
         result, mixed = query(db), mixed_sites(db, site)
     headers = {"Depotair-Mixed": urlencode(list(mixed.items())[:_MOST_MIXED])} if mixed else None
     return json_response(result, headers=headers)
+
+
+def rows_or_whole(
+    service: Service, site: str | None, whole: bool, query: Callable[[Database], Any]
+) -> Response:
+    return answer(service, site, query if whole else lambda db: query(db).rows)
 
 
 def json_response(result: object, status: int = 200, headers: dict[str, str] | None = None) -> Response:

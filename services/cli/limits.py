@@ -6,8 +6,9 @@ from typing import Annotated
 
 from typer import Option
 
+from phrases import joined, msg, msgc, render
 from services.cli import options as o
-from services.cli.output import Column, local, note, print_rows, printable
+from services.cli.output import SOURCE_OR_SITE, Column, local, note, print_rows, printable
 from services.errors import CannotRun
 from services.ledger.ledger import Ledger
 from services.periods import Period
@@ -15,61 +16,68 @@ from services.queries.limits import plan as plans
 from services.queries.limits import usage as query
 from services.queries.notices import mixed_notices
 from services.queries.selection import Row, Selection
-from services.units import figure, mass
+from services.units import figure, mass, percent, whole
 
-_STATUS = {
-    "exceeded": "EXCEEDED",
-    "at_risk": "AT RISK",
-    "within": "within",
-    "no_rate_data": "no rate data",
-    "no_data": "no data",
+STATUS = {
+    "exceeded": msgc("status", "EXCEEDED"),
+    "at_risk": msgc("status", "AT RISK"),
+    "within": msgc("status", "within"),
+    "no_rate_data": msgc("status", "no rate data"),
+    "no_data": msgc("status", "no data"),
 }
 
 
-def _percent(share: float) -> str:
-    return f"{figure(100 * share, 3)} %"
-
-
+_PROFILES = {
+    "last_year": msgc("seasons", "last year"),
+    "plan": msgc("seasons", "plan"),
+    "method": msgc("seasons", "method"),
+    "working_days": msgc("seasons", "working days"),
+    "even": msgc("seasons", "even"),
+}
 _WHO = {
-    "site": Column("site"),
-    "source": Column("source", blank="(whole site)"),
-    "pollutant": Column("pollutant"),
+    "site": Column(msgc("column", "site")),
+    "source": SOURCE_OR_SITE,
+    "pollutant": Column(msgc("column", "pollutant")),
 }
 _YEARLY = _WHO | {
-    "first_day": Column("year", lambda day: day[:4]),
-    "limit_grams": Column("limit", mass, right=True),
-    "used_grams": Column("used", mass, right=True),
-    "share": Column("share", _percent, right=True),
-    "forecast_grams": Column("forecast", mass, right=True),
-    "forecast_share": Column("share", _percent, right=True),
-    "forecast_profile": Column("seasons by", lambda names: names.replace("_", " ")),
-    "status": Column("status", _STATUS.__getitem__),
+    "first_day": Column(msgc("column", "year"), lambda day: day[:4]),
+    "limit_grams": Column(msgc("column", "limit"), mass, right=True),
+    "used_grams": Column(msgc("column", "used"), mass, right=True),
+    "share": Column(msgc("column", "share"), percent, right=True),
+    "forecast_grams": Column(msgc("column", "forecast"), mass, right=True),
+    "forecast_share": Column(msgc("column", "share"), percent, right=True),
+    "forecast_profile": Column(
+        msgc("column", "seasons by"), lambda names: joined(_PROFILES[n] for n in names.split(", "))
+    ),
+    "status": Column(msgc("column", "status"), STATUS.__getitem__),
 }
 _RATES = _WHO | {
-    "window": Column("window"),
-    "first_day": Column("from"),
-    "limit_grams_per_second": Column("limit, g/s", figure, right=True),
-    "peak_grams_per_second": Column("peak, g/s", figure, right=True),
-    "share": Column("share", _percent, right=True),
-    "episodes": Column("episodes", lambda found: f"{len(found):,}" if found else "", right=True),
-    "status": Column("status", _STATUS.__getitem__),
+    "window": Column(msgc("column", "window")),
+    "first_day": Column(msgc("column", "from")),
+    "limit_grams_per_second": Column(msgc("column", "limit, g/s"), figure, right=True),
+    "peak_grams_per_second": Column(msgc("column", "peak, g/s"), figure, right=True),
+    "share": Column(msgc("column", "share"), percent, right=True),
+    "episodes": Column(
+        msgc("column", "episodes"), lambda found: whole(len(found)) if found else "", right=True
+    ),
+    "status": Column(msgc("column", "status"), STATUS.__getitem__),
 }
 _EPISODES = _WHO | {
-    "window": Column("window"),
-    "start": Column("start", local),
-    "minutes": Column("minutes", "{:,}".format, right=True),
-    "peak_grams_per_second": Column("peak, g/s", figure, right=True),
-    "share": Column("of limit", _percent, right=True),
-    "peak_end": Column("peak ends", local),
+    "window": Column(msgc("column", "window")),
+    "start": Column(msgc("column", "start"), local),
+    "minutes": Column(msgc("column", "minutes"), whole, right=True),
+    "peak_grams_per_second": Column(msgc("column", "peak, g/s"), figure, right=True),
+    "share": Column(msgc("column", "of limit"), percent, right=True),
+    "peak_end": Column(msgc("column", "peak ends"), local),
 }
 _PLAN = _WHO | {
-    "plan_grams": Column("year's plan", mass, right=True),
-    "first_day": Column("from"),
-    "expected_grams": Column("expected", mass, right=True),
-    "grams": Column("emitted", mass, right=True),
-    "share": Column("share", _percent, right=True),
-    "plan_grams_per_second": Column("plan, g/s", figure, right=True),
-    "peak_grams_per_second": Column("peak, g/s", figure, right=True),
+    "plan_grams": Column(msgc("column", "year's plan"), mass, right=True),
+    "first_day": Column(msgc("column", "from")),
+    "expected_grams": Column(msgc("column", "expected"), mass, right=True),
+    "grams": Column(msgc("column", "emitted"), mass, right=True),
+    "share": Column(msgc("column", "share"), percent, right=True),
+    "plan_grams_per_second": Column(msgc("column", "plan, g/s"), figure, right=True),
+    "peak_grams_per_second": Column(msgc("column", "peak, g/s"), figure, right=True),
 }
 
 
@@ -87,7 +95,7 @@ def limits(
 ) -> None:
     """Each limit: the share used, the year-end forecast and the episodes above it. By default, this year."""
     if episodes and plan:
-        raise CannotRun("give --episodes or --plan, not both")
+        raise CannotRun(msg("give --episodes or --plan, not both"))
     selection, now = Selection(site, source, pollutant, Period.select(period, start, stop)), time.time()
     with Ledger(db) as ledger, ledger.reading() as reading:
         rows = [] if plan else query.limits(reading, selection, now)
@@ -102,34 +110,34 @@ def limits(
     if output == "table":
         _print_tables([] if episodes else rows, above, planned)
         if plan and not planned:
-            note("No plan matches. A source's plan is written [[sources.NAME.plan]] in the site file.")
+            note(msg("No plan matches. A source's plan is written [[sources.NAME.plan]] in the site file."))
         elif not plan and not rows:
-            note("No limit matches. A limit is written [[limits]] in the site file.")
+            note(msg("No limit matches. A limit is written [[limits]] in the site file."))
         elif episodes and not above:
             blind = sum(row["window"] != query.YEAR and row["share"] is None for row in rows)
-            note("No episodes." + (f" Limits in g/s with no rate data: {blind}." if blind else ""))
+            unknown = [msg("Limits in g/s with no rate data: {count}.", count=blind)] if blind else []
+            note(joined([msg("No episodes."), *unknown], " "))
     elif plan:
         print_rows(planned, plans.FIELDS, output)
     elif episodes:
         print_rows(above, query.EPISODE_FIELDS, output)
     else:
-        flat = [row | {"episodes": len(row["episodes"]), "notes": " ".join(row["notes"])} for row in rows]
+        flat = [row | {"episodes": len(row["episodes"]), "notes": joined(row["notes"], " ")} for row in rows]
         print_rows(rows if output == "json" else flat, query.FIELDS, output)
     note(*notices)
 
 
 def _print_tables(rows: list[Row], above: list[Row], planned: list[Row]) -> None:
     sections: list[tuple[str, Sequence[Row], Mapping[str, Column]]] = [
-        ("Yearly limits", [row for row in rows if row["window"] == query.YEAR], _YEARLY),
-        ("Limits in g/s", [row for row in rows if row["window"] != query.YEAR], _RATES),
-        ("Episodes above a limit", above, _EPISODES),
-        ("The plan beside what happened", planned, _PLAN),
+        (msg("Yearly limits"), [row for row in rows if row["window"] == query.YEAR], _YEARLY),
+        (msg("Limits in g/s"), [row for row in rows if row["window"] != query.YEAR], _RATES),
+        (msg("Episodes above a limit"), above, _EPISODES),
+        (msg("The plan beside what happened"), planned, _PLAN),
     ]
     for number, (title, section, columns) in enumerate(each for each in sections if each[1]):
-        print("\n" * bool(number) + title)
+        print("\n" * bool(number) + render(title))
         print_rows(section, list(columns), "table", columns)
         for row in section:
             for text in row.get("notes", ()):
-                print(
-                    printable(f"* {row['site']}, {row['source'] or 'whole site'}, {row['pollutant']}: {text}")
-                )
+                about = joined([row["site"], row["source"] or msg("whole site"), row["pollutant"]])
+                print(printable(render("* " + about + ": " + text)))

@@ -43,6 +43,7 @@ COLUMNS = {
     "tonnes_per_year": Column(msg("t/yr"), figure, right=True),
     **{name: Column(phrase(name, "column"), local) for name in ("time", "start", "end", "received")},
 }
+SOURCE_OR_SITE = Column(msgc("column", "source"), blank=msg("(whole site)"))
 
 
 def note(*lines: str) -> None:

@@ -1,15 +1,16 @@
 """`depotair peaks`."""
 
+from phrases import msgc
 from services.cli import options as o
-from services.cli.output import Column, local
+from services.cli.output import SOURCE_OR_SITE, Column, local
 from services.cli.query import answer
 from services.periods import Period
 from services.queries import peaks as query
 from services.queries.selection import Selection
 
 COLUMNS = {
-    "source": Column("source", blank="(whole site)"),
-    "end": Column("end", lambda time: local(time)[-5:]),
+    "source": SOURCE_OR_SITE,
+    "end": Column(msgc("column", "end"), lambda time: local(time)[-5:]),
 }
 
 

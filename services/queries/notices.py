@@ -1,6 +1,7 @@
 """What a reader of an answer should know besides its rows."""
 
 from factors.names import suggest
+from phrases import msg
 from services.ledger.database import Database
 from services.ledger.sites import outdated_events, stored_sites
 from services.queries.selection import Selection
@@ -13,8 +14,12 @@ def mixed_sites(db: Database, site: str | None = None) -> dict[str, int]:
 
 def mixed_notices(db: Database, site: str | None = None) -> list[str]:
     return [
-        f"The ledger is mixed: {count:,} of the events of {name} were calculated with another version of its "
-        "site file. `depotair recalculate` applies the current one."
+        msg(
+            "The ledger is mixed: {count:,} of the events of {site} were calculated with another version "
+            "of its site file. `depotair recalculate` applies the current one.",
+            count=count,
+            site=name,
+        )
         for name, count in mixed_sites(db, site).items()
     ]
 
@@ -25,10 +30,13 @@ def why_empty(db: Database, selection: Selection) -> str:
     sources = sorted({series.source for _, series in known})
     pollutants = {series.pollutant: site for site, series in known if series.is_emitted}
     if not known:
-        return "No events have been counted yet."
+        return msg("No events have been counted yet.")
     if selection.source is not None and selection.source not in sources:
-        return f"No source {selection.source!r} has events; {suggest(selection.source, sources)}."
+        advice = suggest(selection.source, sources)
+        return msg("No source {name!r} has events; {advice}.", name=selection.source, advice=advice)
     asked = selection.pollutant
     if asked and not any(selection.takes_pollutant(site, name) for name, site in pollutants.items()):
-        return f"Nothing has emitted {asked!r}; {suggest(asked, sorted(pollutants))}."
-    return "No figures match."
+        return msg(
+            "Nothing has emitted {name!r}; {advice}.", name=asked, advice=suggest(asked, sorted(pollutants))
+        )
+    return msg("No figures match.")

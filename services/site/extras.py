@@ -2,8 +2,12 @@
 
 from typing import Any
 
+from services.site.air import ADVERSE_WEATHER, AIR, RECEPTORS
 from services.site.sections import Section
 
 EXTRAS: tuple[Section[Any], ...] = (
     # One line for each.
+    AIR,
+    RECEPTORS,
+    ADVERSE_WEATHER,
 )

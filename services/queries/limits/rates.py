@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 
+from phrases import msg
 from services.figures.series import BOOKKEEPING, OFF_SITE, WHOLE_SITE, Series
 from services.figures.windows import TIE, WINDOW_MINUTES
 from services.periods import Period, local_time
@@ -59,11 +60,19 @@ def judged(year: SiteYear, limit: RateLimit) -> Row:
     peak = next((each for each in peaks_in(stored, summary) if each[:3] == key), None)
     if peak is None and not unrated:
         return row | {"status": "no_data"}
-    bookkeeping = "bookkeeping (fuel dispensed, stand-ins or spans over 24 hours)"
     if peak is None:
-        note = f"There is only {bookkeeping} from {names}. Nothing shows that the limit was kept."
+        note = msg(
+            "There is only bookkeeping (fuel dispensed, stand-ins or spans over 24 hours) from {names}. "
+            "Nothing shows that the limit was kept.",
+            names=names,
+        )
         return row | {"status": "no_rate_data", "notes": [note]}
     episodes = _episode_rows(year, limit) if peak.grams_per_second > limit.threshold else []
+    note = msg(
+        "The rate leaves out the bookkeeping (fuel dispensed, stand-ins or spans over 24 hours) "
+        "from {names}.",
+        names=names,
+    )
     return row | {
         "status": "exceeded" if episodes else "within",
         "share": peak.grams_per_second / limit.grams_per_second,
@@ -72,7 +81,7 @@ def judged(year: SiteYear, limit: RateLimit) -> Row:
         "peak_end": local_time(peak.end, stored.timezone),
         "minutes_above": sum(episode["minutes"] for episode in episodes),
         "episodes": episodes,
-        "notes": [f"The rate leaves out the {bookkeeping} from {names}."] if unrated else [],
+        "notes": [note] if unrated else [],
     }
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
-from operator import mul
+from operator import mul, truediv
 from typing import TYPE_CHECKING, Literal
 from weakref import WeakKeyDictionary
 
@@ -81,6 +81,8 @@ def seasons_of(site: "Site", source: str, pollutant: str, year: int, on_site: bo
 
 def monthly_weights(depot: Depot, source: str, pollutant: str) -> tuple[ProfileName, Monthly]:
     worked = [days / length for days, length in zip(depot.working_days, DAYS_IN_MONTH, strict=True)]
+    if shares := depot.sources[source].monthly_shares(depot):
+        return "method", list(map(truediv, shares, DAYS_IN_MONTH))
     known = _by_method.setdefault(depot, {})
     if source not in known:
         known[source] = _working_day_grams(depot, source)

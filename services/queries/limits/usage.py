@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import reduce
 
+from phrases import msg, msgn
 from services.ledger.database import Database
 from services.queries.limits.forecast import Forecast, forecast
 from services.queries.limits.history import DAY, WEEK
@@ -87,8 +89,14 @@ def _yearly_rows(year: SiteYear, selection: Selection) -> Iterator[Row]:
             tonnes = [value for since, value in known if since < _lived(year)][-1]
             row = _yearly_row(year, *key, tonnes * 1e6)
             if len(known) > 1:
-                steps = ", then ".join(f"{value:g} t from {since}" for since, value in known)
-                row["notes"].append(f"The limit is {steps}. The whole year is held against {tonnes:g} t.")
+                steps = [msg("{tonnes:g} t from {day}", tonnes=value, day=since) for since, value in known]
+                row["notes"].append(
+                    msg(
+                        "The limit is {steps}. The whole year is held against {tonnes:g} t.",
+                        steps=reduce(lambda a, b: msg("{earlier}, then {later}", earlier=a, later=b), steps),
+                        tonnes=tonnes,
+                    )
+                )
             yield row
 
 
@@ -120,20 +128,33 @@ def _yearly_row(year: SiteYear, source: str | None, pollutant: str, limit: float
 
 def _doubts(year: SiteYear, ahead: Forecast) -> Iterator[str]:
     if 0 < ahead.days < WEEK.days:
-        yield f"The forecast is rough: it rests on {ahead.days} day{'s' * (ahead.days > 1)} of data."
+        yield msgn(
+            "The forecast is rough: it rests on {count} day of data.",
+            "The forecast is rough: it rests on {count} days of data.",
+            ahead.days,
+        )
     spans = {source: span for source in ahead.profiles if (span := year.history.monitored(source))}
     if not spans:
         return
     first, stop = min(start for start, _ in spans.values()), max(stop for _, stop in spans.values())
     if empty := year.history.empty_months(first, stop):
         months = ", ".join(f"{month:%Y-%m}" for month in empty)
-        yield f"The site has no events in {months}, which the forecast takes for no emission."
+        yield msg(
+            "The site has no events in {months}, which the forecast takes for no emission.", months=months
+        )
     if ahead.unmonitored_grams:
         first = max(first, year.whole.start)
-        yield (
-            f"The data run from {first} to {stop - DAY}. Of the forecast, {mass(ahead.unmonitored_grams)} "
-            "stands for past days on which a source was not monitored."
+        yield msg(
+            "The data run from {first} to {last}. Of the forecast, {mass} "
+            "stands for past days on which a source was not monitored.",
+            first=first,
+            last=stop - DAY,
+            mass=mass(ahead.unmonitored_grams),
         )
     for source in spans:
         if (heard := year.history.last_heard(source)) and stop - heard > 2 * WEEK:
-            yield f"{source} has been silent since {heard}, which the forecast takes for no emission."
+            yield msg(
+                "{source} has been silent since {day}, which the forecast takes for no emission.",
+                source=source,
+                day=heard,
+            )
