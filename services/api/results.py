@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel
 
 from calculators.core.source import Window
+from phrases import msg
 from services.api import query as q
 from services.api.service import Served
 from services.errors import CannotRun
@@ -90,7 +91,7 @@ def get_series(
             high = (service.clock() // 60 + 1) * 60
         if period.start == EARLIEST:
             if period.stop != LATEST:
-                raise CannotRun("a series with `to` needs `from` too")
+                raise CannotRun(msg("a series with `to` needs `from` too"))
             low = high - 86_400
         return rates.series(db, stored, Selection(site, source, pollutant), low, high, window, step)
 

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from phrases import msg, msgc
 from services.cli import options as o
 from services.cli.output import Column, note, print_rows
 from services.errors import CannotRun
@@ -15,7 +16,7 @@ from services.queries.standings import Kind, Problem
 
 _COLUMNS: dict[str, Column | None] = {
     **dict.fromkeys(("kind", "type", "findings", "minimum", "maximum")),
-    "value": Column("value", "{:.6g}".format, right=True),
+    "value": Column(msgc("column", "value"), lambda value: msg("{value:.6g}", value=value), right=True),
 }
 
 
@@ -48,7 +49,7 @@ def checks(
 ) -> None:
     """Verdicts of exhaust, smoke, noise, gas cleaner and waste-water checks."""
     if findings and by:
-        raise CannotRun("--by counts verdicts, and does not go with --findings")
+        raise CannotRun(msg("--by counts verdicts, and does not go with --findings"))
     dates = Period.select(period, start, stop)
     which = query.CheckFilter(site, source, kind, subject, status, dates, by, latest, attention, problem)
     with Ledger(db) as ledger, ledger.reading() as database:

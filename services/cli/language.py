@@ -1,13 +1,15 @@
 """The `--language` option that every command takes."""
 
 import inspect
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
 from functools import wraps
+from itertools import pairwise
 from typing import Annotated, Any
 
 from typer import Option
 
-from phrases import Language, set_language
+from phrases import LANGUAGES, Language, set_language
 
 _OPTION = inspect.Parameter(
     "language",
@@ -15,6 +17,13 @@ _OPTION = inspect.Parameter(
     default=None,
     annotation=Annotated[Language | None, Option("--language", help="That of messages. Default: en.")],
 )
+
+
+def asked_language(arguments: Sequence[str]) -> Language:
+    """Known before the command line is parsed, so that its help and its faults can be in it too."""
+    words = [part for each in arguments for part in each.split("=", 1)]
+    asked = [value for name, value in pairwise(words) if name == "--language"]
+    return next((each for each in LANGUAGES if each == [os.getenv("DEPOTAIR_LANGUAGE"), *asked][-1]), "en")
 
 
 def with_language(command: Callable[..., None]) -> Callable[..., None]:

@@ -9,39 +9,45 @@ from typing import Annotated, Any
 
 import typer
 
-from phrases import DepotairError, render
-from services.cli.language import with_language
+from phrases import DepotairError, current_language, msg, msgc, render, set_language
+from services.cli.language import asked_language, with_language
+from services.errors import system_fault
 
+_SET_UP = msgc("help", "Set up")
+_TAKE_IN = msgc("help", "Take in events")
+_LOOK_AFTER = msgc("help", "Look after the ledger")
+_RESULTS = msgc("help", "Results")
+_WHAT_TO_DO = msgc("help", "What to do")
 # Each is the function of that name in the module of that name, under its heading in `--help`.
 COMMANDS = {
-    "start": "Set up",
-    "demo": "Set up",
-    "init": "Set up",
-    "check": "Set up",
-    "sources": "Set up",
-    "estimate": "Set up",
-    "ingest": "Take in events",
-    "imports": "Take in events",
-    "gaps": "Take in events",
-    "serve": "Take in events",
-    "worker": "Take in events",
-    "simulate": "Take in events",
-    "recalculate": "Look after the ledger",
-    "backup": "Look after the ledger",
-    "positions": "Look after the ledger",
-    "totals": "Results",
-    "peaks": "Results",
-    "explain": "Results",
-    "limits": "Results",
-    "checks": "Results",
-    "fuel": "Results",
-    "rejects": "Results",
-    "report": "Results",
-    "fees": "Results",
-    "whatif": "What to do",
-    "schedule": "What to do",
-    "air": "What to do",
-    "weather": "What to do",
+    "start": _SET_UP,
+    "demo": _SET_UP,
+    "init": _SET_UP,
+    "check": _SET_UP,
+    "sources": _SET_UP,
+    "estimate": _SET_UP,
+    "ingest": _TAKE_IN,
+    "imports": _TAKE_IN,
+    "gaps": _TAKE_IN,
+    "serve": _TAKE_IN,
+    "worker": _TAKE_IN,
+    "simulate": _TAKE_IN,
+    "recalculate": _LOOK_AFTER,
+    "backup": _LOOK_AFTER,
+    "positions": _LOOK_AFTER,
+    "totals": _RESULTS,
+    "peaks": _RESULTS,
+    "explain": _RESULTS,
+    "limits": _RESULTS,
+    "checks": _RESULTS,
+    "fuel": _RESULTS,
+    "rejects": _RESULTS,
+    "report": _RESULTS,
+    "fees": _RESULTS,
+    "whatif": _WHAT_TO_DO,
+    "schedule": _WHAT_TO_DO,
+    "air": _WHAT_TO_DO,
+    "weather": _WHAT_TO_DO,
 }
 COMMANDS = {name: panel for name, panel in COMMANDS.items() if find_spec(f"services.cli.{name}")}
 CANNOT_RUN = 2
@@ -103,6 +109,13 @@ def _run() -> None:
             raise
 
     group.invoke = invoke_and_flush
+    if current_language() == "en":
+        group(prog_name="depotair")
+        return
+    from services.cli.help import translate_help, translated_mistakes
+
+    translate_help(group)
+    group.invoke = translated_mistakes()(invoke_and_flush)
     group(prog_name="depotair")
 
 
@@ -114,6 +127,7 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("depotair").setLevel(logging.INFO)
+    set_language(asked_language(sys.argv[1:]))
     try:
         _run()
     except KeyboardInterrupt:
@@ -122,12 +136,9 @@ def main() -> None:
         print(f"depotair: {render(error.message)}", file=sys.stderr)
         sys.exit(CANNOT_RUN)
     except OSError as error:
-        print(
-            f"depotair: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}",
-            file=sys.stderr,
-        )
+        print(f"depotair: {render(system_fault(error).at(error.filename))}", file=sys.stderr)
         sys.exit(CANNOT_RUN)
     except Exception:
         # Python's own status for a crash is 1, which here means that the work was done.
-        logging.getLogger("depotair").exception("unexpected failure; please report it")
+        logging.getLogger("depotair").exception(render(msg("unexpected failure; please report it")))
         sys.exit(CANNOT_RUN)

@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any, Literal
 
 from factors.names import by_look, suggest
+from phrases import joined, msg
 from services.errors import CannotRun
 from services.ledger import verdicts
 from services.ledger.database import Database
@@ -61,9 +62,9 @@ class CheckFilter:
 
     def __post_init__(self) -> None:
         if self.by and self.wants_standings:
-            raise CannotRun("by counts verdicts, and does not go with latest, attention or problem")
+            raise CannotRun(msg("by counts verdicts, and does not go with latest, attention or problem"))
         if self.wants_standings and self.period.name is None and self.period.start != EARLIEST:
-            raise CannotRun("a standing rests on all earlier checks: give period or to, without from")
+            raise CannotRun(msg("a standing rests on all earlier checks: give period or to, without from"))
 
     @property
     def wants_standings(self) -> bool:
@@ -114,14 +115,18 @@ def why_empty(db: Database, which: CheckFilter) -> str:
     sites = [site.id for site in stored_sites(db, which.site)]
     sources = sorted({source for site in sites for source in verdicts.sources(db, site)})
     if not sources:
-        return "No checks have been recorded yet."
+        return msg("No checks have been recorded yet.")
     if which.source is not None and which.source not in sources:
-        return f"No source {which.source!r} has checks; {suggest(which.source, sources)}."
+        advice = suggest(which.source, sources)
+        return msg("No source {name!r} has checks; {advice}.", name=which.source, advice=advice)
     if which.subject is not None:
         subjects = sorted({subject for site in sites for subject in verdicts.subjects(db, site)})
         if by_look(which.subject) not in map(by_look, subjects):
-            return f"{which.subject!r} has never been checked; {suggest(which.subject, subjects)}."
-    return "Nothing needs attention." if which.attention and not which.problem else "No checks match."
+            advice = suggest(which.subject, subjects)
+            return msg("{name!r} has never been checked; {advice}.", name=which.subject, advice=advice)
+    return (
+        msg("Nothing needs attention.") if which.attention and not which.problem else msg("No checks match.")
+    )
 
 
 def _rows(db: Database, which: CheckFilter, now: float, most: int | None) -> Iterator[Row]:
@@ -173,14 +178,14 @@ def _standing_row(site: StoredSite, standing: Standing) -> Row:
     values |= {
         "subject": standing.subject,
         "problems": list(standing.problems),
-        "summary": "; ".join(filter(None, [summary, *standing.problems.values()])),
+        "summary": joined(filter(None, [summary, *standing.problems.values()]), "; "),
     }
     return {field: values.get(field) for field in STANDING_FIELDS}
 
 
 def _summary(findings: list[dict[str, Any]]) -> str:
     """The findings that broke their limits."""
-    return "; ".join(_described(each) for each in findings if not each["passed"])
+    return joined((_described(each) for each in findings if not each["passed"]), "; ")
 
 
 def _described(finding: Mapping[str, Any]) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from phrases import msg
 from services.errors import CannotRun
 from services.figures.series import WHOLE_SITE, Floats, Ints
 from services.figures.windows import WINDOW_MINUTES, WINDOW_SECONDS, window_grams
@@ -54,7 +55,7 @@ def series(
     `time` is the step's first minute, and a window belongs to its last minute.
     """
     if high - low > MOST_DAYS * 86_400:
-        raise CannotRun(f"a series covers at most {MOST_DAYS} days")
+        raise CannotRun(msg("a series covers at most {days} days", days=MOST_DAYS))
     first, count = -int(-low // 60), max(0, -int(-high // 60) + int(-low // 60))
     step = step_minutes or next(each for each in _STEPS if count <= each * _POINTS)
     chosen = sorted(
@@ -65,7 +66,9 @@ def series(
     windows = [(index, name) for index, name in enumerate(WINDOW_MINUTES) if window in (None, name)]
     steps = -(-count // step)
     if steps * len(chosen) * len(windows) > MOST_ROWS:
-        raise CannotRun(f"that is more than {MOST_ROWS:,} rows; name a pollutant or ask for a longer step")
+        raise CannotRun(
+            msg("that is more than {most:,} rows; name a pollutant or ask for a longer step", most=MOST_ROWS)
+        )
     if not chosen:
         return []
     highest = np.zeros((steps, len(WINDOW_MINUTES), len(chosen)))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, get_args
 
 from factors.names import by_look
+from phrases import msg, msgn
 from services.ledger import verdicts
 from services.ledger.database import Database
 from services.ledger.sites import StoredSite, site_version
@@ -102,14 +103,17 @@ def _cleaners(inspected: dict[str, Standing], depot: "Depot", moment: float) -> 
             continue
         standing = inspected.get(name, Standing(name, "cleaner", name, None))
         if (verdict := standing.verdict) is None:
-            standing.problems["overdue"] = "no inspection on record"
+            standing.problems["overdue"] = msg("no inspection on record")
         else:
             days = (local_day(moment, depot.timezone) - local_day(verdict.due or moment, depot.timezone)).days
             if days > 0:
-                standing.problems["overdue"] = f"overdue by {days} day{'s' * (days > 1)}"
+                standing.problems["overdue"] = msgn("overdue by {count} day", "overdue by {count} days", days)
             measured = next(each["value"] for each in verdict.findings if each["quantity"] == EFFICIENCY)
             if (claim := cleaner.claim(depot)) and not not_above(claim.value, measured):
-                standing.problems["below_claim"] = (
-                    f"captures {measured:.4g} %, and sources.{cleaner.serves} claims {claim.value:.4g} %"
+                standing.problems["below_claim"] = msg(
+                    "captures {measured:.4g} %, and sources.{source} claims {claimed:.4g} %",
+                    measured=measured,
+                    source=cleaner.serves,
+                    claimed=claim.value,
                 )
         yield standing
