@@ -52,7 +52,7 @@ class Solution:
     bound: float
     """Proven: no plan has a lower share."""
     is_least_change: bool
-    """Whether no plan with this share is proven to move fewer minutes."""
+    """Whether it is proven that no plan with this share moves fewer minutes."""
 
 
 class NoPlan(Exception):
@@ -85,7 +85,7 @@ def solve(
     later: int,
     within: range,
     enough: float = 0.0,
-    seconds: float = 8.0,
+    seconds: float = 7.0,
 ) -> Solution:
     """The lowest share, though none lower than `enough` is sought; then the fewest minutes that give it."""
     problem = _Problem(loads, moves, earlier, later, within)
@@ -97,9 +97,9 @@ def solve(
     if not problem.count or problem.is_hopeless:
         raise NoPlan(True)
     gap = _GAP * (len(moves) > _EXACT_UP_TO)
-    minutes, bound = problem.lowest_share(start if is_sound else None, floor, gap, seconds / 2)
+    minutes, bound = problem.lowest_share(start if is_sound else None, floor, gap, seconds * 0.6)
     allowed = max(enough, problem.share(minutes)) * (1 + _SLACK)
-    minutes, is_least = problem.fewest_minutes(problem.eased(minutes, allowed), allowed, gap, seconds / 2)
+    minutes, is_least = problem.fewest_minutes(problem.eased(minutes, allowed), allowed, seconds * 0.4)
     share = problem.share(minutes)
     return Solution(minutes, share, min(share, bound if bound > enough else problem.fixed_share), is_least)
 
@@ -192,7 +192,9 @@ class _Problem:
         """The number that have left never falls."""
         minutes, rows = np.unique(np.concatenate([kind.minutes + 1, kind.minutes]), return_inverse=True)
         leaving = np.diff(kind.left, prepend=0)[minutes].astype(np.float64)
-        self._add_rows(rows, np.tile(kind.columns, 2), np.concatenate([kind.signs, -kind.signs]) * 1.0, leaving)
+        self._add_rows(
+            rows, np.tile(kind.columns, 2), np.concatenate([kind.signs, -kind.signs]) * 1.0, leaving
+        )
 
     def _shares(self, minutes: Sequence[int], is_hard: bool) -> float:
         sums = zip(self._loads, window_sums(self._loads, self._moves, minutes), strict=True)
@@ -213,11 +215,9 @@ class _Problem:
             raise NoPlan(is_proven)
         return minutes, max(floor, bound / _SCALE)
 
-    def fewest_minutes(
-        self, start: list[int], share: float, gap: float, seconds: float
-    ) -> tuple[list[int], bool]:
+    def fewest_minutes(self, start: list[int], share: float, seconds: float) -> tuple[list[int], bool]:
         costs = np.append(np.ones(self.count), 0.0)
-        minutes, bound, _ = self._run(costs, (share, share), start, gap, seconds)
+        minutes, bound, _ = self._run(costs, (share, share), start, 0.0, seconds)
         if minutes is None or self.share(minutes) > share * (1 + 1e-7):
             minutes = start
         moved = sum(abs(new - move.minute) for new, move in zip(minutes, self._moves, strict=True))
@@ -226,9 +226,14 @@ class _Problem:
     def eased(self, minutes: list[int], share: float) -> list[int]:
         """Each departure as near its own time as the caps allow: a good start for the search."""
         minutes, sums = list(minutes), window_sums(self._loads, self._moves, minutes)
-        room = [load.caps * (1 if load.is_hard else share) - s for load, s in zip(self._loads, sums, strict=True)]
+        room = [
+            load.caps * (1 if load.is_hard else share) - s for load, s in zip(self._loads, sums, strict=True)
+        ]
         shapes = [
-            [np.convolve(pattern, np.ones(load.window)) for pattern, load in zip(m.patterns, self._loads, strict=True)]
+            [
+                np.convolve(pattern, np.ones(load.window))
+                for pattern, load in zip(m.patterns, self._loads, strict=True)
+            ]
             for m in self._moves
         ]
 
