@@ -1,12 +1,13 @@
 """Every source type and vehicle category. Each package lists its own."""
 
-from calculators import labs, motor_shops, rail_shops, road, traction
+from calculators import labs, motor_shops, rail_shops, road, traction, utilities
 from calculators.core.depot import Group
 from calculators.core.source import Source
 
 SOURCES: list[type[Source]] = [
     *road.SOURCES,
     *traction.SOURCES,
+    *utilities.SOURCES,
     *motor_shops.SOURCES,
     *rail_shops.SOURCES,
     *labs.SOURCES,

@@ -9,7 +9,7 @@ from calculators.core.depot import Depot
 from calculators.core.model import Invalid, Name
 from calculators.core.result import Profile
 from calculators.core.trace import tabled
-from calculators.shapes import Amount, ByAmount, KgJob, KgPlan, Part, Spec, Workshop, need
+from calculators.shapes import Amount, ByAmount, KgJob, KgPlan, Part, Spec, Used, Workshop, need
 from factors.documents import NIIAT
 from factors.table import NONE, MissingFactor
 
@@ -35,7 +35,7 @@ class Fire(Spec):
 class ForgeJob(Fire, KgJob):
     """Fuel burnt: `kg` of coal or oil, or `m3` of gas."""
 
-    m3: Amount | None = None
+    m3: Used | None = None
     """The gas burnt."""
 
 

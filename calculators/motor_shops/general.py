@@ -1,4 +1,4 @@
-"""A source whose factors the site gives: boilers (NIIAT 1998, section 3.2) and whatever the methods omit."""
+"""A source whose factors the site gives: whatever the methods omit."""
 
 from collections.abc import Sequence
 from typing import Annotated, Any, ClassVar, Self
@@ -19,6 +19,7 @@ from calculators.shapes import (
     Spec,
     TimedJob,
     TimedPlan,
+    Used,
     Workshop,
     YearHours,
     need,
@@ -66,7 +67,7 @@ class Choice(Spec):
 class GeneralJob(Choice, TimedJob):
     """Work done: an `amount`, or a time, as its activity requires."""
 
-    amount: Amount | None = None
+    amount: Used | None = None
     """How much, in the activity's unit."""
 
 
@@ -83,7 +84,7 @@ class GeneralPlan(Choice, AmountPlan, TimedPlan):
 
 
 class General(Choice, Workshop):
-    """Anything that the methods leave out, such as a boiler or plating, with the site's own factors."""
+    """Anything that the methods leave out, such as plating, with the site's own factors."""
 
     TYPE = "general"
     METHOD = "own"

@@ -1,6 +1,6 @@
 """Painting and drying: NIIAT 1998, section 3.4."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
@@ -10,6 +10,7 @@ from calculators.core.model import Invalid, Name
 from calculators.core.result import Profile
 from calculators.core.trace import tabled
 from calculators.shapes import AmountPlan, ByAmount, Job, Part, Spec, Workshop, need, row_grams
+from calculators.shapes.stocks import Stock, Stocked
 from factors.documents import NIIAT
 from factors.table import LOST, NONE, MissingFactor, Row
 
@@ -21,6 +22,7 @@ _VAPOUR_FORMULAS = {"both": "3.4.2", "painting": "3.4.3", "drying": "3.4.4"}
 _ROUNDING_PCT = 0.5
 
 Kilograms = Annotated[float, Field(ge=0, le=1e6)]
+Applied = Annotated[float, Field(ge=-1e5, le=1e6)]
 
 
 class Coat(Spec):
@@ -38,9 +40,9 @@ class Coat(Spec):
 class PaintingJob(Coat, Job):
     """Paint and solvent used. Where the work dries in the same room, `end` is the end of drying."""
 
-    paint_kg: Kilograms | None = None
+    paint_kg: Applied | None = None
     """The paint used, before thinning."""
-    solvent_kg: Kilograms | None = None
+    solvent_kg: Applied | None = None
     """The solvent used."""
 
 
@@ -62,7 +64,7 @@ def _share(row: Row, column: str) -> float:
     return 0 if cell in (NONE, LOST) else float(cell)
 
 
-class Painting(Coat, Workshop):
+class Painting(Coat, Workshop, Stocked):
     """A paint shop, booth or drying room: paint aerosol and solvent vapours, by brand and application."""
 
     TYPE = "painting"
@@ -71,6 +73,7 @@ class Painting(Coat, Workshop):
     SPEC = Coat
     EVENTS: ClassVar = {"job": PaintingJob}
     MATERIALS: ClassVar = {"paint": MATERIALS, "solvent": MATERIALS, "application": APPLICATIONS}
+    STOCK_WORDS = ("эмал", "краск", "лак", "грунт", "раствор", "разбав", "enamel", "paint", "solvent")
     EXAMPLE = """
 [sources.paint-booth]
 type = "painting"
@@ -99,6 +102,13 @@ peak_hours = 110
 
     plan: list[PaintingPlan] = Field(default_factory=list)
     """A year's work, for estimates."""
+
+    @classmethod
+    def stocks(cls, depot: Depot) -> Iterator[Stock]:
+        for row in depot.table(MATERIALS).rows.values():
+            is_paint = row.cells.get("kind") != "solvent" and _share(row, "dry_pct") > 0
+            role = "paint" if is_paint else "solvent"
+            yield Stock(role, row.key, (row.key, *row.names), f"{role}_kg")
 
     def parts_of(self, depot: Depot, item: Any) -> Sequence[Part]:
         spec = self.spec_of(item)

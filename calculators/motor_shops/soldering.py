@@ -1,6 +1,6 @@
 """Soldering and tinning: NIIAT 1998, section 3.11."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar, Literal
 
 from pydantic import Field
@@ -11,6 +11,7 @@ from calculators.core.result import Profile
 from calculators.core.trace import given
 from calculators.motor_shops.mixed import BY_MASS, BY_TIME, MixedJob, MixedPlan
 from calculators.shapes import Area, Part, Spec, Workshop, need, paired_row, per_hour, row_grams
+from calculators.shapes.stocks import Stock, Stocked
 from factors.documents import NIIAT
 from factors.names import by_sound, suggest
 
@@ -35,7 +36,7 @@ class SolderingPlan(Joint, MixedPlan):
     """A year of one operation. With a heated iron, the method's G spreads it over `hours_per_year`."""
 
 
-class Soldering(Joint, Workshop):
+class Soldering(Joint, Workshop, Stocked):
     """A coppersmith's or electrician's bench: lead, tin, copper and zinc from soldering and tinning."""
 
     TYPE = "soldering"
@@ -45,6 +46,7 @@ class Soldering(Joint, Workshop):
     SPEC = Joint
     SHAPES = (BY_MASS, BY_TIME)
     EVENTS: ClassVar = {"job": SolderingJob}
+    STOCK_WORDS = ("припой", "solder")
     EXAMPLE = """
 [sources.radiators]
 type = "soldering"
@@ -73,6 +75,16 @@ hours_per_year = 80
 
     plan: list[SolderingPlan] = Field(default_factory=list)
     """A year's work, for estimates."""
+
+    @classmethod
+    def stocks(cls, depot: Depot) -> Iterator[Stock]:
+        for operation, _, solder in (key.partition(" ") for key in depot.table(SOLDERS).rows):
+            if operation == "heated_iron":
+                yield Stock("solder", solder, (solder,))
+
+    def accepts(self, stock: Stock) -> bool:
+        """Other operations go by time."""
+        return self.takes_materials and self.operation == "heated_iron"
 
     def parts(self, depot: Depot, spec: Any) -> Sequence[Part]:
         operation = need(spec.operation, "operation", "heated_iron, electric_iron or tinning")

@@ -1,25 +1,32 @@
 """Welding and gas cutting: NIIAT 1998, section 3.6."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import isclose
 from typing import Any, ClassVar
 
 from pydantic import Field
 
 from calculators.core.depot import Depot
-from calculators.core.model import Invalid, Name
+from calculators.core.model import Invalid, Name, Share
 from calculators.core.result import Profile
+from calculators.core.trace import given, tabled
 from calculators.motor_shops.mixed import BY_MASS, BY_TIME, MixedJob, MixedPlan
 from calculators.shapes import Part, Spec, Workshop, row_grams
+from calculators.shapes.stocks import Stocked
 from factors.documents import NIIAT
 from factors.table import LOST, NONE
 
 TABLES = {"electrode": "niiat 3.6.1", "gas": "niiat 3.6.2", "cutting": "niiat 3.6.3"}
+RULES = "welding constants"
+
+
+def _rule(depot: Depot, symbol: str, name: str) -> float:
+    return tabled(symbol, depot.table(RULES).factor(name, "value"))
 
 
 class Weld(Spec):
     electrode: Name | None = None
-    """For arc welding, the electrode's brand: a row of table 3.6.1. Give one of this, `gas` and `cutting`."""
+    """The brand of electrode or wire: a row of table 3.6.1. Give one of this, `gas` and `cutting`."""
     gas: Name | None = None
     """For gas welding, `acetylene` or `propane_butane`: a row of table 3.6.2."""
     cutting: Name | None = None
@@ -34,8 +41,8 @@ class WeldingPlan(Weld, MixedPlan):
     """A year of one electrode, gas or kind of cut. Welding's peak is the busiest day's use over its hours."""
 
 
-class Welding(Weld, Workshop):
-    """A welding shop or post: manual arc welding, gas welding and gas cutting."""
+class Welding(Weld, Workshop, Stocked):
+    """A welding shop or post: arc welding with electrodes or wire, gas welding and gas cutting."""
 
     TYPE = "welding"
     METHOD = "niiat"
@@ -46,6 +53,8 @@ class Welding(Weld, Workshop):
     SETS_ASIDE: ClassVar = dict.fromkeys(TABLES, tuple(TABLES))
     EVENTS: ClassVar = {"job": WeldingJob}
     MATERIALS: ClassVar = TABLES
+    STOCK_WORDS = ("электрод", "проволок", "свароч", "газ", "electrode", "wire")
+    STOCK_FIELDS: ClassVar = {"electrode": "kg", "gas": "kg"}
     EXAMPLE = """
 [sources.welding]
 type = "welding"
@@ -77,6 +86,13 @@ hours_per_year = 120
         },
     )
 
+    without_stubs: bool = False
+    """Whether 15% of the electrodes' mass is left out as stubs, as the Russian method of 1997 allows."""
+    settles_indoors: bool = False
+    """Whether only 0.4 of the solids that escape into the room leave it, as that method allows."""
+    local_exhaust: bool | Share = False
+    """The share of the fume that a local exhaust catches, or true for 0.8. Only that share meets the cleaner,
+    and none of it settles."""
     plan: list[WeldingPlan] = Field(default_factory=list)
     """A year's work, for estimates."""
 
@@ -91,12 +107,37 @@ hours_per_year = 120
         table = TABLES[named[0]]
         key = depot.table(table).row(getattr(spec, named[0])).key
         grams = row_grams(depot, table, key)
+        if self.without_stubs and named == ["electrode"] and depot.table(table).text(key, "form") != "wire":
+            grams = {each: value * (1 - _rule(depot, "n", "stubs")) for each, value in grams.items()}
+        if self.settles_indoors:
+            grams = {each: self._unsettled(depot, each, value) for each, value in grams.items()}
         if named == ["cutting"]:
             return [(Profile(f"{NIIAT}, formula 3.6.3", key, "h", grams), BY_TIME)]
         return [(Profile(f"{NIIAT}, formula 3.6.1", key, "kg", grams), BY_MASS)]
 
+    def _caught(self, depot: Depot) -> float:
+        if self.local_exhaust is True:
+            return _rule(depot, "h", "local_exhaust")
+        return given("h", float(self.local_exhaust))
+
+    def _unsettled(self, depot: Depot, pollutant: str, grams: float) -> float:
+        if not self.settles_indoors or depot.substances[pollutant].kind != "solid":
+            return grams
+        caught, leaves = self._caught(depot), _rule(depot, "Kгр", "leaves_the_room")
+        return grams * (caught + (1 - caught) * leaves if caught else leaves)
+
+    def captured_shares(self, depot: Depot, pollutants: Iterable[str]) -> dict[str, float]:
+        shares = super().captured_shares(depot, pollutants)
+        if not (caught := self._caught(depot)):
+            return shares
+        return {each: share * caught / self._unsettled(depot, each, 1) for each, share in shares.items()}
+
     def warnings(self, depot: Depot) -> list[str]:
-        found = super().warnings(depot)
+        found, brands = super().warnings(depot), depot.table(TABLES["electrode"])
+        named = (each.electrode for each in (self, *self.plan) if each.electrode)
+        for row in {row.key: row for row in map(brands.row, named)}.values():
+            if "borrowed" in (row.statuses.get("iron_oxide"), row.statuses.get("manganese")):
+                found.append(f"{row.key}: " + row.note)
         solids = [name for name, each in depot.substances.items() if each.kind == "solid"]
         for table in map(depot.table, TABLES.values()):
             for key, row in table.rows.items():

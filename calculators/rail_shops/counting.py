@@ -15,7 +15,7 @@ AtOnce = Annotated[int, Field(ge=0, le=10_000)]
 
 
 class TonnesJob(Job):
-    tonnes: Tonnes | None = None
+    tonnes: Annotated[float, Field(ge=-1e5, le=1e7)] | None = None
     """The mass handled or burnt."""
 
 

@@ -25,6 +25,7 @@ from calculators.shapes import (
     per_hour,
     row_grams,
 )
+from calculators.shapes.stocks import Stock, Stocked
 from factors.documents import RAIL
 from factors.table import MissingFactor
 
@@ -52,7 +53,7 @@ class SolderingPlan(Solder, KgPlan, TimedPlan):
     """Net working hours: of each iron or bath, or of the work that is counted in kg."""
 
 
-class Soldering(Solder, RailShop):
+class Soldering(Solder, RailShop, Stocked):
     """The coppersmith's shop: soldering, tinning, and pouring babbitt into bearings."""
 
     TYPE = "soldering"
@@ -62,6 +63,8 @@ class Soldering(Solder, RailShop):
     SHAPES = (ByAmount("kg"), ByTime())
     EVENTS: ClassVar = {"job": SolderingJob}
     MATERIALS: ClassVar = {"solder": SOLDERS}
+    STOCK_WORDS = ("припой", "баббит", "solder")
+    STOCK_FIELDS: ClassVar = {"solder": "kg"}
     EXAMPLE = """
 [sources.coppersmith]
 type = "soldering"
@@ -90,6 +93,13 @@ hours_per_year = 700
 
     plan: list[SolderingPlan] = Field(default_factory=list)
     """A year's work, for estimates."""
+
+    def accepts(self, stock: Stock) -> bool:
+        """Other operations go by time."""
+        return self.takes_materials and (stock.row == "babbitt" or self.operation == "heated_iron")
+
+    def job_fields(self, stock: Stock) -> dict[str, str]:
+        return {"solder": stock.row, "operation": "pouring" if stock.row == "babbitt" else "heated_iron"}
 
     def shape(self, spec: Solder) -> Shape:
         return ByTime() if spec.operation in ("electric_iron", "tinning") else ByAmount("kg", most=1e6)

@@ -8,7 +8,7 @@
 `motor_shops.parts_washing` is the pattern for a time, and `motor_shops.fuel_equipment` for an amount.
 """
 
-from calculators.shapes.amount import Amount, AmountPlan, ByAmount, KgJob, KgPlan
+from calculators.shapes.amount import Amount, AmountPlan, ByAmount, KgJob, KgPlan, Used
 from calculators.shapes.cleaning import Cleanable, Cleaned
 from calculators.shapes.cycle import ByCycle
 from calculators.shapes.job import Area, Count, Job, Plan, Shape, Spec, YearHours, need
@@ -37,6 +37,7 @@ __all__ = [
     "Stacked",
     "TimedJob",
     "TimedPlan",
+    "Used",
     "Workshop",
     "YearHours",
     "need",

@@ -11,6 +11,8 @@ from calculators.core.trace import given
 from calculators.shapes.job import HOUR_S, Job, Plan, Shape, YearHours, need
 
 Amount = Annotated[float, Field(ge=0, le=1e8)]
+Used = Annotated[float, Field(ge=-1e5, le=1e8)]
+"""A job's amount. A negative one was returned to the stores."""
 
 _LONGEST_YEAR_H = 8784
 # Plans hold round figures, so a steady rate may come out a little below its own mean.
@@ -28,7 +30,7 @@ class AmountPlan(Plan):
 
 
 class KgJob(Job):
-    kg: Amount | None = None
+    kg: Used | None = None
     """The mass used or treated."""
 
 

@@ -141,6 +141,8 @@ class Workshop(Cleaned):
         parts = self.parts_of(depot, event)
         terms = [(self.cleaned(depot, each, event.cleaner_off), shape.done(event)) for each, shape in parts]
         timed = event.seconds > 0 or all(shape.is_instant(event) for _, shape in parts)
+        # A return is no negative rate.
+        timed = timed and all(amount >= 0 for _, amount in terms)
         return Result(terms, timing=Timing.SPREAD if timed else Timing.BOOKKEEPING)
 
     def _row_year(self, depot: Depot, row: Any) -> dict[str, float]:

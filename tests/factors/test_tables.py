@@ -14,6 +14,12 @@ from factors.table import LOST, NONE, Factor, MissingFactor, load_table, table_f
 
 TABLES = list(table_files())
 DOCUMENTS = {"niiat": documents.NIIAT, "rail": documents.RAIL, "labs": documents.LABS}
+DOCUMENTS |= {
+    "boilers": "Method for boilers under 30 t/h (1999)",
+    "generators": "Method for stationary diesel units (2001)",
+    "tanks": "Guidelines for emissions from tanks (1997)",
+    "welding": "Method for welding (1997)",
+}
 HEAD = "# document: Test\n# table: 1\n# title: Test\n# unit: g\n"
 
 

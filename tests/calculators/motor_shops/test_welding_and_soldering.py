@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from calculators.core.trace import Basis
-from tests.support.workshops import fault, gross, job, peak, refusal, result, shop
+from tests.support.workshops import fault, gross, job, peak, refusal, result, shop, warnings
 
 UONI = 'electrode = "УОНИ 13/45"'
 
@@ -34,19 +34,47 @@ def test_a_year_of_cutting():
 
 def test_a_result_says_when_it_rests_on_a_restored_cell():
     site = shop("welding")
-    assert result(site, electrode="UONI 13/55", kg=1).terms[0][0].basis == Basis.RESTORED
+    assert result(site, electrode="ANO-1", kg=1).terms[0][0].basis == Basis.RESTORED
     assert result(site, electrode="UONI 13/45", kg=1).terms[0][0].basis == 0
 
 
-def test_lost_cells_are_an_error_that_one_override_mends():
-    assert "values = { hydrogen_fluoride = ..., NO2 = ..., CO = ... }" in fault(
-        "welding", 'electrode = "МР-3"'
+def test_todays_consumables():
+    site = shop("welding")
+    mr3 = {"manganese": 1.73, "iron_oxide": 9.77, "hydrogen_fluoride": 0.4}
+    assert job(site, electrode="МР-3", kg=1) == approx(mr3)
+    assert job(site, electrode="Св-08Г2С", kg=1) == approx(
+        {"iron_oxide": 7.67, "manganese": 1.9, "inorganic_dust": 0.43}
     )
-    values = 'values = { hydrogen_fluoride = 0.4, NO2 = "-", CO = "-" }'
-    own = f'[[overrides]]; table = "niiat 3.6.1"; row = "МР-3"; {values}; origin = "a whole copy"'
-    assert job(shop("welding", 'electrode = "МР-3"', rest=own), kg=1) == approx(
-        {"manganese": 1.73, "iron_oxide": 9.77, "hydrogen_fluoride": 0.4}
+    for brand in ("ОК 46.00", "АНО-21"):
+        assert job(site, electrode=brand, kg=1) == approx(mr3)
+        assert result(site, electrode=brand, kg=1).terms[0][0].basis == Basis.BORROWED
+        assert "takes the factors of МР-3" in warnings(shop("welding", f'electrode = "{brand}"'))[0]
+
+
+def test_the_printed_example_without_stubs_and_with_settling():
+    """241.36 kg over 365 hours. The print lets hydrogen fluoride settle too, but it is a gas."""
+    settings = 'electrode = "МР-3"; without_stubs = true; settles_indoors = true'
+    site = shop("welding", settings, "kg_per_year = 241.36; hours_per_year = 365")
+    assert gross(site) == approx(
+        {"iron_oxide": 802e-6, "manganese": 142e-6, "hydrogen_fluoride": 82.1e-6}, rel=2e-3
     )
+    assert peak(site) == approx(
+        {"iron_oxide": 610e-6, "manganese": 108e-6, "hydrogen_fluoride": 62.5e-6}, rel=2e-3
+    )
+    assert job(site, electrode="Св-08Г2С", kg=1)["iron_oxide"] == approx(7.67 * 0.4)
+
+
+def test_only_what_a_local_exhaust_catches_is_cleaned_and_only_the_rest_settles():
+    settings = 'electrode = "МР-3"; local_exhaust = true; capture = 0.9'
+    assert job(shop("welding", settings), kg=1)["iron_oxide"] == approx(9.77 * (0.8 * 0.1 + 0.2))
+    grams = job(shop("welding", settings + "; settles_indoors = true"), kg=1)
+    assert (grams["iron_oxide"], grams["hydrogen_fluoride"]) == approx((9.77 * (0.8 * 0.1 + 0.2 * 0.4), 0.4))
+
+
+def test_a_return_to_the_stores_is_negative_and_no_rate():
+    site = shop("welding", UONI)
+    assert job(site, kg=-2)["CO"] == approx(-26.6)
+    assert result(site, kg=-2).timing.value == "bookkeeping"
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ def test_work_with_no_end_is_bookkeeping():
         ("woodworking", SAW, {"end": None}, "missing_field: give end or hours"),
         ("woodworking", "", {}, "missing_field: give machine"),
         (RIG, PUMPS, {}, "missing_field: give kg"),
-        (RIG, PUMPS, {"kg": -1}, "invalid_field"),
+        (RIG, PUMPS, {"kg": -1e6}, "invalid_field"),
         (RIG, PUMPS, {"kg": 5e7}, "invalid_field: kg is 5e+07"),
         ("welding", 'electrode = "АНО-4"', {"kg": 1, "count": 3}, "not_applicable: count"),
         ("welding", 'cutting = "carbon_steel_5mm"', {"kg": 1}, "not_applicable: kg"),
