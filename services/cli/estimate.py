@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from factors.names import suggest
+from phrases import msg
 from services.cli import options as o
 from services.cli.output import note, print_rows
 from services.errors import CannotRun
@@ -27,9 +28,13 @@ def estimate(
 ) -> None:
     """The methods' own yearly figures, M in t/yr and G in g/s, from the plans in a site file."""
     sites = load_sites(config)
-    _must_know("site", site, [each.id for each in sites])
+    _must_know(msg("--config has no site"), site, [each.id for each in sites])
     sites = [each for each in sites if site in (None, each.id)]
-    _must_know("source", source, [name for s in sites for epoch in s.epochs for name in epoch.depot.sources])
+    _must_know(
+        msg("--config has no source"),
+        source,
+        [name for s in sites for epoch in s.epochs for name in epoch.depot.sources],
+    )
     rows = [
         row
         for each in sites
@@ -40,11 +45,19 @@ def estimate(
         and (pollutant is None or pollutant.lower() in (row["pollutant"].lower(), row["code"]))
     ]
     print_rows(rows, FIELDS, output)
-    note(*(f"Warning: {each.id}: {warning}" for each in sites for warning in warnings(each)))
+    note(
+        *(
+            msg("Warning: {place}: {warning}", place=each.id, warning=warning)
+            for each in sites
+            for warning in warnings(each)
+        )
+    )
     if not rows:
-        note("No plan gives such figures. `depotair sources TYPE` shows how to write a source's plan.")
+        note(msg("No plan gives such figures. `depotair sources TYPE` shows how to write a source's plan."))
 
 
 def _must_know(what: str, name: str | None, known: list[str]) -> None:
     if name is not None and name not in known:
-        raise CannotRun(f"--config has no {what} {name!r}; {suggest(name, dict.fromkeys(known))}")
+        raise CannotRun(
+            msg("{what} {name!r}; {advice}", what=what, name=name, advice=suggest(name, dict.fromkeys(known)))
+        )

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from factors.names import suggest
+from calculators.core.depot import Spell
+from factors.names import by_look, suggest
 from phrases import Message, msg
 from services.periods import EARLIEST
 from services.site.changes import KINDS, NAMED, overlaid
@@ -18,6 +19,7 @@ from services.site.mapping_checks import read_imports
 from services.site.parsing import out_of_bounds, parse_toml
 from services.site.schema import Change
 from services.site.site import Epoch, Site
+from services.site.vehicles import expanded
 
 __all__ = ["build_site", "parse_toml", "with_overlay"]
 
@@ -51,16 +53,23 @@ def _built(
     written = parse_toml(text, file)
     checker = Checker(written, file)
     _check_keys(checker, written, "", (*SECTIONS, "changes", "imports"))
-    checker.document = {**written, "vehicles": {**register, **checker.section("vehicles")}}
+    whole = expanded(written, register)
+    checker.document, spells, laid = whole.document, whole.spells, []
+    checker.add(whole.faults)
     for overlay in overlays:
         _check_change(checker, overlay, "", ())
-    fleet = Fleet()
-    epochs = _epochs(checker, _steps(checker), overlays, fleet)
+        laid.append(over := expanded(overlay, {}, under=whole.document))
+        checker.add(over.faults)
+        spells = _regrouped(spells, over.document["vehicles"]) | over.spells
+    fleet = Fleet(spells)
+    epochs = _epochs(checker, _steps(checker), tuple(each.document for each in laid), fleet)
     # A broken source would make every mapping of its events look broken too.
     sound = not any("sources" in fault or "groups" in fault or "fuels" in fault for fault in checker.faults)
     imports = read_imports(checker, [epoch.depot for epoch in epochs] if sound else [])
     if checker.faults:
-        raise SiteError(file, checker.faults)
+        error = SiteError(file, checker.faults)
+        error.document = written
+        raise error
     header, settings = epochs[-1].header, settings_digest(epochs)
     return Site(
         id=header.id,
@@ -71,10 +80,20 @@ def _built(
         text=text,
         register=register,
         digest=digest_of([text, register, *overlays]),
-        calculation=digest_of([settings, fleet.history([each.since for each in epochs])]),
+        calculation=digest_of([settings, fleet.history([each.since for each in epochs]), spells]),
         settings=settings,
         overlays=overlays,
+        register_warnings=tuple(whole.remarks),
     )
+
+
+def _regrouped(spells: dict[str, list[Spell]], vehicles: object) -> dict[str, list[Spell]]:
+    """An overlay's group holds for all of a vehicle's time in service."""
+    moved = set(map(by_look, vehicles)) if isinstance(vehicles, dict) else set()
+    return {
+        name: [each._replace(group=None) if by_look(each.vehicle) in moved else each for each in own]
+        for name, own in spells.items()
+    }
 
 
 def _steps(checker: Checker) -> list[_Step]:
@@ -146,7 +165,7 @@ def _settings(table: Mapping[str, Any]) -> dict[str, Any]:
 def _dated(fault: Message, since: date) -> Message:
     if since == EARLIEST:
         return fault
-    return msg("after the change from {since}: {fault}", since=since, fault=fault)
+    return msg("after the change from {since}: {fault}", since=since, fault=fault).coded("after_change")
 
 
 def _check_change(checker: Checker, change: Mapping[str, Any], place: str, undated: tuple[str, ...]) -> None:

@@ -10,7 +10,7 @@ from calculators.core.depot import HYDROCARBONS, Depot, Fuel, Group
 from calculators.core.source import Source
 from calculators.registry import GROUPS, SOURCE_TYPES
 from factors.names import suggest
-from factors.substances import Substance, substances
+from factors.substances import Substance, hydrocarbons, substances
 from factors.table import LOST, NONE, Table, load_table
 from phrases import Message, message_of, msg
 from services.site.checker import Checker as Checker
@@ -51,6 +51,7 @@ class EpochReader:
             groups=_tables(checker, "groups", _group, old.groups, before),
             sources=_tables(checker, "sources", _source, old.sources, before),
             vehicles=self._fleet.at(step),
+            spells=self._fleet.spells,
         )
         self._fleet.check(checker, everyone="groups" in changed)
         if changed & {"groups", "sources"}:
@@ -72,19 +73,24 @@ def _basics(checker: Checker) -> tuple[Header, Depot]:
     header = checker.model(Header, checker.section("site"), "site") or Header(
         id="site", timezone="UTC", monthly_mean_c=[0.0] * 12
     )
-    known = _substances(checker, substances())
+    known = _substances(checker, substances(header.country))
     return header, Depot(
         timezone=ZoneInfo(header.timezone),
         monthly_mean_c=header.monthly_mean_c,
         working_days=header.working_days,
         nox_split=header.nox_split,
-        hydrocarbons={**HYDROCARBONS, **_hydrocarbons(checker, header, known)},
+        hydrocarbons={
+            **HYDROCARBONS,
+            **hydrocarbons(header.country),
+            **_hydrocarbons(checker, header, known),
+        },
         fuels={
             name: fuel
             for name, settings, place in checker.tables("fuels")
             if (fuel := checker.model(Fuel, settings, place))
         },
         substances=known,
+        country=header.country,
         tables=_overrides(checker, known),
     )
 
@@ -208,18 +214,12 @@ def _limits(checker: Checker, depot: Depot) -> list[Limit]:
     limits = []
     seen: set[tuple[str | None, ...]] = set()
     for limit, place in checker.entries("limits", Limit):
-        with checker.at(place):
-            if limit.pollutant not in depot.substances:
-                coded = [
-                    repr(name) for name, each in depot.substances.items() if each.code == limit.pollutant
-                ]
-                if coded:
-                    raise ValueError(
-                        msg("pollutant takes an id, not a code: write {ids}", ids=" / ".join(coded))
-                    )
-                choose(msg("unknown pollutant"), limit.pollutant, depot.substances)
-            if limit.source is not None:
+        with checker.at(f"{place}.pollutant"):
+            _check_pollutant(limit.pollutant, depot.substances)
+        if limit.source is not None:
+            with checker.at(f"{place}.source"):
                 choose(msg("unknown source"), limit.source, checker.section("sources"))
+        with checker.at(place):
             source = depot.sources.get(limit.source or "")
             window = limit.window or (source.window if source else "20m")
             kinds = [limit.tonnes_per_year and "year", limit.grams_per_second and window]
@@ -229,3 +229,9 @@ def _limits(checker: Checker, depot: Depot) -> list[Limit]:
             seen |= keys
             limits.append(limit.model_copy(update={"window": window}))
     return limits
+
+
+def _check_pollutant(name: str, known: Mapping[str, Substance]) -> None:
+    if name not in known and (coded := [repr(each.id) for each in known.values() if each.code == name]):
+        raise ValueError(msg("pollutant takes an id, not a code: write {ids}", ids=" / ".join(coded)))
+    choose(msg("unknown pollutant"), name, known)

@@ -1,6 +1,7 @@
 """What is wrong with a site file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from phrases import Message, joined
 from services.errors import CannotRun
@@ -15,6 +16,8 @@ class SiteError(CannotRun):
         super().__init__(joined((_placed(fault, file) for fault in faults), "\n"))
         self.file = file
         self.faults = list(faults)
+        self.document: Mapping[str, Any] = {}
+        """What the file parsed as, if it did."""
 
 
 def _placed(fault: str, file: str) -> Message:

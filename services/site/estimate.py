@@ -1,12 +1,14 @@
-"""The methods' own yearly figures, from a site's plans."""
+"""The methods' own yearly figures from a site's plans, and what its user should know of it."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
 from calculators.core.trace import basis_of
+from phrases import Message, joined, message_of, msg
 from services.basis import basis_names
 from services.errors import CannotRun
-from services.site.site import Site
+from services.site.site import Epoch, Site
 
 FIELDS = ("site", "source", "pollutant", "code", "tonnes_per_year", "grams_per_second", "basis")
 
@@ -18,7 +20,8 @@ def estimate_rows(site: Site, day: date) -> list[dict[str, Any]]:
         try:
             estimates = source.estimate(depot)
         except ValueError as error:
-            raise CannotRun(f"site {site.id}: sources.{name}.plan: {error}") from None
+            fault = message_of(error).at(key=f"sources.{name}.plan")
+            raise CannotRun(msg("site {site}: {fault}", site=site.id, fault=fault)) from None
         for pollutant, (tonnes, peak) in sorted(estimates.items()):
             if tonnes or peak:
                 figures = (float(tonnes), None if peak is None else float(peak))
@@ -28,12 +31,35 @@ def estimate_rows(site: Site, day: date) -> list[dict[str, Any]]:
     return rows
 
 
-def warnings(site: Site) -> list[str]:
-    """What its sources want a user to know, such as an unresolved misprint."""
-    found = (
-        f"sources.{name}: {warning}"
-        for epoch in site.epochs
-        for name, source in epoch.depot.sources.items()
-        for warning in source.warnings(epoch.depot)
-    )
+def plan_faults(site: Site) -> list[Message]:
+    """Why a plan gives no estimate. Events are counted all the same."""
+    found = []
+    for epoch in _settings(site):
+        try:
+            estimate_rows(site, epoch.since)
+        except CannotRun as error:
+            found.append(error.message)
     return list(dict.fromkeys(found))
+
+
+def warnings(site: Site) -> list[str]:
+    """What its register, groups and sources want a user to know, such as an unresolved misprint."""
+    found = list(site.register_warnings)
+    for epoch in _settings(site):
+        depot = epoch.depot
+        found += depot.fleet_warnings()
+        for name, source in depot.sources.items():
+            found += [_said(warning).at(key=f"sources.{name}") for warning in source.warnings(depot)]
+    return list(dict.fromkeys(found))
+
+
+def _settings(site: Site) -> Iterator[Epoch]:
+    """Its epochs, but for those in which only vehicles or limits change."""
+    for epoch, earlier in zip(site.epochs, [None, *site.epochs], strict=False):
+        now = epoch.depot
+        if not earlier or now.groups is not earlier.depot.groups or now.sources is not earlier.depot.sources:
+            yield epoch
+
+
+def _said(text: str) -> Message:
+    return text if isinstance(text, Message) else joined([text])

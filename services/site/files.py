@@ -1,36 +1,84 @@
-"""Finding and reading site files."""
+"""Finding, reading and writing site files."""
 
-from collections.abc import Iterable
+import errno
+import os
+import shutil
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
-from services.errors import CannotRun
+from phrases import msg
+from services.errors import CannotRun, system_fault
 from services.readers.encodings import LOST, decode_whole
 from services.site.build import build_site
 from services.site.errors import SiteError
-from services.site.parsing import parse_toml
+from services.site.essence import digest_of
+from services.site.parsing import MOST_CHARACTERS, parse_toml
 from services.site.register import read_register
-from services.site.site import Site
+from services.site.site import Copy, Site
+
+
+@dataclass(frozen=True)
+class Unchecked:
+    """What a site's files hold. Reading costs far less than checking."""
+
+    text: str
+    register: Mapping[str, Any]
+    files: list[Path]
+    """The site file, then its register."""
+    copy: Copy
+
+    @property
+    def digest(self) -> str:
+        """As `Site.digest`."""
+        return digest_of([self.text, self.register])
+
+    def checked(self) -> Site:
+        return replace(build_site(self.text, self.register, str(self.files[0])), copy=self.copy)
+
+
+def files_in(path: Path) -> list[Path]:
+    """The site files of a folder, or the file itself."""
+    return sorted(path.glob("[!.]*.toml"), key=str) if path.is_dir() else [path]
 
 
 def site_paths(paths: Iterable[Path]) -> list[Path]:
     """The files that `--config` names, directly or by their folder."""
     found: list[Path] = []
     for path in paths:
-        inside = sorted(path.glob("[!.]*.toml")) if path.is_dir() else [path]
-        if not inside:
-            raise CannotRun(f"{path}: this folder holds no site file (*.toml)")
+        if not (inside := files_in(path)):
+            raise CannotRun(msg("this folder holds no site file (*.toml)").at(path))
         found += inside
-    return list({path.resolve(): path for path in found}.values())
+    return list({os.path.realpath(path): path for path in found}.values())
+
+
+def read_unchecked(path: Path) -> Unchecked:
+    try:
+        with path.open("rb") as file:
+            text = text_of(file.read(4 * MOST_CHARACTERS), str(path))
+        # A key can also be spelt with escapes.
+        name = register_name(parse_toml(text, str(path))) if "vehicles_file" in text or "\\" in text else None
+        files = [path, path.parent / name] if name else [path]
+        register = read_register(files[1]) if name else {}
+        changed = max(max(status.st_mtime, status.st_ctime) for status in map(Path.stat, files))
+    except OSError as error:
+        raise SiteError(str(path), [msg("cannot be read: {cause}", cause=system_fault(error))]) from None
+    return Unchecked(text, register, files, Copy(os.path.realpath(path), changed))
+
+
+def register_name(document: Mapping[str, Any]) -> str | None:
+    """Its `vehicles_file`, if that can be a file's name."""
+    header = document.get("site")
+    name = header.get("vehicles_file") if isinstance(header, dict) else None
+    return name if isinstance(name, str) and name and min(name) >= " " else None
 
 
 def read_site(path: Path) -> tuple[Site, list[Path]]:
     """A site, and the files that it was read from."""
-    text = _read_text(path)
-    header = parse_toml(text, str(path)).get("site")
-    name = header.get("vehicles_file") if isinstance(header, dict) else None
-    if not isinstance(name, str):
-        return build_site(text, file=str(path)), [path]
-    return build_site(text, read_register(path.parent / name), str(path)), [path, path.parent / name]
+    found = read_unchecked(path)
+    return found.checked(), found.files
 
 
 def load_sites(paths: Iterable[Path]) -> list[Site]:
@@ -38,19 +86,45 @@ def load_sites(paths: Iterable[Path]) -> list[Site]:
     for path in site_paths(paths):
         site, _ = read_site(path)
         if site.id in sites:
-            raise SiteError(str(path), [f"site.id: {site.id!r} is also the id in {sites[site.id][1]}"])
+            raise twins(site.id, path, sites[site.id][1])
         sites[site.id] = site, path
     return [site for site, _ in sites.values()]
 
 
-def _read_text(path: Path) -> str:
-    try:
-        text = decode_whole(path.read_bytes())
-    except OSError as error:
-        raise SiteError(str(path), [f"cannot be read: {error.strerror}"]) from None
-    for number, line in enumerate(text.split("\n"), 1):
+def twins(site: str, path: Path, other: Path) -> SiteError:
+    return SiteError(
+        str(path), [msg("{id!r} is also the id in {file}", id=site, file=str(other)).at(key="site.id")]
+    )
+
+
+def text_of(content: bytes, file: str) -> str:
+    """In whichever encoding it was saved."""
+    text = decode_whole(content)
+    for number, line in enumerate(text.split("\n") if LOST in text else (), 1):
         if LOST in line and not line.lstrip().startswith("#"):
-            raise SiteError(
-                str(path), [f"line {number}: the encoding cannot be told; save the file as UTF-8"]
-            )
+            fault = msg("line {line}: the encoding cannot be told; save the file as UTF-8", line=number)
+            raise SiteError(file, [fault])
     return text
+
+
+def write_site(path: Path, text: str) -> None:
+    """As UTF-8, with the line ends that the file had. No reader sees half of it. Raises OSError."""
+    path = path.resolve()
+    with path.open("r+b") as file:  # Replacing it would pass over its being read-only.
+        content = text.replace("\n", "\r\n" if b"\r" in file.read(10_000) else "\n").encode()
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        with draft.open("wb") as written:
+            written.write(content)
+            written.flush()
+            os.fsync(written.fileno())
+        shutil.copymode(path, draft)
+        draft.replace(path)
+    except OSError as error:
+        # A container may be given the file alone, and not its folder.
+        if error.errno not in (errno.EBUSY, errno.EACCES, errno.EROFS):
+            raise
+        path.write_bytes(content)
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -1,12 +1,14 @@
 """Each vehicle's group through a site's history, kept once however many changes there are."""
 
 from bisect import bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from itertools import islice
+from itertools import islice, pairwise
 from operator import itemgetter
 from typing import Any
 
+from calculators.core.depot import Spell
 from factors.names import by_look
 from phrases import msg
 from services.site.checker import Checker, choose
@@ -21,7 +23,8 @@ _Moves = list[tuple[int, str | None]]
 class Fleet:
     """Steps are numbered as the site's epochs are, and made in that order."""
 
-    def __init__(self) -> None:
+    def __init__(self, spells: Mapping[str, Sequence[Spell]]) -> None:
+        self.spells = spells
         self.spellings: dict[str, str] = {}
         """Each vehicle's first spelling, by its look."""
         self._moves: dict[str, _Moves] = {}
@@ -92,6 +95,20 @@ class Fleet:
                 self._members.setdefault(group, {})[name] = self._joined[group] = None
 
 
+def group_sizes(registers: Sequence[Mapping[str, str]]) -> Iterator[Counter[str]]:
+    """Of each of one site's epochs, in order. Each is the one before it, altered."""
+    (first, *_), sizes = registers, Counter[str]()
+    assert isinstance(first, _Vehicles)
+    moved: defaultdict[int, Counter[str]] = defaultdict(Counter)
+    for moves in first.moves.values():
+        for (_, old), (step, new) in pairwise([(0, None), *moves]):
+            moved[step][old or ""] -= 1
+            moved[step][new or ""] += 1
+    for step in range(len(registers)):
+        sizes.update(moved[step])
+        yield sizes
+
+
 def _key(vehicle: str) -> str:
     return f'vehicles."{vehicle[:80]}"'
 
@@ -103,10 +120,10 @@ def _check_group(checker: Checker, vehicle: str, group: object) -> None:
 
 class _Vehicles(Mapping[str, str]):
     def __init__(self, moves: Mapping[str, _Moves], step: int) -> None:
-        self._moves, self._step = moves, step
+        self.moves, self._step = moves, step
 
     def _group(self, name: Any) -> str | None:
-        if not (moves := self._moves.get(name)):
+        if not (moves := self.moves.get(name)):
             return None
         if moves[-1][0] <= self._step:
             return moves[-1][1]
@@ -122,7 +139,7 @@ class _Vehicles(Mapping[str, str]):
         return self._group(name) is not None
 
     def __iter__(self) -> Iterator[str]:
-        return filter(self._group, self._moves)
+        return filter(self._group, self.moves)
 
     def __len__(self) -> int:
         return sum(1 for _ in self)

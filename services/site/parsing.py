@@ -88,4 +88,4 @@ def _syntax_fault(text: str, error: str) -> Message:
     )
     written = lines[line - 1][:500].partition("#")[0]
     advice = next((advice for slip, advice in _SLIPS.items() if re.search(slip, written)), None)
-    return joined([fault, advice], "; ") if advice else fault
+    return (joined([fault, advice], "; ") if advice else fault).coded("invalid_toml")

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 from calculators.core.depot import Depot
@@ -41,6 +41,15 @@ class Epoch:
         return value
 
 
+class Copy(NamedTuple):
+    """The file that a site was read from."""
+
+    path: str
+    """Resolved."""
+    changed: float
+    """When it, or its register, was last written or put there."""
+
+
 @dataclass(frozen=True)
 class Site:
     id: str
@@ -61,6 +70,7 @@ class Site:
     overlays: tuple[Mapping[str, Any], ...] = ()
     """What `with_overlay` has laid over the file."""
     register_warnings: tuple[str, ...] = ()
+    copy: Copy | None = field(default=None, compare=False)
 
     @property
     def depot(self) -> Depot:
