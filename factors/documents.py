@@ -7,6 +7,7 @@ from phrases import Message, joined, msg
 NIIAT = msg("NIIAT 1998")
 RAIL = msg("ТКП 17.08-12-2008")
 LABS = msg("BelGUT 2017")
+BOILERS = msg("Method for boilers under 30 t/h (1999)")
 SITE_FILE = msg("site file")
 
 

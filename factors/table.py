@@ -4,7 +4,8 @@ A file starts with `# document:`, `# table:`, `# title:` and `# unit:` lines; `#
 column its own unit, and any other `#` line is a remark. The first column is the row's key. Optional
 columns: `name` (as printed, several separated by `|`), `unit` (the row's own), `note`, and `status`: one
 `Status` for the row, or cell by cell as `restored: CO NOx; unresolved: SO2`. A `# status:` line gives that
-of all other cells, which is otherwise `read`. A new method is a new folder.
+of all other cells, which is otherwise `read`. A note may go cell by cell too: `CO NOx: why | SO2: why`.
+A new method is a new folder.
 A cell holds a number, text, `-` where the method gives no emission, or `?` where the value is lost.
 """
 
@@ -17,11 +18,11 @@ from typing import Literal, cast, get_args
 
 from factors.documents import LABS, SITE_FILE, cite_section, cite_table
 from factors.names import FEW, by_look, by_sound, nearest, suggest
-from phrases import DepotairError, Message, msg, phrase
+from phrases import DepotairError, Message, joined, msg, phrase
 
 Status = Literal[
     "read",  # Legible in our copy of the method.
-    "confirmed",  # Borne out by a second copy or by a printed result.
+    "confirmed",  # Damaged or second-hand, and borne out by a second copy or a printed result.
     "restored",  # Damaged in our copy, and worked out.
     "unresolved",  # Probably a misprint, and kept as printed.
     "one_source",  # From one second-hand source.
@@ -78,6 +79,7 @@ class Row:
     note: str = ""
     statuses: Mapping[str, Status] = field(default_factory=dict)
     origins: Mapping[str, str] = field(default_factory=dict)
+    """The notes of single cells, in place of the row's."""
 
 
 @dataclass(frozen=True)
@@ -231,11 +233,23 @@ def _row(key: str, record: Mapping[str, str], columns: tuple[str, ...], usual: s
         if status not in get_args(Status) or not set(cells.split()) <= set(columns):
             raise ValueError(msg("row {row!r} has the unreadable status {status!r}", row=key, status=part))
         statuses |= dict.fromkeys(cells.split() or columns, cast(Status, status))
+    note, origins = _notes(record.get("note", ""), columns)
     return Row(
         key=key,
         cells={column: record[column] or NONE for column in columns},
         names=tuple(name for name in record.get("name", "").split("|") if name),
         unit=record.get("unit", ""),
-        note=phrase(note) if (note := record.get("note")) else "",
+        note=note,
         statuses=statuses,
+        origins=origins,
     )
+
+
+def _notes(text: str, columns: tuple[str, ...]) -> tuple[str, dict[str, str]]:
+    """The row's whole note, and each cell's own if it goes cell by cell."""
+    parts = [part.partition(": ") for part in text.split(" | ")]
+    if not all(why and set(cells.split()) <= set(columns) for cells, _, why in parts):
+        return text and phrase(text), {}
+    own = {cell: phrase(why) for cells, _, why in parts for cell in cells.split()}
+    whole = joined((cells + ": " + phrase(why) for cells, _, why in parts), " | ")
+    return whole, dict.fromkeys(columns, "") | own

@@ -19,7 +19,8 @@ from calculators.core.events import Event
 from calculators.core.model import Invalid, Model
 from calculators.core.result import Estimate, Result, Term
 from calculators.core.settings import SourceSettings
-from calculators.core.trace import Choice, given
+from calculators.core.trace import Choice, by_default, given
+from factors.documents import BOILERS
 from factors.names import FEW, by_look, suggest
 from factors.substances import Substance, substances
 from factors.table import Table, load_table
@@ -27,6 +28,7 @@ from phrases import Message, msg, msgn
 
 DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 HYDROCARBONS = {"petrol": "petrol", "diesel": "kerosene", "cng": "methane", "lpg": "petrol"}
+NOX_SPLIT = (0.8, 0.13)
 _MEMO_SIZE = 4096
 _NUMBER = re.compile(r"0*([1-9]\d*)(?:[.,]0+)?")
 
@@ -132,7 +134,7 @@ class Depot:
     timezone: ZoneInfo
     monthly_mean_c: Sequence[float]
     working_days: Sequence[float] = DAYS_IN_MONTH
-    nox_split: Sequence[float] = (0.8, 0.13)
+    nox_split: Sequence[float] = NOX_SPLIT
     hydrocarbons: Mapping[str, str] = field(default_factory=lambda: HYDROCARBONS)
     """The substance that a road engine's CH is reported as, by fuel."""
     fuels: Mapping[str, Fuel] = field(default_factory=dict)
@@ -232,9 +234,15 @@ class Depot:
         """The same grams, with a method's "NOx" as NO2 and NO."""
         split = {pollutant: value for pollutant, value in grams.items() if pollutant != "NOx"}
         if "NOx" in grams:
-            for pollutant, share in zip(("NO2", "NO"), self.nox_split, strict=True):
-                if share:
-                    split[pollutant] = grams["NOx"] * given(f"share_{pollutant}", share)
+            for pollutant, share, usual in zip(("NO2", "NO"), self.nox_split, NOX_SPLIT, strict=True):
+                symbol = f"share_{pollutant}"
+                if share == usual:
+                    note = msg(
+                        "the usual split of NOx, which practice applies to any source; nox_split changes it"
+                    )
+                    split[pollutant] = grams["NOx"] * by_default(symbol, share, "", BOILERS, note)
+                elif share:
+                    split[pollutant] = grams["NOx"] * given(symbol, share)
         return split
 
 

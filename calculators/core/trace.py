@@ -101,6 +101,11 @@ def tabled(symbol: str, factor: Factor) -> Value:
     return value
 
 
+def by_default(symbol: str, number: float, unit: str, document: str, note: str = "") -> Value:
+    """A built-in default, with the document that gives it."""
+    return tabled(symbol, Factor(number, unit, document, note=note))
+
+
 def marked(symbol: str, factor: Factor, status: Status, why: str) -> Value:
     """A factor taken on other grounds than its table's, such as borrowed. It keeps its own mark too."""
     note = why
@@ -129,7 +134,7 @@ def origin_of(value: Value) -> Message:
         return msg("the event or the site file")
     parts: list[str] = [factor.document]
     if factor.table:
-        is_table = not factor.table.startswith(("section", "formula", "appendix"))
+        is_table = not factor.table.startswith(("section", "formula", "appendix", "text"))
         parts.append(msg("table {number}", number=factor.table) if is_table else factor.table)
     if factor.row:
         parts.append(msg("row {row}", row=factor.row))

@@ -12,6 +12,7 @@ from calculators.road.rates import Rates, constant
 from calculators.road.source import RoadEvent, profile_of, road_group
 from calculators.road.visits import VisitSource
 from calculators.shapes.cleaning import Cleanable
+from phrases import msgc
 
 
 def exhaust_check_grams(
@@ -73,8 +74,8 @@ visits_in_peak = 4
 
         # The test goes by the vehicle's own engine, whatever factors it borrows.
         if road_group(depot, name).fuel(depot) == "diesel":
-            return profile_of(depot, name, diesel, "3.15.3", "smoke check")
-        return profile_of(depot, name, petrol, "3.15.1", "exhaust check")
+            return profile_of(depot, name, diesel, "3.15.3", msgc("activity", "smoke check"))
+        return profile_of(depot, name, petrol, "3.15.1", msgc("activity", "exhaust check"))
 
     def check(self, depot: Depot) -> None:
         super().check(depot)

@@ -16,6 +16,7 @@ from calculators.road.rates import Rates, Season, season_of
 from calculators.road.source import GroupPlan, Km, RoadEvent, RoadSource, Vehicles, profile_of, worst_of
 from calculators.road.traffic import HOUR_S, WorkingDay, evenly, fleet_size, rush, vehicles
 from calculators.road.warmup import Storage
+from phrases import msgc
 
 Direction = Literal["out", "in"]
 
@@ -90,7 +91,9 @@ passes_per_day = 40
     @cached
     def _pass(self, depot: Depot, name: str, season: Season) -> Profile:
         km = given("L", self.length_km, "km")
-        return profile_of(depot, name, lambda rates: pass_grams(rates, km), "2.11", "pass", season)
+        return profile_of(
+            depot, name, lambda rates: pass_grams(rates, km), "2.11", msgc("activity", "pass"), season
+        )
 
     def calculate(self, event: Any, depot: Depot, month: int) -> Result:
         name, basis = self.group_of(event, depot)

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
+from calculators import titles
 from calculators.core.depot import Depot, cached
 from calculators.core.events import Event
 from calculators.core.fuel import FuelDispensed
@@ -16,7 +17,8 @@ from calculators.core.source import Draft, VehicleSource
 from calculators.core.trace import given, tabled
 from calculators.road.source import road_group, road_groups
 from calculators.road.traffic import HOUR_S, evenly, fleet_size, registered, working_day
-from factors.documents import LABS
+from factors.documents import LABS, cite_table
+from phrases import msg
 
 _TABLE = "labs A.9"
 _GASES = ("cng", "lpg", "gas")
@@ -74,14 +76,21 @@ litres_per_year = 900000
         if (row := _row(depot, fuel)) is None:
             raise Invalid(
                 "unknown_fuel",
-                f"table А.9 gives no CO2 for {fuel!r}: call the fuel diesel, petrol, {', '.join(_GASES)}; "
-                f'or add [[overrides]] with table = "{_TABLE}", row = "{fuel}", values = {{ CO2 = ... }} '
-                "in g/kg, and its origin",
+                msg(
+                    "table А.9 gives no CO2 for {fuel!r}: call the fuel diesel, petrol, {gases}; "
+                    'or add [[overrides]] with table = "{table}", row = "{fuel}", values = {{ CO2 = ... }} '
+                    "in g/kg, and its origin",
+                    fuel=fuel,
+                    gases=", ".join(_GASES),
+                    table=_TABLE,
+                ),
             )
         grams: float = tabled("g", depot.table(_TABLE).factor(row, "CO2"))
         if density is not None:
             grams = grams * given("density", density, "kg/l")
-        return Profile(f"{LABS}, table А.9", fuel, "kg" if density is None else "l", {"CO2": grams})
+        return Profile(
+            cite_table(LABS, "А.9"), titles.choice(fuel), "kg" if density is None else "l", {"CO2": grams}
+        )
 
     def calculate(self, event: Any, depot: Depot, month: int) -> Result:
         density = event.density(depot)
@@ -98,9 +107,13 @@ litres_per_year = 900000
         if row.kg_per_year is not None and row.litres_per_year is None:
             return self._profile(depot, row.fuel, None), given("kg_per_year", row.kg_per_year, "kg")
         if row.litres_per_year is None or row.kg_per_year is not None:
-            raise ValueError(f"the plan for {row.fuel} needs either litres_per_year or kg_per_year")
+            raise ValueError(
+                msg("the plan for {fuel} needs either litres_per_year or kg_per_year", fuel=row.fuel)
+            )
         if density is None:
-            raise ValueError(f"litres_per_year needs density_kg_per_l under [fuels.{row.fuel}]")
+            raise ValueError(
+                msg("litres_per_year needs density_kg_per_l under [fuels.{fuel}]", fuel=row.fuel)
+            )
         return self._profile(depot, row.fuel, density), given("litres_per_year", row.litres_per_year, "l")
 
     def estimate(self, depot: Depot) -> Mapping[str, Estimate]:
@@ -116,7 +129,7 @@ litres_per_year = 900000
     def warnings(self, depot: Depot) -> list[str]:
         if _known_fuels(depot):
             return []
-        return ["no event here can be counted until [fuels] has diesel, petrol, cng or lpg"]
+        return [msg("no event here can be counted until [fuels] has diesel, petrol, cng or lpg")]
 
     def simulate(self, depot: Depot, day: date, random: Random) -> Iterator[Draft]:
         if (working := working_day(depot, day)) is None:

@@ -11,7 +11,7 @@ from calculators.core.trace import given, tabled
 from calculators.road.parking import Parking
 from calculators.road.parking_events import ParkingPlan
 from calculators.road.source import Km, Vehicles, road_group
-from factors.table import LOST
+from phrases import msg
 
 _TABLE = "niiat 2.21"
 
@@ -28,7 +28,7 @@ class MultistoreyPlan(ParkingPlan):
 
 class MultistoreyParking(Parking):
     """Parking on several floors. Some of table 2.21's factors for going up are illegible in our copy of the
-    method, so the site file must give those that its vehicles need."""
+    method, and are given from memory."""
 
     TYPE = "multistorey_parking"
     STATIONARY = True
@@ -54,12 +54,6 @@ group = "car"
 exits_per_day = 120
 exits_in_peak = 40
 entries_in_peak = 5
-
-[[overrides]]
-table = "niiat 2.21"
-row = "petrol-up"
-values = { CH = 2.0, NOx = 3.0 }
-origin = "Unverified example: replace with table 2.21 of your own copy of the method"
 """
     EXAMPLE_EVENTS: ClassVar[tuple[Mapping[str, Any], ...]] = (
         {"source": "garage", "type": "parking_exit", "time": "2026-01-15T07:50:00", "group": "car"},
@@ -87,28 +81,25 @@ origin = "Unverified example: replace with table 2.21 of your own copy of the me
         yield from super().peak_terms(depot, month)
         for row in self.plan:
             if row.entries_in_peak is not None:
-                yield self.entry_profile(depot, row.group), given("entries_in_peak", row.entries_in_peak)
+                yield (
+                    self.entry_profile(depot, row.group, row.idle_min),
+                    given("entries_in_peak", row.entries_in_peak),
+                )
 
     def check(self, depot: Depot) -> None:
         super().check(depot)
-        table = depot.table(_TABLE)
-        lost: dict[str, dict[str, None]] = {}
-        for name in self.served(depot):
-            group = road_group(depot, name)
-            row = f"{group.engine_row(depot)}-up"
-            for pollutant in group.table_factors(depot):
-                if table.text(row, pollutant) == LOST:
-                    lost.setdefault(row, {})[f"{pollutant} = ..."] = None
-        if lost:
-            entries = (
-                f'[[overrides]] with table = "{_TABLE}", row = "{row}", values = {{ {", ".join(cells)} }}'
-                for row, cells in lost.items()
-            )
-            raise ValueError(
-                "some of table 2.21's factors for going up a ramp are illegible in our copy of the method, "
-                f"and we do not guess them. Take them from yours, and add {'; and '.join(entries)}; "
-                "each with its origin. If some groups never park here, name the others in a plan"
-            )
         for name in self.served(depot):
             self.exit_profile(depot, name, 1)
             self.entry_profile(depot, name)
+
+    def warnings(self, depot: Depot) -> list[str]:
+        found = super().warnings(depot)
+        rows = {f"{road_group(depot, name).engine_row(depot)}-up" for name in self.served(depot)}
+        if any("from_memory" in depot.table(_TABLE).row(row).statuses.values() for row in rows):
+            found.append(
+                msg(
+                    "some of table 2.21's factors for going up a ramp are from memory; check them against "
+                    "your copy of the method, and correct them under [[overrides]]"
+                )
+            )
+        return found

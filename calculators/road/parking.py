@@ -11,7 +11,7 @@ from calculators.core.events import Event
 from calculators.core.model import Invalid
 from calculators.core.result import Profile, Result, Term, emitted
 from calculators.core.source import Draft
-from calculators.core.trace import given
+from calculators.core.trace import by_default, given
 from calculators.road.examples import CITY_BUS
 from calculators.road.parking_day import parking_day
 from calculators.road.parking_events import IDLE_MIN, ParkingEntry, ParkingExit, ParkingPlan, ParkingWarmup
@@ -19,6 +19,17 @@ from calculators.road.rates import Rates, Season, constant, season_of
 from calculators.road.source import IndoorSource, Km, profile_of, road_group, worst_of
 from calculators.road.traffic import WorkingDay, fleet_size
 from calculators.road.warmup import Storage, band_of, is_warmed_periodically, warmup_minutes
+from factors.documents import NIIAT, cite_section, either
+from phrases import msg, msgc
+
+_SECTION = cite_section(NIIAT, "2")
+_USUAL_IDLING = by_default("t_idle", IDLE_MIN, "min", _SECTION)
+_ACTIVITIES = {
+    "exit": msgc("activity", "exit"),
+    "entry": msgc("activity", "entry"),
+    "warm-up": msgc("activity", "warm-up"),
+    "idling": msgc("activity", "idling"),
+}
 
 
 def exit_grams(rates: Rates, warmup_min: float, distance_km: float, idle_min: float) -> float:
@@ -113,18 +124,25 @@ exits_in_peak = 12
             return [(self._exit_profile(depot, name, season, band), event.count)]
         # Measured times are endlessly various, so they go in the amounts and not in the cached profiles.
         minutes = self._warmup_min(depot, name, band, event.warmup_min)
+        idle_min = _USUAL_IDLING if event.idle_min == IDLE_MIN else event.idle_min
         return [
             (self._part(depot, name, "warm-up", season), event.count * minutes),
             (self._part(depot, name, "exit", season), event.count),
-            (self._part(depot, name, "idling"), event.count * event.idle_min),
+            (self._part(depot, name, "idling"), event.count * idle_min),
         ]
 
     def _warmup_min(self, depot: Depot, name: str, band: float, measured: float | None = None) -> float:
         group = road_group(depot, name)
         minutes = warmup_minutes(group, depot, self.storage, band) if measured is None else measured
         if self.periodic_warmups_in_exit and is_warmed_periodically(group, self.storage, band):
-            minutes = minutes + given("n_periodic", self.periodic_warmups_per_night) * _periodic_min(depot)
+            minutes = minutes + self._periodic_warmups() * _periodic_min(depot)
         return minutes
+
+    def _periodic_warmups(self) -> float:
+        if "periodic_warmups_per_night" in self.model_fields_set:
+            return given("n_periodic", self.periodic_warmups_per_night)
+        note = msg("note 2 of table 2.20, in the first edition, says 2 or 3")
+        return by_default("n_periodic", self.periodic_warmups_per_night, "", _SECTION, note)
 
     def _season(self, depot: Depot, month: int) -> Season:
         """Profiles are kept by season, not by month, so that a worker's memory stays level over a year."""
@@ -143,11 +161,22 @@ exits_in_peak = 12
         unit: str,
     ) -> Profile:
         heating = self.storage == "open_heated"
-        return profile_of(depot, name, formula, self.EXIT_FORMULA, activity, season, heating, unit)
+        return profile_of(
+            depot, name, formula, self.EXIT_FORMULA, _ACTIVITIES[activity], season, heating, unit
+        )
 
     @cached
-    def _exit_profile(self, depot: Depot, name: str, season: Season, band: float) -> Profile:
-        warmup_min, idle_min = self._warmup_min(depot, name, band), given("t_idle", IDLE_MIN, "min")
+    def _exit_profile(
+        self,
+        depot: Depot,
+        name: str,
+        season: Season,
+        band: float,
+        planned: float | None = None,
+        idling: float = IDLE_MIN,
+    ) -> Profile:
+        measured = None if planned is None else given("t_warmup", planned, "min")
+        warmup_min, idle_min = self._warmup_min(depot, name, band, measured), _idle_min(idling)
 
         def formula(rates: Rates) -> float:
             return exit_grams(
@@ -156,20 +185,21 @@ exits_in_peak = 12
 
         return self._leaving(depot, name, season, formula, "exit", "vehicle")
 
-    def exit_profile(self, depot: Depot, name: str, month: int) -> Profile:
-        """One exit at the month's mean temperature."""
+    def exit_profile(self, depot: Depot, name: str, month: int, row: ParkingPlan | None = None) -> Profile:
+        """One exit at the month's mean temperature, with the times of a plan's row."""
         band = band_of(depot.monthly_mean_c[month - 1])
-        return self._exit_profile(depot, name, self._season(depot, month), band)
+        times = (row.warmup_min, row.idle_min) if row else ()
+        return self._exit_profile(depot, name, self._season(depot, month), band, *times)
 
     @cached
-    def entry_profile(self, depot: Depot, name: str) -> Profile:
+    def entry_profile(self, depot: Depot, name: str, idling: float = IDLE_MIN) -> Profile:
         """A returning engine is warm in every season: amendment 19."""
-        idle_min = given("t_idle", IDLE_MIN, "min")
+        idle_min = _idle_min(idling)
 
         def formula(rates: Rates) -> float:
             return entry_grams(rates, self.distance_km(depot, name, rates.pollutant, False), idle_min)
 
-        return profile_of(depot, name, formula, self.ENTRY_FORMULA, "entry")
+        return profile_of(depot, name, formula, self.ENTRY_FORMULA, _ACTIVITIES["entry"])
 
     @cached
     def _part(self, depot: Depot, name: str, activity: str, season: Season = "warm") -> Profile:
@@ -183,9 +213,9 @@ exits_in_peak = 12
         if activity == "exit":
             return self._leaving(depot, name, season, drive, activity, "vehicle")
         if activity == "entry":
-            return profile_of(depot, name, drive, self.ENTRY_FORMULA, activity)
-        number = f"{self.EXIT_FORMULA} or {self.ENTRY_FORMULA}"
-        return profile_of(depot, name, lambda rates: rates.idle, number, activity, unit="min")
+            return profile_of(depot, name, drive, self.ENTRY_FORMULA, _ACTIVITIES[activity])
+        number = either((self.EXIT_FORMULA, self.ENTRY_FORMULA))
+        return profile_of(depot, name, lambda rates: rates.idle, number, _ACTIVITIES[activity], unit="min")
 
     def night_warmups(self, depot: Depot, name: str, month: int) -> int:
         """A bus's periodic warm-ups that its exit does not count, at the month's mean temperature."""
@@ -198,16 +228,16 @@ exits_in_peak = 12
         for row in self.plan:
             for month in self.working_months(depot):
                 trips = given("exits_per_day", row.exits_per_day) * given("D", depot.working_days[month - 1])
-                yield self.exit_profile(depot, row.group, month), trips
-                yield self.entry_profile(depot, row.group), trips
-                if warmups := self.night_warmups(depot, row.group, month):
-                    minutes = given("n_periodic", warmups) * _periodic_min(depot)
+                yield self.exit_profile(depot, row.group, month, row), trips
+                yield self.entry_profile(depot, row.group, row.idle_min), trips
+                if self.night_warmups(depot, row.group, month):
+                    minutes = self._periodic_warmups() * _periodic_min(depot)
                     yield self._warmup(depot, row.group, month), trips * minutes
 
     def day_terms(self, depot: Depot, month: int) -> Iterator[Term]:
         for row in self._expected(depot):
-            yield self.exit_profile(depot, row.group, month), row.exits_per_day
-            yield self.entry_profile(depot, row.group), row.exits_per_day
+            yield self.exit_profile(depot, row.group, month, row), row.exits_per_day
+            yield self.entry_profile(depot, row.group, row.idle_min), row.exits_per_day
             if warmups := self.night_warmups(depot, row.group, month):
                 minutes = warmups * _periodic_min(depot)
                 yield self._warmup(depot, row.group, month), row.exits_per_day * minutes
@@ -222,7 +252,10 @@ exits_in_peak = 12
         """Formula 2.10."""
         for row in self.plan:
             if row.exits_in_peak is not None:
-                yield self.exit_profile(depot, row.group, month), given("exits_in_peak", row.exits_in_peak)
+                yield (
+                    self.exit_profile(depot, row.group, month, row),
+                    given("exits_in_peak", row.exits_in_peak),
+                )
 
     def peak_grams(self, depot: Depot) -> Mapping[str, float]:
         return worst_of(emitted(self.peak_terms(depot, month)) for month in self.working_months(depot))
@@ -230,7 +263,7 @@ exits_in_peak = 12
     def check(self, depot: Depot) -> None:
         super().check(depot)
         if not self.is_indoors and (self.capture is not None or self.stacks):
-            raise ValueError("capture and stacks are only for closed parking")
+            raise ValueError(msg("capture and stacks are only for closed parking"))
 
     def warnings(self, depot: Depot) -> list[str]:
         warmed = [name for name in self.served(depot) if road_group(depot, name).periodic_warmup]
@@ -238,13 +271,20 @@ exits_in_peak = 12
             return super().warnings(depot)
         return [
             *super().warnings(depot),
-            f"the 8-minute warm-up of {', '.join(warmed)} holds only if the night's warm-ups count too: "
-            "send them as parking_warmup events, or set periodic_warmups_in_exit = true",
+            msg(
+                "the 8-minute warm-up of {groups} holds only if the night's warm-ups count too: "
+                "send them as parking_warmup events, or set periodic_warmups_in_exit = true",
+                groups=", ".join(warmed),
+            ),
         ]
 
     def traffic(self, depot: Depot, day: WorkingDay, random: Random) -> Iterator[Draft]:
         rows = [(row, self.night_warmups(depot, row.group, day.month)) for row in self._expected(depot)]
         return parking_day(depot, day, random, rows, self.averaging_min, self.storage != "closed_heated")
+
+
+def _idle_min(minutes: float) -> float:
+    return _USUAL_IDLING if minutes == IDLE_MIN else given("t_idle", minutes, "min")
 
 
 def _periodic_min(depot: Depot) -> float:
@@ -255,5 +295,7 @@ def _minutes(event: ParkingWarmup, depot: Depot) -> float:
     if event.warmup_min is not None:
         return event.warmup_min
     if event.seconds > 24 * 3600:
-        raise Invalid("missing_field", "give warmup_min: each warm-up's length, in a span of over 24 hours")
+        raise Invalid(
+            "missing_field", msg("give warmup_min: each warm-up's length, in a span of over 24 hours")
+        )
     return event.seconds / 60 or _periodic_min(depot)

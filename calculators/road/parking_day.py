@@ -27,11 +27,13 @@ def parking_day(
     for row, warmups in rows:
         fleet = vehicles(depot, row.group, day.count(row.exits_per_day), random)
         exits = rush(len(fleet), row.exits_in_peak, _RUSH_S, window_min, random)
+        idling = row.model_dump(include={"idle_min"}, exclude_defaults=True)
+        warming = row.model_dump(include={"warmup_min"}, exclude_defaults=True)
         for who, left, back in zip(fleet, exits, evening(len(fleet), random), strict=True):
             # Air that stays in the mean's band of table 2.20 makes a year total to its estimate.
             air_c = within_band(morning_c + 0.4 * (left - _RUSH_S) / HOUR_S, band_of(mean_c))
             air = {"air_temp_c": air_c} if has_thermometer else {}
             for moment in evenly(warmups, 0, _NIGHT_ENDS_S, random):
                 yield {"type": "parking_warmup", "time": moment, **who}
-            yield {"type": "parking_exit", "time": left, **who, **air}
-            yield {"type": "parking_entry", "time": back, **who}
+            yield {"type": "parking_exit", "time": left, **who, **air, **warming, **idling}
+            yield {"type": "parking_entry", "time": back, **who, **idling}

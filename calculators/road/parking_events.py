@@ -44,3 +44,7 @@ class ParkingPlan(GroupPlan):
     """The mean number that leave on a working day: the method's α·N. Each also returns."""
     exits_in_peak: Vehicles | None = None
     """How many leave in the source's busiest window of `averaging_min`. It gives G."""
+    warmup_min: Minutes | None = None
+    """The measured warm-up time in every month, in place of table 2.20."""
+    idle_min: Minutes = IDLE_MIN
+    """How long a vehicle idles, each way."""

@@ -13,6 +13,7 @@ from calculators.road.examples import CITY_BUS
 from calculators.road.rates import Rates, constant
 from calculators.road.source import Km, profile_of
 from calculators.road.visits import Visit, VisitSource
+from phrases import msg, msgc
 
 
 def dead_end_grams(rates: Rates, distance_km: float, warmup_min: float) -> float:
@@ -65,10 +66,20 @@ visits_in_peak = 2
         km = given("S", self.distance_km, "km")
         minutes = constant(depot, "3.1", f"{self.layout}_warmup_min", "t_warmup")
         if self.layout == "dead_end":
-            return profile_of(depot, name, lambda rates: dead_end_grams(rates, km, minutes), "3.1.1", "visit")
+            return profile_of(
+                depot,
+                name,
+                lambda rates: dead_end_grams(rates, km, minutes),
+                "3.1.1",
+                msgc("activity", "visit"),
+            )
         posts = given("b", self.posts or 0)
         return profile_of(
-            depot, name, lambda rates: flow_line_grams(rates, km, minutes, posts), "3.1.3", "visit"
+            depot,
+            name,
+            lambda rates: flow_line_grams(rates, km, minutes, posts),
+            "3.1.3",
+            msgc("activity", "visit"),
         )
 
     def in_peak(self, depot: Depot, grams: float) -> float:
@@ -80,8 +91,8 @@ visits_in_peak = 2
     def check(self, depot: Depot) -> None:
         super().check(depot)
         if self.layout == "flow_line" and self.posts is None:
-            raise ValueError("a flow line needs posts, the number of posts on it")
+            raise ValueError(msg("a flow line needs posts, the number of posts on it"))
         if self.layout == "dead_end" and self.posts is not None:
             raise ValueError(
-                'posts is only for layout = "flow_line": dead-end posts do not enter the formula'
+                msg('posts is only for layout = "flow_line": dead-end posts do not enter the formula')
             )

@@ -14,6 +14,7 @@ from calculators.road.rates import constant
 from calculators.road.service_bay import dead_end_grams, flow_line_grams
 from calculators.road.source import Km, profile_of
 from calculators.road.visits import Visit, VisitSource
+from phrases import msg, msgc
 
 
 class VehicleWash(VisitSource):
@@ -53,14 +54,24 @@ visits_in_peak = 6
         km = given("S", self.distance_km, "km")
         minutes = constant(depot, "3.3", "warmup_min", "t_warmup")
         if self.layout == "dead_end":
-            return profile_of(depot, name, lambda rates: dead_end_grams(rates, km, minutes), "3.3.1", "wash")
+            return profile_of(
+                depot,
+                name,
+                lambda rates: dead_end_grams(rates, km, minutes),
+                "3.3.1",
+                msgc("activity", "wash"),
+            )
         starts = given("b", self.engine_starts or 0)
         number = "3.3.3" if self.layout == "flow_line" else "3.3.5"
         return profile_of(
-            depot, name, lambda rates: flow_line_grams(rates, km, minutes, starts), number, "wash"
+            depot,
+            name,
+            lambda rates: flow_line_grams(rates, km, minutes, starts),
+            number,
+            msgc("activity", "wash"),
         )
 
     def check(self, depot: Depot) -> None:
         super().check(depot)
         if (self.layout == "dead_end") != (self.engine_starts is None):
-            raise ValueError("a flow line or conveyor needs engine_starts, and a dead end takes none")
+            raise ValueError(msg("a flow line or conveyor needs engine_starts, and a dead end takes none"))

@@ -9,6 +9,7 @@ from calculators.core.events import Instant, VehicleEvent
 from calculators.core.fuel import FuelDispensed
 from calculators.core.model import Invalid, Name, Share
 from factors.traction import MODES, Mode, Test, Work
+from phrases import msg
 
 Kilograms = Annotated[float, Field(ge=0, le=1e8)]
 Section = Annotated[int, Field(ge=1, le=8)] | Name
@@ -24,7 +25,7 @@ class LocoFuel(FuelDispensed):
     section: Section | None = None
     """The unit's section that was fuelled: 1, 2, "А". It changes no grams."""
     test_kg: Kilograms | None = None
-    """The part of this fuel that makes up for a rheostat test. It counts at the test stand."""
+    """The part of this fuel that makes up for a rheostat test. It counts at the stand. 0 says none does."""
 
 
 class EngineRun(VehicleEvent):
@@ -48,9 +49,9 @@ class EngineRun(VehicleEvent):
         if absent == 4:
             return None
         if absent != 3:
-            raise Invalid("invalid_field", "give only one of mode, notch, load and mode_seconds")
+            raise Invalid("invalid_field", msg("give only one of mode, notch, load and mode_seconds"))
         if self.end is None:
-            raise Invalid("missing_field", "give end: modes describe a span")
+            raise Invalid("missing_field", msg("give end: modes describe a span"))
         span = self.end - self.time
         if mode is not None:
             return {mode: span}
@@ -58,14 +59,20 @@ class EngineRun(VehicleEvent):
             return {MODES[ceil(load * 4)]: span}
         if notch is not None:
             if notches is None:
-                raise Invalid("invalid_field", "notch needs the group's notches in the site file")
+                raise Invalid("invalid_field", msg("notch needs the group's notches in the site file"))
             if notch >= len(notches):
-                raise Invalid("invalid_field", f"notch {notch}: the group has 0 to {len(notches) - 1}")
+                raise Invalid(
+                    "invalid_field",
+                    msg("notch {notch}: the group has 0 to {top}", notch=notch, top=len(notches) - 1),
+                )
             return {notches[notch]: span}
         if not seconds:
-            raise Invalid("invalid_field", "mode_seconds is empty")
+            raise Invalid("invalid_field", msg("mode_seconds is empty"))
         if (total := sum(seconds.values())) > span + _SLACK_S:
-            raise Invalid("invalid_field", f"mode_seconds add up to {total:g} s in a span of {span:g} s")
+            raise Invalid(
+                "invalid_field",
+                msg("mode_seconds add up to {total:g} s in a span of {span:g} s", total=total, span=span),
+            )
         return seconds
 
 

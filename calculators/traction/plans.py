@@ -7,6 +7,7 @@ from pydantic import Field
 
 from calculators.core.result import Estimate, Profile
 from calculators.core.trace import given
+from phrases import message_of, msg
 
 Tonnes = Annotated[float, Field(ge=0, le=1e6)]
 
@@ -22,7 +23,9 @@ def each_row(plan: Iterable[_Row], estimate: Callable[[_Row], Estimates]) -> lis
         try:
             rows.append(estimate(row))
         except ValueError as error:
-            raise ValueError(f"plan row {number}: {error}") from error
+            raise ValueError(
+                msg("plan row {number}: {fault}", number=number, fault=message_of(error))
+            ) from error
     return rows
 
 

@@ -3,23 +3,30 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from calculators import titles
 from calculators.core.depot import Depot
 from calculators.core.model import Invalid
 from calculators.core.result import Profile, Term
 from calculators.core.trace import given
 from calculators.traction.formulas import grams_per_second
 from calculators.traction.group import Locomotive
-from factors.documents import RAIL
+from factors.documents import RAIL, cite_formula
 from factors.traction import MODES, TESTS, Mode
+from phrases import joined, msg, msgc
+
+
+def burning(*what: str) -> str:
+    """The activity of burning diesel fuel."""
+    return joined((msgc("activity", "diesel"), *what))
 
 
 def fuel_profile(group: Locomotive, depot: Depot, work: str, sulphur_pct: float) -> Profile:
     """One kg burnt in a kind of work."""
-    how = "1, 3 and 50" if work in TESTS else "1, 3 and 4"
+    how = ["1", "3", "50" if work in TESTS else "4"]
     if group.is_average(depot, work):
-        how = "1 and 3"
+        how = ["1", "3"]
     grams = {**group.work_factors(depot, work), **group.resolved(depot).fuel_factors(sulphur_pct)}
-    return Profile(f"{RAIL}, formulas {how}", f"diesel, {group.series}, {work}", "kg", grams)
+    return Profile(cite_formula(RAIL, *how), burning(group.series, titles.choice(work)), "kg", grams)
 
 
 @dataclass(frozen=True)
@@ -39,7 +46,7 @@ class ModeProfiles:
         if metered_kg is None:
             return terms, kg
         if metered_kg and not kg:
-            raise Invalid("invalid_field", "fuel_kg is given, but the engine ran for no time")
+            raise Invalid("invalid_field", msg("fuel_kg is given, but the engine ran for no time"))
         return [
             (self.per_kg[mode], metered_kg * (burnt / kg))
             for mode, length in seconds.items()
@@ -49,7 +56,7 @@ class ModeProfiles:
 
 def mode_profiles(group: Locomotive, depot: Depot, engines: int, sulphur_pct: float) -> ModeProfiles:
     diesel = group.resolved(depot)
-    method = f"{RAIL}, formulas 1, 3 and 4 by mode"
+    method = msg("{formulas} by mode", formulas=cite_formula(RAIL, "1", "3", "4"))
     per_second, per_kg, kg_per_second = {}, {}, {}
     for mode in MODES:
         rate = diesel.fuel_rate(mode)
@@ -57,7 +64,8 @@ def mode_profiles(group: Locomotive, depot: Depot, engines: int, sulphur_pct: fl
             rate = rate * given("sections", engines)
         factors = {**diesel.factors(mode), **diesel.fuel_factors(sulphur_pct)}
         grams = {pollutant: grams_per_second(factor, rate) for pollutant, factor in factors.items()}
-        per_second[mode] = Profile(method, f"running, {group.series}, {mode}", "s", grams)
-        per_kg[mode] = Profile(method, f"diesel, {group.series}, {mode}", "kg", factors)
+        running = joined((msgc("activity", "running"), group.series, titles.choice(mode)))
+        per_second[mode] = Profile(method, running, "s", grams)
+        per_kg[mode] = Profile(method, burning(group.series, titles.choice(mode)), "kg", factors)
         kg_per_second[mode] = float(rate) / 1000
     return ModeProfiles(per_second, per_kg, kg_per_second)

@@ -1,7 +1,7 @@
 """The diesel generators of refrigerator cars: ТКП 17.08-12-2008, 5.1.3.7 to 5.1.3.9."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from pydantic import Field
@@ -9,7 +9,7 @@ from pydantic import Field
 from calculators.core.depot import Depot
 from calculators.core.model import Name
 from calculators.core.result import Profile, emitted
-from calculators.core.trace import given, tabled
+from calculators.core.trace import given, marked
 from calculators.shapes import (
     Amount,
     ByAmount,
@@ -25,8 +25,9 @@ from calculators.shapes import (
 from calculators.traction.formulas import grams_per_second, sulphur_dioxide
 from calculators.traction.group import FuelRate, sulphur_of
 from calculators.traction.track import Power
-from factors.documents import RAIL
+from factors.documents import RAIL, cite_formula
 from factors.traction import track_class
+from phrases import msg, msgc
 
 
 class Generator(Spec):
@@ -98,8 +99,13 @@ plan = [{ hours_per_year = 1500, count = 2, kg_per_year = 48000, rated_fuel_g_pe
         hourly = {p: g * power for p, g in row_grams(depot, "rail B.7", "refrigerator_car").items()}
         sulphur = {"SO2": sulphur_dioxide(sulphur_of(depot, spec.fuel or "diesel"))}
         return [
-            (Profile(f"{RAIL}, formula 12", "refrigerator diesel running", "h", hourly), ByTime()),
-            (Profile(f"{RAIL}, formula 1", "diesel", "kg", sulphur), _Fuel()),
+            (
+                Profile(
+                    cite_formula(RAIL, "12"), msgc("activity", "refrigerator diesel running"), "h", hourly
+                ),
+                ByTime(),
+            ),
+            (Profile(cite_formula(RAIL, "1"), msgc("activity", "diesel"), "kg", sulphur), _Fuel()),
         ]
 
     def row_peak(self, depot: Depot, row: GeneratorPlan) -> Mapping[str, float]:
@@ -108,7 +114,7 @@ plan = [{ hours_per_year = 1500, count = 2, kg_per_year = 48000, rated_fuel_g_pe
         peak = emitted([(running, need(hours.peak(row, self.window_s), "hours_per_year"))])
         if row.rated_fuel_g_per_s is None:
             factor = depot.table("rail B.1").factor(track_class(self.spec_of(row).power_kw), "rated")
-            rated = tabled("b_m", replace(factor, status="borrowed", note="Б.1 has no refrigerator cars"))
+            rated = marked("b_m", factor, "borrowed", msg("Б.1 has no refrigerator cars"))
         else:
             rated = given("b_m", row.rated_fuel_g_per_s, "g/s")
         peak["SO2"] = grams_per_second(fuel.grams["SO2"], rated) * given("at_once", row.at_once or row.count)
@@ -123,7 +129,9 @@ plan = [{ hours_per_year = 1500, count = 2, kg_per_year = 48000, rated_fuel_g_pe
         found = super().warnings(depot)
         if any(row.rated_fuel_g_per_s is None for row in self.plan):
             found.append(
-                "table Б.1 has no refrigerator cars, so the peak of SO2 uses the fuel rate of a track "
-                "machine of the same power; give the plan the passport's rated_fuel_g_per_s"
+                msg(
+                    "table Б.1 has no refrigerator cars, so the peak of SO2 uses the fuel rate of a track "
+                    "machine of the same power; give the plan the passport's rated_fuel_g_per_s"
+                )
             )
         return found

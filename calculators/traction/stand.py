@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
+from calculators import titles
 from calculators.core.depot import Depot, cached
 from calculators.core.model import Invalid, Model, Name
 from calculators.core.result import Estimate, Profile, Result, Term, Timing
@@ -18,9 +19,10 @@ from calculators.traction.events import EngineRun
 from calculators.traction.formulas import PEAK_MIN, short_peak
 from calculators.traction.group import Engines, ModeShares, locomotive, locomotive_groups, sulphur_of
 from calculators.traction.plans import Tonnes, add_estimates, each_row, yearly
-from calculators.traction.profiles import ModeProfiles, mode_profiles
-from factors.documents import RAIL
+from calculators.traction.profiles import ModeProfiles, burning, mode_profiles
+from factors.documents import RAIL, cite_formula
 from factors.traction import MODES, Mode, Test
+from phrases import msg
 
 _TYPICAL_TEST_S = 2 * 3600
 
@@ -102,7 +104,15 @@ plan = [{ group = "repaired", fuel_t_per_year = 25, top_mode_min = 10 }]
         name, basis = self.group_of(event, depot)
         group = locomotive(depot, name)
         if event.engines > group.engines:
-            raise Invalid("invalid_field", f"engines is {event.engines}, but {name} has {group.engines}")
+            raise Invalid(
+                "invalid_field",
+                msg(
+                    "engines is {engines}, but {group} has {most}",
+                    engines=event.engines,
+                    group=name,
+                    most=group.engines,
+                ),
+            )
         terms: list[Term]
         if (seconds := event.by_mode(group.notches)) is not None:
             terms, kg = self._by_mode(depot, name, event.engines).terms(seconds, event.fuel_kg)
@@ -110,7 +120,7 @@ plan = [{ group = "repaired", fuel_t_per_year = 25, top_mode_min = 10 }]
             kg = event.fuel_kg
             if kg is None:
                 if not 0 < event.seconds <= 86400:
-                    raise Invalid("missing_field", "give fuel_kg, the modes, or an end within 24 hours")
+                    raise Invalid("missing_field", msg("give fuel_kg, the modes, or an end within 24 hours"))
                 kg = self._kg_per_second(depot, name) * event.seconds * event.engines
             terms = [(self._burnt(depot, name), kg)]
         terms = [(self.cleaned(depot, profile, event.cleaner_off), amount) for profile, amount in terms]
@@ -119,7 +129,7 @@ plan = [{ group = "repaired", fuel_t_per_year = 25, top_mode_min = 10 }]
 
     def _shares(self, depot: Depot, name: str) -> dict[Mode, float]:
         if self.mode_shares_pct is not None:
-            return measured_shares(self.mode_shares_pct, "the stand's test procedure")
+            return measured_shares(self.mode_shares_pct, msg("the stand's test procedure"))
         return locomotive(depot, name).shares(depot, self.test)
 
     @cached
@@ -132,7 +142,9 @@ plan = [{ group = "repaired", fuel_t_per_year = 25, top_mode_min = 10 }]
         diesel = group.resolved(depot)
         grams = diesel.weighted_factors(self._shares(depot, name))
         grams |= diesel.fuel_factors(sulphur_of(depot, group.fuel))
-        return Profile(f"{RAIL}, formulas 1, 3 and 50", f"diesel, {group.series}, {self.test}", "kg", grams)
+        return Profile(
+            cite_formula(RAIL, "1", "3", "50"), burning(group.series, titles.choice(self.test)), "kg", grams
+        )
 
     @cached
     def _by_mode(self, depot: Depot, name: str, engines: int) -> ModeProfiles:
@@ -146,14 +158,17 @@ plan = [{ group = "repaired", fuel_t_per_year = 25, top_mode_min = 10 }]
         in_service = any(source.TYPE == "locomotives" for source in depot.sources.values())
         if in_service and self.test == "rheostat_test" and self.counted_at is None:
             raise ValueError(
-                "a rheostat test burns the locomotive's own fuel, which must not count twice. Give "
-                'counted_at = "stand" if the locomotives\' records leave tests out or mark them (with '
-                'work = "rheostat_test" or test_kg), or counted_at = "locomotive" if they hold them unmarked'
+                msg(
+                    "a rheostat test burns the locomotive's own fuel, which must not count twice. Give "
+                    'counted_at = "stand" if the locomotives\' records leave tests out or mark them (with '
+                    'work = "rheostat_test" or test_kg), or counted_at = "locomotive" if they hold them '
+                    "unmarked"
+                )
             )
         if not in_service and not self.counts:
-            raise ValueError('counted_at = "locomotive" needs a source of type locomotives to count it')
+            raise ValueError(msg('counted_at = "locomotive" needs a source of type locomotives to count it'))
         if not self.counts and counted_at_stand(depot, self.test):
-            raise ValueError(f"every stand for {self.test} must have the same counted_at")
+            raise ValueError(msg("every stand for {test} must have the same counted_at", test=self.test))
         self.estimate(depot)
 
     def warnings(self, depot: Depot) -> list[str]:
@@ -161,7 +176,7 @@ plan = [{ group = "repaired", fuel_t_per_year = 25, top_mode_min = 10 }]
         found = super().warnings(depot)
         found += [warning for diesel in planned for warning in diesel.peak_warnings()]
         if not self.counts:
-            found.append("its tests count at the locomotives, so the stand has no live totals or rates")
+            found.append(msg("its tests count at the locomotives, so the stand has no live totals or rates"))
         return list(dict.fromkeys(found))
 
     def estimate(self, depot: Depot) -> Mapping[str, Estimate]:
@@ -174,7 +189,9 @@ plan = [{ group = "repaired", fuel_t_per_year = 25, top_mode_min = 10 }]
         *lower, top = self._shares(depot, row.group)
         adjacent = row.adjacent_mode or (lower[-1] if lower else "idle")
         if row.adjacent_mode and MODES.index(adjacent) >= MODES.index(top):
-            raise ValueError(f"adjacent_mode must be below the test's highest mode, which is {top}")
+            raise ValueError(
+                msg("adjacent_mode must be below the test's highest mode, which is {mode}", mode=top)
+            )
         peak = diesel.mode_peak(top)
         if row.top_mode_min < PEAK_MIN:
             rest = diesel.mode_peak(adjacent)

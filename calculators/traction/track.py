@@ -13,8 +13,10 @@ from calculators.core.trace import given, tabled
 from calculators.shapes import Amount, ByAmount, KgJob, Plan, Shape, Spec, Workshop, need, row_grams
 from calculators.traction import formulas
 from calculators.traction.group import sulphur_of
-from factors.documents import RAIL
+from calculators.traction.profiles import burning
+from factors.documents import RAIL, cite_formula
 from factors.traction import track_class
+from phrases import msg, msgc
 
 Power = Annotated[float, Field(gt=0, le=10_000)]
 
@@ -23,6 +25,11 @@ _AVERAGE_IDLING = (0.27, 0.33)
 # Below this range formula 9 falls as idling rises; above it, it stays far short of 1.
 _PLAUSIBLE_IDLING = (0.13, 0.9)
 _TYPICAL_KG_PER_KWH_INSTALLED = 0.15
+_CLASSES = {
+    "track_to_100_kw": msgc("activity", "track_to_100_kw"),
+    "track_100_to_200_kw": msgc("activity", "track_100_to_200_kw"),
+    "track_over_200_kw": msgc("activity", "track_over_200_kw"),
+}
 
 
 class Machine(Spec):
@@ -106,7 +113,7 @@ plan = [{ kg_per_year = 20000, full_load_min = 12 }]
             idling = formulas.idle_fuel_share(beta)
         grams = {p: formulas.track_factor(*both, idling) for p, both in _factors(depot, engine).items()}
         grams["SO2"] = formulas.sulphur_dioxide(sulphur_of(depot, spec.fuel or "diesel"))
-        return Profile(f"{RAIL}, formulas 1 and 8", f"diesel, {engine}", "kg", grams)
+        return Profile(cite_formula(RAIL, "1", "8"), burning(_CLASSES[engine]), "kg", grams)
 
     def row_peak(self, depot: Depot, row: MachinePlan) -> Mapping[str, float]:
         spec = self.spec_of(row)
@@ -136,12 +143,16 @@ plan = [{ kg_per_year = 20000, full_load_min = 12 }]
             if spec.power_kw is not None:
                 alkenes = depot.table("rail B.7").factor(f"{track_class(spec.power_kw)}/load", "alkenes")
                 if alkenes.status == "unresolved":
-                    found.append(f"table Б.7, engines over 200 kW: {alkenes.note}")
+                    found.append(msg("table Б.7, engines over 200 kW: {note}", note=alkenes.note))
             beta = spec.idle_time_share
             if beta is not None and not _PLAUSIBLE_IDLING[0] <= beta <= _PLAUSIBLE_IDLING[1]:
                 found.append(
-                    f"formula 9 is a fit that fails at the extremes: idling for {beta:.0%} of the time "
-                    f"gives {formulas.idle_fuel_share(beta):.0%} of the fuel"
+                    msg(
+                        "formula 9 is a fit that fails at the extremes: idling for {time:.0%} of the time "
+                        "gives {fuel:.0%} of the fuel",
+                        time=beta,
+                        fuel=formulas.idle_fuel_share(beta),
+                    )
                 )
         return list(dict.fromkeys(found))
 
@@ -151,7 +162,13 @@ def _factors(depot: Depot, engine: str) -> dict[str, tuple[float, float]]:
     idle = row_grams(depot, "rail B.7", f"{engine}/idle", "φ_x")
     loaded = row_grams(depot, "rail B.7", f"{engine}/load", "φ_N")
     if odd := sorted(idle.keys() ^ loaded.keys()):
-        raise ValueError(f"table rail B.7 must give {', '.join(odd)} for both {engine}/idle and /load")
+        raise ValueError(
+            msg(
+                "table rail B.7 must give {substances} for both {engine}/idle and /load",
+                substances=", ".join(odd),
+                engine=engine,
+            )
+        )
     return {pollutant: (idle[pollutant], loaded[pollutant]) for pollutant in idle}
 
 

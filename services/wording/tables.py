@@ -11,7 +11,7 @@ from services.wording import ROOT, Found
 from services.wording.literals import sources
 
 # The place of the unit among a function's arguments.
-_UNIT_ARGUMENT = {"given": 2, "Profile": 2, "Factor": 1, "measured": 2, "unit_name": 0}
+_UNIT_ARGUMENT = {"given": 2, "Profile": 2, "Factor": 1, "measured": 2, "by_default": 2, "unit_name": 0}
 
 
 def gather() -> Iterator[Found]:
@@ -24,7 +24,8 @@ def _in_tables() -> Iterator[Found]:
     for name, path in table_files().items():
         table, file = load_table(name), path.relative_to(ROOT).as_posix()
         rows = table.rows.values()
-        for text in (table.document, table.about["table"], table.title, *(row.note for row in rows)):
+        notes = [note for row in rows for note in row.origins.values() or [row.note]]
+        for text in (table.document, table.about["table"], table.title, *notes):
             yield Found(file, str(text))
         units = [unit for key, unit in table.about.items() if key.partition(" ")[0] == "unit"]
         yield from (Found(file, unit, context="unit") for unit in (*units, *(row.unit for row in rows)))

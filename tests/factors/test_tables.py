@@ -211,7 +211,7 @@ def test_an_unknown_table_suggests_others():
 
 
 def test_a_lost_cell_is_an_error_that_says_how_to_supply_it():
-    ramps = load_table("niiat 2.21")
+    ramps = load_table("niiat 2.21").overridden("petrol-up", {"CH": LOST}, "torn")
     advice = '[[overrides]] with table = "niiat 2.21", row = "petrol-up", values = { "CH" = ... }'
     with pytest.raises(MissingFactor, match="illegible.*" + re.escape(advice)):
         ramps.factor("petrol-up", "CH")
@@ -232,7 +232,27 @@ def test_an_override_changes_one_cell_of_a_copy():
     factor = own.factor("petrol-up", "CH")
     assert (factor.value, factor.status, factor.note) == (2.5, "overridden", "measured")
     assert own.factor("petrol-up", "CO") == ramps.factor("petrol-up", "CO")
-    assert ramps.text("petrol-up", "CH") == LOST
+    assert ramps.factor("petrol-up", "CH").status == "from_memory"
+
+
+def test_a_cell_carries_only_its_own_note():
+    table = load_table("niiat 2.13")
+    monoxide, lead = (table.factor("3-carburettor-warm", column) for column in ("CO", "Pb_A92"))
+    assert (monoxide.status, monoxide.note) == ("read", "")
+    assert lead.status == "restored" and "low confidence" in lead.note
+
+
+@pytest.mark.parametrize(
+    ("table", "row", "column", "value"),
+    [
+        ("2.13", "4-diesel-cold", "CO", 8.2),
+        ("2.13", "4-diesel-heated", "CO", 5.3),
+        ("2.15", "4-diesel", "NOx", 0.8),
+    ],
+)
+def test_a_damaged_cell_that_a_second_copy_prints_is_confirmed(table, row, column, value):
+    factor = load_table(f"niiat {table}").factor(row, column)
+    assert (factor.value, factor.status) == (value, "confirmed")
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,9 @@
 import pytest
 from pytest import approx
 
-from tests.calculators.road.fleet import BUS, CAR, JANUARY, JULY, MARCH, load_error, plan, rejection
-from tests.support.sites import estimate, grams, simulated_year, site
+from calculators.core.trace import Basis
+from tests.calculators.road.fleet import BUS, CAR, JANUARY, JULY, MARCH, plan
+from tests.support.sites import calculate, estimate, grams, simulated_year, site
 
 DRIVE = '[sources.drive]\ntype = "driveway"\nlength_km = 0.35\n'
 PASSES = plan("drive", group="bus", passes_per_day=4, passes_in_peak=3) + plan(
@@ -67,14 +68,12 @@ def test_a_garages_peak_counts_exits_and_entries_with_each_pollutants_own_ramp_f
     assert simulated_year(depot, "garage")["NO2"] == approx(gross)
 
 
-def test_illegible_ramp_factors_are_asked_for_and_never_guessed():
-    error = load_error(BUS + CAR + garage("underground"))
-    assert 'row = "petrol-up", values = { CH = ..., NOx = ... }' in error
-    assert 'row = "diesel-up", values = { CO = ..., CH = ..., NOx = ..., soot = ... }' in error
-
-
-def test_an_unplanned_diesel_on_the_ramp_is_rejected_with_what_to_add():
-    depot = site(BUS + CAR + garage("underground") + PARKED + UPHILL)
-    code, reason = rejection(depot, source="garage", type="parking_exit", group="bus")
-    assert code == "missing_factor"
-    assert 'row = "diesel-up"' in reason
+def test_the_uphill_factors_are_from_memory_and_say_so():
+    depot = site(BUS + CAR + garage("underground"))
+    [(leaving, _)] = calculate(depot, source="garage", type="parking_exit", group="bus").terms
+    assert leaving.grams["CO"] == approx(4.6 * 1.5 + 5.1 * (0.05 + 0.5 * 1.5 * 0.08) + 3.5)
+    assert leaving.grams["NO2"] == approx(0.8 * (1.0 * 1.5 + 3.5 * (0.05 + 0.5 * 3.5 * 0.08) + 0.8))
+    assert leaving.grams["soot"] == approx(0.04 * 1.5 + 0.25 * (0.05 + 0.5 * 4.0 * 0.08) + 0.04)
+    assert leaving.grams["CO"].basis == Basis.FROM_MEMORY
+    assert calculate(depot, source="garage", type="parking_entry", group="bus").terms[0][0].basis == 0
+    assert "from memory" in depot.depot.sources["garage"].warnings(depot.depot)[0]

@@ -90,9 +90,9 @@ def test_a_missing_class_names_the_nearest_and_its_advice_works_when_pasted():
 
 
 def test_borrowed_factors_say_so_and_stay_restored():
-    settings = GAS_BUS + '; like = { engine = "diesel" }; origin = "converted diesel"'
+    settings = GAS_BUS.replace("4", "5") + '; like = { engine = "diesel" }; origin = "converted diesel"'
     [(profile, _)] = calculate(site(toml(settings)), **EXIT | {"time": "2026-01-15T08:00:00"}).terms
-    assert profile.grams["CO"] == approx(8.2 * 12 + 6.2 * 0.2 + 3.5)
+    assert profile.grams["CO"] == approx(8.2 * 12 + 9.3 * 0.2 + 3.5)
     assert profile.grams["CO"].basis == Basis.BORROWED | Basis.RESTORED
     warmup = next(inputs(profile.grams["CO"])).factor
     assert (warmup.table, warmup.status) == ("2.13", "borrowed")

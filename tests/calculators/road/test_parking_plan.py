@@ -126,3 +126,11 @@ def test_without_a_plan_each_registered_vehicle_leaves_and_returns():
 
 def test_a_plan_for_an_unknown_group_does_not_load():
     assert "unknown group 'bas'" in load_error(BUS + yard() + plan("yard", group="bas", exits_per_day=1))
+
+
+def test_a_plan_s_own_times_hold_in_the_estimate_and_in_a_simulated_year():
+    depot = site(BUS + yard() + BUSES + "warmup_min = 2\nidle_min = 0.5\n")
+    cold, warm = 8.2 * 2 + 6.2 * 0.2, 4.6 * 2 + 5.1 * 0.2
+    gross = 40 * ((59 + 0.9 * 92) * cold + 214 * warm + 365 * (5.1 * 0.3 + 2 * 3.5 * 0.5))
+    assert estimate(depot, "yard")["CO"] == approx((gross * 1e-6, 12 * (cold + 3.5 * 0.5) / 3600))
+    assert simulated_year(depot, "yard")["CO"] == approx(gross)

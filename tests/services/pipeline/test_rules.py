@@ -126,5 +126,5 @@ def test_totals_say_what_they_rest_on(park):
     park.send(entry(), entry("2", source="terminus", vehicle="stranger", estimated="dead gate"))
     basis = {row["source"]: row["basis"] for row in park.totals(pollutant="CO")}
     assert basis == {"yard": None, "terminus": "estimated, default_group"}
-    # The idling NOx of table 2.15 is a restored cell.
-    assert park.totals(source="yard", pollutant="NO2")[0]["basis"] == "restored"
+    # The idling NOx of table 2.15 is damaged in our copy, and confirmed by another.
+    assert park.totals(source="yard", pollutant="NO2")[0]["basis"] is None

@@ -63,14 +63,17 @@ def test_an_event_shows_its_formula_and_where_each_factor_stands(db):
     assert (distance["value"], distance["document"]) == (0.2, None)
 
 
-def test_overridden_and_restored_factors_say_so(park):
+def test_overridden_and_confirmed_factors_and_defaults_say_so(park):
     override = 'table = "niiat 2.14"\nrow = "4-diesel-warm"\nvalues = { CO = 2.0 }\norigin = "test report 7"'
     park.publish(f"{PARK}[[overrides]]\n{override}")
     park.send(entry())
     steps = {step["pollutant"]: step for step in event(park)["steps"]}
     running = steps["CO"]["inputs"][0]
     assert (running["value"], running["status"], running["note"]) == (2, "overridden", "test report 7")
-    assert "restored" in [each["status"] for each in steps["NO2"]["inputs"]]
+    assert "confirmed" in [each["status"] for each in steps["NO2"]["inputs"]]
+    documents = {each["symbol"]: each["document"] for each in steps["NO2"]["inputs"]}
+    assert documents["share_NO2"] == "Method for boilers under 30 t/h (1999)"
+    assert documents["t_idle"] == "NIIAT 1998, section 2"
 
 
 def test_an_event_is_traced_with_the_version_that_calculated_it(park):
