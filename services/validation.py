@@ -1,6 +1,10 @@
 """Pydantic's errors in words that name the key and what is allowed."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import chain
+from operator import add
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -9,9 +13,10 @@ from pydantic_core import ErrorDetails
 from factors.names import suggest
 from phrases import Message, joined, message_of, msg, msgn
 
-MOST_SUGGESTIONS = 3
-"""Unknown keys of one value that get advice. Finding the nearest names costs more than the validation."""
+MOST_FAULTS, MOST_UNKNOWN = 30, 4
+"""Of one value, the faults and the unknown keys that are told one by one. Telling costs more than finding."""
 
+_FEW_KEYS = 14
 _CODES = {"extra_forbidden": "unknown_field", "missing": "missing_field"}
 _PATTERNS = {
     r"^\w[\w.\-]*$": msg("letters, digits, dots, dashes and underscores"),
@@ -35,21 +40,54 @@ _KINDS = {
 
 
 def describe(error: ValidationError, model: type[BaseModel], place: str = "") -> list[tuple[str, Message]]:
-    """A code and a message for each fault. `place` is the key under which the model stands."""
-    faults, unknown = [], 0
+    """A code and a message for each fault, up to a limit. `place` is the key under which the model stands."""
+    faults: list[tuple[str, Message]] = []
+    unknown, untold = 0, []
     for fault in error.errors(include_url=False):
-        location = fault["loc"]
-        if fault["type"] != "extra_forbidden":
-            text = explained(fault)
-        elif (unknown := unknown + 1) > MOST_SUGGESTIONS:
-            text = msg("unknown key")
-        else:
-            advice = suggest(str(location[-1])[:80], _keys(model, location[:-1]), most=14)
-            text = msg("unknown key; {advice}", advice=advice)
+        location, code = fault["loc"], _CODES.get(fault["type"], "invalid_field")
+        unknown += (is_unknown := code == "unknown_field")
+        if len(faults) >= MOST_FAULTS or (is_unknown and unknown > MOST_UNKNOWN):
+            untold.append(code)
+            continue
+        text = (
+            _unknown_key(model, location[:-1], str(location[-1])[:80])
+            if is_unknown
+            else explained(fault).coded(code)
+        )
         key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:80]}" for part in location)
-        code = _CODES.get(fault["type"], "invalid_field")
-        faults.append((code, text.coded(code).at(key=(place + key).lstrip(".").removesuffix(".[key]"))))
+        faults.append((code, text.at(key=(place + key).lstrip(".").removesuffix(".[key]"))))
+    if untold:
+        more = _more(len(untold), untold[0])
+        faults.append((untold[0], more.at(key=place) if place else more))
     return faults
+
+
+@lru_cache(maxsize=256)
+def _more(count: int, code: str) -> Message:
+    return msgn("and {count} more fault", "and {count} more faults", count).coded(code)
+
+
+def _unknown_key(model: type[BaseModel], location: tuple[int | str, ...], name: str) -> Message:
+    """All the keys if they are few, else those that share most pairs of letters with it."""
+    keys, by_pair = _keys(model, location)
+    if len(keys) <= _FEW_KEYS:
+        return _advised(keys, True)
+    shared = Counter(chain.from_iterable(by_pair.get(pair, ()) for pair in _pairs(name)))
+    nearest = sorted(shared, key=lambda key: -shared[key] / (len(key) + len(name)))
+    return _advised(tuple(nearest[:5]), False) if nearest else _advised(keys, True)
+
+
+@lru_cache(maxsize=1024)
+def _advised(keys: tuple[str, ...], every: bool) -> Message:
+    advice = (
+        suggest("", keys, len(keys)) if every else msg("the nearest are {choices}", choices=", ".join(keys))
+    )
+    return msg("unknown key; {advice}", advice=advice).coded("unknown_field")
+
+
+def _pairs(name: str) -> dict[str, None]:
+    letters = f" {name.lower()} "
+    return dict.fromkeys(map(add, letters, letters[1:]))
 
 
 def explained(fault: ErrorDetails) -> Message:
@@ -123,11 +161,20 @@ def shown(value: object) -> Message:
     return joined([text if len(text) <= 80 else text[:77] + "..."])
 
 
-def _keys(model: type[BaseModel], location: Sequence[int | str]) -> list[str]:
+@lru_cache(maxsize=1024)
+def _keys(
+    model: type[BaseModel], location: tuple[int | str, ...]
+) -> tuple[tuple[str, ...], dict[str, list[str]]]:
+    """Those of the table at this location, and those that hold each pair of letters."""
     for part in location:
         if isinstance(part, str) and part in model.model_fields:
             model = next(_models_in(model.model_fields[part].annotation), model)
-    return [field.alias or name for name, field in model.model_fields.items()]
+    keys = tuple(field.alias or name for name, field in model.model_fields.items())
+    by_pair: dict[str, list[str]] = {}
+    for key in keys:
+        for pair in _pairs(key):
+            by_pair.setdefault(pair, []).append(key)
+    return keys, by_pair
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:

@@ -17,6 +17,7 @@ from factors.names import suggest
 from phrases import LANGUAGES, DepotairError, Language, Message, msg, render, speaking
 from services import api
 from services.api.access import Access
+from services.api.admission import Admission
 from services.api.page import routes as page
 from services.api.service import Service
 from services.errors import CannotRun, Unavailable
@@ -44,7 +45,8 @@ def create_app(service: Service) -> FastAPI:
     for router in ROUTERS:
         app.include_router(router)
     app.add_middleware(GZipMiddleware, compresslevel=1)
-    app.add_middleware(Access, tokens=service.tokens)
+    app.add_middleware(Admission, health=service.health)
+    app.add_middleware(Access, tokens=service.tokens, cookies=service.cookies)
     app.add_middleware(_Speaking)
     return app
 

@@ -4,12 +4,14 @@ import signal
 import socket
 import threading
 from collections.abc import Callable
+from contextvars import copy_context
 
 import uvicorn
 
+from phrases import msg
 from services.api.app import create_app
 from services.api.service import Service
-from services.errors import CannotRun
+from services.errors import CannotRun, system_fault
 
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8000
 
@@ -19,8 +21,14 @@ def listen(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
-        cause = str(error.strerror).partition(" (")[0]
-        raise CannotRun(f"cannot listen on {host}:{port}: {cause}; choose another --port or --host") from None
+        cause = system_fault(OSError(error.errno, str(error.strerror).partition(" (")[0]))
+        fault = msg(
+            "cannot listen on {host}:{port}: {cause}; choose another --port or --host",
+            host=host,
+            port=port,
+            cause=cause,
+        )
+        raise CannotRun(fault) from None
 
 
 def url_of(listener: socket.socket) -> str:
@@ -40,7 +48,10 @@ def run(service: Service, listener: socket.socket, *beside: Callable[[threading.
     # Uvicorn raises the signal again once it has stopped, which would skip our cleaning up.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, server.handle_exit)
-    threads = [threading.Thread(target=job, args=[stop]) for job in (service.files.keep_refreshing, *beside)]
+    threads = [
+        threading.Thread(target=copy_context().run, args=[service.health.run_job, job, stop])
+        for job in (service.files.keep_refreshing, *beside)
+    ]
     for thread in threads:
         thread.start()
     try:

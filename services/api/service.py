@@ -7,6 +7,8 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
+from services.api.cookies import Cookies
+from services.api.health import Health
 from services.api.tokens import Tokens
 from services.errors import Unavailable
 from services.ledger.ledger import Ledger
@@ -24,26 +26,23 @@ class Service:
     broker_is_up: Callable[[], bool] | None = None
     """None without a broker."""
     clock: Callable[[], float] = time.time
-    _write_failed: bool = False
+    notices: Callable[[], list[str]] = list
+    """What the page should show of the service itself, such as a failed backup."""
+
+    def __post_init__(self) -> None:
+        self.cookies = Cookies(self.tokens)
+        self.health = Health(self.ledger, writes=self.broker_is_up is None)
 
     def take(self, raws: Sequence[bytes]) -> Outcome:
         """Durable on return."""
         try:
-            outcome = self.sink.process(raws)
+            return self.sink.process(raws)
         except Unavailable:
-            self._write_failed = self.broker_is_up is None
+            self.health.doubt()
             raise
-        self._write_failed = False
-        return outcome
 
     def ledger_is_up(self) -> bool:
-        """A ledger that is locked or full still reads, so after a failed write this tries one."""
-        try:
-            self.ledger.probe(write=self._write_failed)
-        except Unavailable:
-            return False
-        self._write_failed = False
-        return True
+        return self.health.ledger_is_up()
 
 
 async def _service(request: Request) -> Service:

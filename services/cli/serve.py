@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
+from phrases import msg
 from services.api import server
 from services.api.access import is_loopback
 from services.api.service import Service
@@ -16,11 +17,13 @@ from services.errors import CannotRun
 from services.ledger.ledger import Ledger
 from services.pipeline.process import Pipeline
 from services.pipeline.publish import SiteFiles
-from services.site.files import load_sites
+from services.site.files import read_site, site_paths
+
+_CHECKED_FIRST = 50
 
 
 def serve(
-    config: o.Config,
+    config: o.OptionalConfig = None,
     db: o.Db = o.DEFAULT_DB,
     broker: o.Broker = None,
     host: Annotated[
@@ -40,16 +43,32 @@ def serve(
     ] = None,
     tokens_file: Annotated[
         Path | None,
-        Option("--tokens-file", metavar="PATH", help="Lines of `read TOKEN` and `write SITE=TOKEN`."),
+        Option(
+            "--tokens-file",
+            metavar="PATH",
+            help="Lines of `read TOKEN`, `write SITE=TOKEN` and `admin TOKEN NAME`.",
+        ),
+    ] = None,
+    admin_token: Annotated[
+        list[str] | None,
+        Option("--admin-token", metavar="TOKEN", help="May also edit sites and undo imports. Repeats."),
     ] = None,
 ) -> None:
-    """Run the page, the HTTP API and the metrics. With no broker it also runs the pipeline."""
-    tokens = Tokens(read_token or (), write_token or (), tokens_file)
+    """Run the page, the HTTP API and the metrics. With no broker it also runs the pipeline.
+
+    With no `--config` it serves the ledger's sites, which are made and edited on the page.
+    """
+    tokens = Tokens(read_token or (), write_token or (), tokens_file, admin_token or ())
     if not tokens and not is_loopback(host):
         raise CannotRun(
-            f"serving on {host!r} needs tokens: give --tokens-file, or --read-token and --write-token"
+            msg(
+                "serving on {host!r} needs tokens: give --tokens-file, or --read-token and --write-token",
+                host=host,
+            )
         )
-    load_sites(config)  # A faulty file should stop us before a ledger is created.
+    # A faulty file should stop us before a ledger is created, but thousands are not loaded twice for that.
+    for path in site_paths(config or ())[:_CHECKED_FIRST]:
+        read_site(path)
     with ExitStack() as stack:
         listener = stack.enter_context(server.listen(host, port))
         kafka = None
@@ -58,10 +77,10 @@ def serve(
 
             kafka = stack.enter_context(closing(BrokerSink(broker)))
         ledger = stack.enter_context(Ledger(db, create=True))
-        files = SiteFiles(config, ledger)
+        files = SiteFiles(config or (), ledger)
         files.refresh()
         service = Service(
             ledger, kafka or Pipeline(ledger), files, tokens, kafka.producer.healthy if kafka else None
         )
-        note(f"Serving at {server.url_of(listener)}/ (Ctrl+C stops)")
+        note(msg("Serving at {url}/ (Ctrl+C stops)", url=server.url_of(listener)))
         server.run(service, listener)

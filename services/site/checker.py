@@ -12,6 +12,7 @@ from services.site.errors import SiteError
 from services.validation import describe, shown
 
 MOST_FAULTS = 200
+OUT_OF_RANGE = msg("holds a value too large or too small to work with")
 
 _Model = TypeVar("_Model", bound=BaseModel)
 _Choice = TypeVar("_Choice")
@@ -47,13 +48,17 @@ class Checker:
             yield
         except ValueError as error:
             self.note(place, message_of(error))
+        except (ArithmeticError, RecursionError):
+            self.note(place, OUT_OF_RANGE)
 
     def model(self, model: type[_Model], settings: Any, place: str) -> _Model | None:
         try:
             return model.model_validate(settings)
         except ValidationError as error:
             self.add(text for _, text in describe(error, model, place))
-            return None
+        except (ArithmeticError, RecursionError):
+            self.note(place, OUT_OF_RANGE)
+        return None
 
     def section(self, name: str) -> Mapping[str, Any]:
         section = self.document.get(name, {})

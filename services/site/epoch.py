@@ -12,7 +12,7 @@ from calculators.registry import GROUPS, SOURCE_TYPES
 from factors.names import suggest
 from factors.substances import Substance, hydrocarbons, substances
 from factors.table import LOST, NONE, Table, load_table
-from phrases import Message, message_of, msg
+from phrases import Message, msg
 from services.site.checker import Checker as Checker
 from services.site.checker import choose
 from services.site.extras import EXTRAS
@@ -142,11 +142,12 @@ def _check_together(checker: Checker, depot: Depot, old: Depot) -> None:
     reported = {fault.unplaced() for fault in checker.faults}
     for name, source in depot.sources.items():
         if depot.groups is not old.groups or source is not old.sources.get(name):
-            try:
-                source.check(depot)
-            except ValueError as error:
-                if str(error) not in reported and not any(each in str(error) for each in broken):
-                    checker.note(f"sources.{name}", message_of(error))
+            with checker.at(f"sources.{name}"):
+                try:
+                    source.check(depot)
+                except ValueError as error:
+                    if str(error) not in reported and not any(each in str(error) for each in broken):
+                        raise
 
 
 def _substances(checker: Checker, built_in: Mapping[str, Substance]) -> Mapping[str, Substance]:

@@ -8,9 +8,10 @@ from calculators.core.trace import basis_of
 from phrases import Message, joined, message_of, msg
 from services.basis import basis_names
 from services.errors import CannotRun
+from services.site.checker import OUT_OF_RANGE
 from services.site.site import Epoch, Site
 
-FIELDS = ("site", "source", "pollutant", "code", "tonnes_per_year", "grams_per_second", "basis")
+FIELDS = ("site", "source", "pollutant", "code", "tonnes_per_year", "grams_per_second", "basis", "peak_basis")
 
 
 def estimate_rows(site: Site, day: date) -> list[dict[str, Any]]:
@@ -19,14 +20,16 @@ def estimate_rows(site: Site, day: date) -> list[dict[str, Any]]:
     for name, source in depot.sources.items():
         try:
             estimates = source.estimate(depot)
-        except ValueError as error:
-            fault = message_of(error).at(key=f"sources.{name}.plan")
+        except (ValueError, ArithmeticError) as error:
+            fault = (message_of(error) if isinstance(error, ValueError) else OUT_OF_RANGE).at(
+                key=f"sources.{name}.plan"
+            )
             raise CannotRun(msg("site {site}: {fault}", site=site.id, fault=fault)) from None
         for pollutant, (tonnes, peak) in sorted(estimates.items()):
             if tonnes or peak:
                 figures = (float(tonnes), None if peak is None else float(peak))
-                basis = basis_names(basis_of(tonnes) | basis_of(peak or 0))
-                values = (site.id, name, pollutant, depot.substances[pollutant].code, *figures, basis)
+                bases = basis_names(basis_of(tonnes)), basis_names(basis_of(peak or 0))
+                values = (site.id, name, pollutant, depot.substances[pollutant].code, *figures, *bases)
                 rows.append(dict(zip(FIELDS, values, strict=True)))
     return rows
 
