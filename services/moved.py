@@ -31,6 +31,9 @@ MODULES = {
     "services.page": "services.api.page",
     "services.pipeline.messages": "services.readers.messages",
     "services.queries.basis": "services.basis",
+    "services.report.masses": "services.queries.masses",
+    "services.report.sources": "services.queries.inventory",
+    "services.report.words": "phrases.language",
 }
 NAMES: dict[str, str] = {}
 """Names that have left a module, as "old.module:name": "new.module:name". The old module must still exist, or

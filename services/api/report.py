@@ -7,6 +7,7 @@ from urllib.parse import quote
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 from pydantic import BaseModel
 
+from phrases import Language, msg
 from services.api import query as q
 from services.api.access import rights_of
 from services.api.service import Served
@@ -15,18 +16,25 @@ from services.ledger.database import Database
 from services.ledger.sites import one_site
 from services.periods import Period
 from services.queries.selection import Row
-from services.report import filing, records
-from services.report.facts import gather
-from services.report.sheets import workbook
-from services.report.words import Language
+from services.report import documents, records
+from services.report.deadlines import Deadline, deadlines
+from services.report.forms import WORD, FormRow
+from services.report.obstacles import Obstacle, obstacles
 
 router = APIRouter(tags=["reports"])
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 
 _PERIOD = Query(description="2026, 2026-Q1, 2026-01 or 2026-01-15, in local time.")
 _Period = Annotated[str | None, _PERIOD]
 _Language = Annotated[Language | None, Query(description="The workbook's. Default: en.")]
+_Forms = Annotated[
+    list[str] | None,
+    Query(
+        description="Only these, separated by commas: summary, 2tp, inventory, pek, fee, pod2, tax or note."
+    ),
+]
 _Number = Annotated[int | None, Query(ge=1, description="A recorded report.")]
 
 
@@ -38,6 +46,7 @@ class Report(BaseModel):
     recorded: str
     release: str
     version: int
+    forms: list[str]
 
 
 class Change(BaseModel):
@@ -54,29 +63,50 @@ class Change(BaseModel):
     current: float | None
     change: float | None
     share: float | None
+    name: str | None = None
 
 
-@router.get("/v1/report", response_class=Response, responses={200: {"content": {XLSX: {}}}})
+@router.get("/v1/report", response_class=Response, responses={200: {"content": {XLSX: {}, DOCX: {}}}})
 def get_report(
     service: Served,
     site: q.OneSite = None,
     period: _Period = None,
     language: _Language = None,
     number: _Number = None,
+    forms: _Forms = None,
 ) -> Response:
-    """A period's workbook as a draft, which records nothing; or a recorded report, exactly as it was."""
+    """A period's forms as a draft, which records nothing; or a recorded report, exactly as it was."""
     asked = _parsed(period)
     if number is not None:
         with service.ledger.reading() as db:
-            record = records.find(db, one_site(db, site), number, asked, language)
-            content = records.workbook_of(db, record)
-        return _download(content, record.site, record.period, record.language, f"report-{number}")
+            return _download(documents.recorded_report(db, site, number, asked, language, forms or ()))
     if asked is None:
-        raise CannotRun("say which period, such as period=2026-Q1, or which recorded report with number")
-    with service.ledger.reading() as db:
-        facts = gather(db, site, asked, service.clock())
-    language = language or "en"
-    return _download(workbook(facts, language), facts.stored.id, str(asked.name), language, "draft")
+        raise CannotRun(msg("say which period, such as period=2026-Q1, or which recorded report with number"))
+    now = service.clock()
+    return _download(
+        documents.make_report(service.ledger, site, asked, language or "en", forms or (), True, now=now)
+    )
+
+
+@router.get("/v1/report/forms", response_model=list[FormRow])
+def get_report_forms(service: Served, site: q.OneSite = None) -> Response:
+    """The forms that the site's reports may hold."""
+    return q.answer(service, site, lambda db: documents.forms_offered(db, site))
+
+
+@router.get("/v1/report/obstacles", response_model=list[Obstacle])
+def get_obstacles(
+    service: Served, period: Annotated[str, _PERIOD], site: q.OneSite = None, forms: _Forms = None
+) -> Response:
+    """What stands in a report's way: missing requisites, rejects, gaps, a mixed ledger, doubtful factors."""
+    asked = Period.parse(period)
+    return q.answer(service, site, lambda db: obstacles(db, site, asked, service.clock(), forms or ()))
+
+
+@router.get("/v1/deadlines", response_model=list[Deadline])
+def get_deadlines(service: Served, site: q.SiteFilter = None) -> Response:
+    """What must be filed or paid in the next twelve months."""
+    return q.answer(service, site, lambda db: deadlines(db, site, service.clock()))
 
 
 @router.post("/v1/reports", response_model=Report, status_code=201)
@@ -86,6 +116,7 @@ def record_report(
     period: Annotated[str, _PERIOD],
     site: q.OneSite = None,
     language: _Language = None,
+    forms: _Forms = None,
 ) -> Row:
     """Record a period's report. It needs the site's write token. Download it by its number."""
     rights, asked = rights_of(request), Period.parse(period)
@@ -93,9 +124,11 @@ def record_report(
         # A sender's token that may not read must not learn the other sites' names from an error.
         site = site if site is not None or not rights.reads else one_site(db, None).id
         if not rights.writes(site or ""):
-            raise HTTPException(403, "recording a report needs site=ID and that site's write token")
-        facts = gather(db, site, asked, service.clock())
-    return filing.record(service.ledger, facts, language or "en").row(facts.stored)
+            raise HTTPException(403, msg("recording a report needs site=ID and that site's write token"))
+    made = documents.make_report(
+        service.ledger, site, asked, language or "en", forms or (), now=service.clock()
+    )
+    return {name: getattr(made, name) for name in records.FIELDS}
 
 
 @router.get("/v1/reports", response_model=list[Report])
@@ -106,13 +139,18 @@ def list_reports(service: Served, site: q.SiteFilter = None, period: _Period = N
 
 @router.get("/v1/report/changes", response_model=list[Change])
 def get_changes(
-    service: Served, site: q.SiteFilter = None, period: _Period = None, number: _Number = None
+    service: Served,
+    site: q.SiteFilter = None,
+    period: _Period = None,
+    number: _Number = None,
+    named: Annotated[bool, Query(description="Add each figure's `name` in words.")] = False,
 ) -> Response:
     """The figures that have changed since the last report of each period, or since the one of that number."""
 
     def rows(db: Database) -> list[Row]:
         found = records.baselines(db, site, _parsed(period), number)
-        return [row for record in found for row in records.changes(db, record, service.clock())]
+        changed = [row for record in found for row in records.changes(db, record, service.clock())]
+        return [row | {"name": records.name_of(row)} for row in changed] if named else changed
 
     return q.answer(service, site, rows)
 
@@ -121,11 +159,10 @@ def _parsed(period: str | None) -> Period | None:
     return Period.parse(period) if period else None
 
 
-def _download(content: bytes, *parts: str) -> Response:
+def _download(report: documents.Report) -> Response:
     """A site's id may be Cyrillic, which a header can hold only encoded."""
-    name = "_".join(parts) + ".xlsx"
+    name = report.file_name
     plain = re.sub(r"[^A-Za-z0-9._-]+", "site", name)
     disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"
-    return Response(
-        content, headers={"Content-Disposition": disposition, "Cache-Control": "no-store"}, media_type=XLSX
-    )
+    headers = {"Content-Disposition": disposition, "Cache-Control": "no-store"}
+    return Response(report.content, headers=headers, media_type=DOCX if name.endswith(WORD) else XLSX)

@@ -87,7 +87,11 @@ def print_rows(
 
 def printable(text: str) -> str:
     """A user's text with its control characters spelt out, so that it cannot drive the terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    return (
+        text
+        if text.isprintable()
+        else "".join(c if c.isprintable() or c == "\xa0" else repr(c)[1:-1] for c in text)
+    )
 
 
 def _csv_line(cells: Iterable[object]) -> str:

@@ -19,6 +19,8 @@ class Record(NamedTuple):
     release: str
     version: int
     """Of the site file."""
+    forms: str = ""
+    """Separated by commas. A report of format 1 names none."""
 
     def row(self, site: StoredSite) -> dict[str, object]:
         return self._asdict() | {"recorded": local_time(self.recorded, site.timezone)}
@@ -33,8 +35,8 @@ def add(db: Database, record: Record, figures: str, workbook: bytes) -> bool:
     lock_sites(db, [record.site])
     if next_number(db, record.site) != record.number:
         return False
-    values = (*record, figures, workbook)
-    columns = ", ".join((*Record._fields, "figures", "workbook"))
+    values = (*record[:-1], figures, workbook)
+    columns = ", ".join((*Record._fields[:-1], "figures", "workbook"))
     db.run(f"INSERT INTO reports ({columns}) VALUES ({', '.join('?' * len(values))})", *values)
     return True
 
@@ -45,7 +47,9 @@ def remove(db: Database, record: Record) -> None:
 
 def records(db: Database, site: str) -> list[Record]:
     """Oldest first."""
-    rows = db.run(f"SELECT {', '.join(Record._fields)} FROM reports WHERE site = ? ORDER BY number", site)
+    rows = db.run(
+        f"SELECT {', '.join(Record._fields[:-1])} FROM reports WHERE site = ? ORDER BY number", site
+    )
     return [Record(*row) for row in rows]
 
 

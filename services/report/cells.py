@@ -7,15 +7,15 @@ import textwrap
 from services.report.layout import Kind
 
 _LONGEST = 2000
-_MOST_DECIMALS = 9
+_MOST_DECIMALS = 20
 # XML cannot hold most of these, and the rest would hide or reorder text.
 _UNSEEN = re.compile("[\0-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
-def visible(text: str) -> str:
+def visible(text: str, longest: int = _LONGEST) -> str:
     """With its control characters spelt out."""
     text = _UNSEEN.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
-    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+    return text if len(text) <= longest else text[: longest - 1] + "…"
 
 
 def stored(text: str) -> str:
@@ -24,17 +24,23 @@ def stored(text: str) -> str:
 
 
 def number_format(value: float, kind: Kind) -> str:
-    """At least three significant digits. The cell holds them all."""
+    """At least three significant digits. The cell holds them all. Forms take no exponents."""
     if kind == "count":
         return "#,##0"
+    if kind == "money":
+        return "#,##0.00"
+    if kind == "exact":
+        return "#,##0" + re.sub(r"\d", "0", f"{abs(value) % 1:.6f}"[1:].rstrip("0").rstrip("."))
     if not value:
         return '"–"'
+    if kind == "entered":
+        return "#,##0.000"
     places = -math.floor(math.log10(abs(value)))
     if kind == "share":
-        return "0.0E+00" if places > 9 else f"0.{'0' * max(1, places - 2)}%"
+        return "0.0E+00" if places > _MOST_DECIMALS else f"0.{'0' * max(1, places - 2)}%"
     usual = 0 if kind != "tonnes" else 6 if abs(value) < 1000 else 3
     decimals = max(usual, places + (2 if kind == "tonnes" else 3))
-    if decimals > _MOST_DECIMALS or abs(value) >= 1e9:
+    if decimals > _MOST_DECIMALS or abs(value) >= 1e15:
         return "0.000E+00"
     if kind != "tonnes" and math.isclose(value, round(value), rel_tol=1e-12):
         decimals = 0

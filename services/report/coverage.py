@@ -13,7 +13,6 @@ from services.ledger.sites import StoredSite, stored_sites
 from services.periods import Period
 from services.queries.rejects import RejectFilter, causes
 from services.queries.selection import Row, figures_of
-from services.report.sources import CHECK_TYPES
 from services.site.site import Site
 
 _DAY = timedelta(1)
@@ -66,7 +65,7 @@ def coverage_of(
                 if not series.flags & Basis.ESTIMATED:
                     measured |= senders
         for name, source in site.on(day).depot.sources.items():
-            for device in ("", *source.devices) if source.TYPE not in CHECK_TYPES else ():
+            for device in ("", *source.devices) if not source.GIVES_VERDICTS else ():
                 own = found[name, device]
                 if day == today:
                     continue

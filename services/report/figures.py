@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from calculators.core.trace import Basis
+from phrases import msgc
 from services.figures.series import CAPTURED, CLEANED
 from services.figures.windows import TIE
 from services.report.facts import Facts
@@ -30,9 +31,38 @@ UNITS = {
     "checks": "checks",
     "events": "events",
     "rejects": "rejects",
+    "fee": "roubles",
+}
+NAMES = {
+    "emitted": msgc("figure", "emitted"),
+    "emitted_in_month": msgc("figure", "emitted in month"),
+    "stationary": msgc("figure", "stationary"),
+    "organised": msgc("figure", "organised"),
+    "off_site": msgc("figure", "off site"),
+    "captured": msgc("figure", "captured"),
+    "estimated": msgc("figure", "estimated"),
+    "peak": msgc("figure", "peak"),
+    "yearly_limit": msgc("figure", "yearly limit"),
+    "used_of_yearly_limit": msgc("figure", "used of yearly limit"),
+    "rate_limit": msgc("figure", "rate limit"),
+    "above_rate_limit": msgc("figure", "above rate limit"),
+    "plan": msgc("figure", "plan"),
+    "plan_peak": msgc("figure", "plan peak"),
+    "checks": msgc("figure", "checks"),
+    "events": msgc("figure", "events"),
+    "rejects": msgc("figure", "rejects"),
+    "fee": msgc("figure", "fee"),
 }
 # A missing one of these is 0. Any other does not exist, as a peak with no rate data.
-_SUMS = frozenset(UNITS) - {"peak", "yearly_limit", "used_of_yearly_limit", "rate_limit", "plan", "plan_peak"}
+_SUMS = frozenset(UNITS) - {
+    "peak",
+    "yearly_limit",
+    "used_of_yearly_limit",
+    "rate_limit",
+    "plan",
+    "plan_peak",
+    "fee",
+}
 
 
 class Key(NamedTuple):
@@ -49,7 +79,7 @@ Figures = dict[Key, float]
 
 def figures_in(facts: Facts) -> Figures:
     sums: defaultdict[Key, float] = defaultdict(float)
-    for key, value in (*_masses(facts), *_rates(facts), *_counts(facts)):
+    for key, value in (*_masses(facts), *_rates(facts), *_counts(facts), *_fee(facts)):
         if value is not None:
             sums[key] += value
     return dict(sums)
@@ -95,8 +125,17 @@ def _counts(facts: Facts) -> Iterator[tuple[Key, float]]:
     yield from ((Key("rejects", None, None, row["code"]), row["count"]) for row in facts.rejects)
 
 
+def _fee(facts: Facts) -> Iterator[tuple[Key, float]]:
+    if facts.fee:
+        yield Key("fee"), float(facts.fee.amount)
+        yield from ((Key("fee", None, row.pollutant), float(row.amount or 0)) for row in facts.fee.rows)
+
+
 def encoded(figures: Figures) -> str:
-    return json.dumps({"kinds": list(UNITS), "figures": [[*key, value] for key, value in figures.items()]})
+    kinds = [kind for kind in UNITS if kind != "fee" or Key("fee") in figures]
+    return json.dumps(
+        {"kinds": kinds, "edition": 2, "figures": [[*key, value] for key, value in figures.items()]}
+    )
 
 
 def differences(recorded: str, current: Figures) -> Iterator[tuple[Key, float | None, float | None]]:
@@ -108,8 +147,16 @@ def differences(recorded: str, current: Figures) -> Iterator[tuple[Key, float | 
     def order(key: Key) -> tuple[int, bool, tuple[str, ...]]:
         return kinds.index(key.figure), key.source is None, tuple(part or "" for part in key)
 
-    for key in sorted((key for key in then.keys() | current.keys() if key.figure in kinds), key=order):
+    def both(key: Key) -> tuple[float | None, float | None]:
         missing = 0.0 if key.figure in _SUMS else None
-        old, new = then.get(key, missing), current.get(key, missing)
-        if old is None or new is None or not math.isclose(old, new, rel_tol=TIE):
-            yield key, old, new
+        return then.get(key, missing), current.get(key, missing)
+
+    def differs(key: Key) -> bool:
+        old, new = both(key)
+        return old is None or new is None or not math.isclose(old, new, rel_tol=TIE)
+
+    for key in sorted((key for key in then.keys() | current.keys() if key.figure in kinds), key=order):
+        # The first edition took fewer types for organised, which alone is no change in the depot.
+        is_reclassed = key.figure == "organised" and "edition" not in stored
+        if differs(key) and (not is_reclassed or differs(key._replace(figure="stationary"))):
+            yield key, *both(key)

@@ -6,14 +6,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from services.errors import CannotRun
+from phrases import Language, msg
+from services.errors import CannotRun, system_fault
 from services.ledger.ledger import Ledger
 from services.report import records
 from services.report.facts import Facts
 from services.report.figures import encoded, figures_in
+from services.report.forms import WORD, WORKBOOK
 from services.report.records import Record
 from services.report.sheets import workbook
-from services.report.words import Language
 
 
 def record(
@@ -27,7 +28,9 @@ def record(
             number = records.next_number(db, site.id)
         content = workbook(facts, language, number)
         prepare(content)
-        made = Record(site.id, number, period, language, facts.now, facts.release, site.version)
+        made = Record(
+            site.id, number, period, language, facts.now, facts.release, site.version, ",".join(facts.forms)
+        )
         with ledger.writing() as db:
             if records.add(db, made, figures, content):
                 return made
@@ -52,14 +55,30 @@ def save(path: Path, content: bytes) -> None:
         write(content)
 
 
-def check_target(path: Path) -> None:
+def check_target(path: Path, suffix: str = WORKBOOK) -> None:
     """Refuse early what could only fail, or overwrite something that is no report."""
     if path.is_dir():
-        raise CannotRun(f"{path} is a folder; --out takes a file, such as {path / 'report.xlsx'}")
-    if path.suffix.lower() != ".xlsx":
-        raise CannotRun(f"a report is an Excel workbook, so --out must end in .xlsx, and {path} does not")
+        raise CannotRun(
+            msg(
+                "{path} is a folder; --out takes a file, such as {file}",
+                path=path,
+                file=path / f"report{suffix}",
+            )
+        )
+    if path.suffix.lower() != suffix:
+        what = msg("the note is a Word document") if suffix == WORD else msg("a report is an Excel workbook")
+        raise CannotRun(
+            msg(
+                "{what}, so --out must end in {suffix}, and {path} does not",
+                what=what,
+                suffix=suffix,
+                path=path,
+            )
+        )
     if not path.parent.is_dir():
-        raise CannotRun(f"cannot write {path}: there is no folder {path.parent}")
+        raise CannotRun(
+            msg("cannot write {path}: there is no folder {folder}", path=path, folder=path.parent)
+        )
 
 
 @contextmanager
@@ -78,7 +97,7 @@ def _replacing(path: Path) -> Iterator[Callable[[bytes], None]]:
         yield write
         temporary.replace(target)
     except OSError as error:
-        raise CannotRun(f"cannot write {path}: {error.strerror or error}") from None
+        raise CannotRun(msg("cannot write {path}: {reason}", path=path, reason=system_fault(error))) from None
     finally:
         with suppress(OSError):
             temporary.unlink()

@@ -1,4 +1,4 @@
-"""What was used and what it emitted, month by month, for the ПОД-2 journal.
+"""What was used and what it emitted, month by month, for the ПОД-2 journal and the calculation note.
 
 The ledger keeps grams and not quantities, so each event is calculated again, with the version of the site
 file that first did. The stored grams are then shared among the activities: the journal adds up to the
@@ -8,7 +8,7 @@ ledger's totals even where this release would calculate otherwise.
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
@@ -19,15 +19,15 @@ import numpy as np
 from calculators.core.model import Invalid
 from calculators.core.result import Profile, Term
 from services.figures.packing import CELL
-from services.figures.series import OFF_SITE, Floats, Series
+from services.figures.series import OFF_SITE, Series
 from services.ledger.database import Database
 from services.ledger.events import StoredEvent, events_between
 from services.ledger.sites import StoredSite, site_version
 from services.periods import midnight
 from services.pipeline import assess
+from services.queries.inventory import Inventory
+from services.queries.masses import Stretch
 from services.readers.messages import decode
-from services.report.masses import Stretch
-from services.report.sources import Inventory
 from services.site.errors import SiteError
 from services.site.site import Site
 
@@ -53,29 +53,35 @@ class Use:
 
 
 @dataclass
+class Working:
+    """One activity at one set of factors, and how much of it there was."""
+
+    group: str
+    profile: Profile
+    amount: float = 0.0
+
+
+@dataclass
 class Journal:
     uses: defaultdict[Item, defaultdict[date, Use]] = field(
         default_factory=lambda: defaultdict(lambda: defaultdict(Use))
     )
     """By month. Only pollutants, and only on site."""
-    methods: defaultdict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
-    """The formulas behind each source's lines."""
+    workings: defaultdict[str, dict[object, Working]] = field(default_factory=lambda: defaultdict(dict))
+    """By source, as this release calculates its events."""
+
+    def methods(self, source: str) -> set[str]:
+        """The formulas behind a source's lines."""
+        return {each.profile.method for each in self.workings.get(source, {}).values()}
 
 
 @dataclass
 class _Heap:
-    """Events of one source and group in one stretch."""
+    """What events of one group added to one source in one stretch."""
 
     amounts: defaultdict[Profile, float] = field(default_factory=lambda: defaultdict(float))
-    cells: list[bytes] = field(default_factory=list)
-    times: list[float] = field(default_factory=list)
-    """How many times each of `cells` counts."""
-
-    def stored(self, series: int) -> Floats:
-        """By series."""
-        flat = np.frombuffer(b"".join(self.cells), CELL)
-        times = np.repeat(self.times, [len(each) // CELL.itemsize for each in self.cells])
-        return np.bincount(flat["series"], flat["amount"] * times, series).astype(np.float64)
+    grams: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
+    """As stored."""
 
 
 class _About(NamedTuple):
@@ -87,17 +93,22 @@ class _About(NamedTuple):
 
 
 def journal_of(
-    db: Database, stored: StoredSite, inventory: Inventory, stretches: Sequence[Stretch]
+    db: Database,
+    stored: StoredSite,
+    inventory: Inventory,
+    stretches: Sequence[Stretch],
+    sources: Collection[str] | None = None,
 ) -> Journal:
+    """Of these sources, or else of all that are on site."""
     journal, series = Journal(), stored.catalogue.series
     days = (*(each.start for each in stretches), stretches[-1].stop)
     edges = [midnight(day, stored.timezone) for day in days]
-    wanted = [
-        number
+    wanted = {
+        number: each
         for number, each in enumerate(series)
-        if each.is_emitted and not each.flags & OFF_SITE and inventory.is_pollutant(each.pollutant)
-    ]
-    sources = {series[number].source for number in wanted}
+        if each.is_emitted and inventory.is_pollutant(each.pollutant)
+        if (not each.flags & OFF_SITE if sources is None else each.source in sources)
+    }
 
     @cache
     def file(version: int) -> Site | None:
@@ -106,62 +117,60 @@ def journal_of(
         except SiteError:
             return None
 
-    for page in events_between(db, stored.id, edges[0], edges[-1]):
-        events = (
-            piece
-            for each in page
-            if each.source in sources and each.cells and not _is_off_site(series, each.cells)
-            for piece in each.pieces()
-        )
-        for about, heap in _heaps(events, edges, file).items():
-            sums, grams = heap.stored(len(series)), defaultdict[str, float](float)
-            for number in wanted:
-                if sums[number]:
-                    grams[series[number].pollutant] += float(sums[number])
+    for page in events_between(db, stored.id, edges[0], edges[-1]) if wanted else ():
+        for about, heap in _heaps(page, edges, wanted, file).items():
             stretch = stretches[about.stretch]
-            settings = inventory.on(about.source, stretch.start)
-            _enter(
-                journal, about, heap, grams, stretch.month, settings is not None and settings.is_stationary
-            )
+            _add_workings(journal.workings[about.source], about.group, heap)
+            source = inventory.on(about.source, stretch.start)
+            if source is None or source.on_site or sources is None:
+                _enter(journal, about, heap, stretch.month, source is not None and source.is_stationary)
     return journal
 
 
-def _is_off_site(series: Sequence[Series], cells: bytes) -> bool:
-    """An event's first cell counts the event itself, with its flags."""
-    return bool(series[int.from_bytes(cells[:4], "little")].flags & OFF_SITE)
-
-
 def _heaps(
-    events: Iterable[StoredEvent], edges: list[float], file: Callable[[int], Site | None]
+    events: Iterable[StoredEvent],
+    edges: list[float],
+    wanted: Mapping[int, Series],
+    file: Callable[[int], Site | None],
 ) -> dict[_About, _Heap]:
     # A group's events of one type with the same grams did the same thing, so one stands for them all.
-    alike: dict[tuple[int, str, str, bytes, object], tuple[bytes, defaultdict[int, float]]] = {}
+    alike: dict[object, tuple[StoredEvent, StoredEvent, defaultdict[int, float]]] = {}
     for event in events:
-        group, raw = event.vehicle_group or "", event.raw
-        key = (event.version, event.source, group, event.cells, event.type if group else raw)
-        if key not in alike:
-            alike[key] = raw, defaultdict(float)
-        for stretch, share in _shares(edges, event.starts, event.ends, event.halves):
-            alike[key][1][stretch] += share
+        group = event.vehicle_group
+        for piece in event.pieces():
+            key = (event.version, event.source, group, piece.cells, event.type if group else event.raw)
+            if key not in alike:
+                alike[key] = event, piece, defaultdict(float)
+            for stretch, share in _shares(edges, piece.starts, piece.ends, piece.halves):
+                alike[key][2][stretch] += share
     heaps: defaultdict[_About, _Heap] = defaultdict(_Heap)
-    for (version, source, group, cells, _), (raw, stretches) in alike.items():
-        terms = _terms(file(version), raw)
-        for stretch, times in stretches.items():
-            heap = heaps[_About(source, group, stretch, version, bool(terms))]
-            heap.cells.append(cells)
-            heap.times.append(times)
-            for profile, amount in terms:
-                heap.amounts[profile] += float(amount) * times
+    for event, piece, stretches in alike.values():
+        cells = [(wanted[n], grams) for n, grams in np.frombuffer(piece.cells, CELL).tolist() if n in wanted]
+        terms = _terms(file(event.version), event, piece) if cells and stretches else {}
+        for source in {each.source for each, _ in cells}:
+            group = (event.vehicle_group or "") if source == event.source else ""
+            for stretch, times in stretches.items():
+                heap = heaps[_About(source, group, stretch, event.version, source in terms)]
+                for each, grams in cells:
+                    if each.source == source:
+                        heap.grams[each.pollutant] += grams * times
+                for profile, amount in terms.get(source, ()):
+                    heap.amounts[profile] += amount * times
     return heaps
 
 
-def _enter(
-    journal: Journal, about: _About, heap: _Heap, stored: dict[str, float], month: date, stationary: bool
-) -> None:
-    for pollutant, grams in stored.items():
+def _add_workings(workings: dict[object, Working], group: str, heap: _Heap) -> None:
+    for profile, amount in heap.amounts.items():
+        key = (group, profile.activity, profile.method, tuple(profile.emitted.items()))
+        workings.setdefault(key, Working(group, profile)).amount += amount
+
+
+def _enter(journal: Journal, about: _About, heap: _Heap, month: date, stationary: bool) -> None:
+    for pollutant, grams in heap.grams.items():
         factors = {profile: float(profile.emitted.get(pollutant, 0)) for profile in heap.amounts}
         if not (whole := sum(factors[profile] * amount for profile, amount in heap.amounts.items())):
             journal.uses[Item(about.source, about.group, "", "", pollutant, stationary)][month].grams += grams
+            continue
         for profile, amount in heap.amounts.items():
             if amount and factors[profile]:
                 unit, size = ("h", 3600) if profile.unit == "s" else (profile.unit, 1)
@@ -170,7 +179,6 @@ def _enter(
                 use.quantity += amount / size
                 use.grams += amount / size * factor
                 use.lowest, use.highest = min(use.lowest, factor), max(use.highest, factor)
-                journal.methods[about.source].add(profile.method)
 
 
 def _shares(edges: list[float], starts: float, ends: float, halves: int) -> Iterator[tuple[int, float]]:
@@ -187,8 +195,10 @@ def _shares(edges: list[float], starts: float, ends: float, halves: int) -> Iter
             yield index, inside / (ends - starts)
 
 
-def _terms(site: Site | None, raw: bytes) -> Sequence[Term]:
+def _terms(site: Site | None, event: StoredEvent, piece: StoredEvent) -> dict[str, list[Term]]:
+    """By source. An event that can no longer be calculated has none."""
     try:
-        return assess.calculate(*assess.parse_event(decode(raw), site)).terms if site else ()
+        terms = assess.calculate(*assess.parse_event(decode(event.raw), site)).terms if site else ()
     except Invalid:
-        return ()
+        return {}
+    return {event.source: [(profile, float(amount)) for profile, amount in terms]} if terms else {}

@@ -1,13 +1,16 @@
-"""What a sheet holds, apart from how a spreadsheet stores it."""
+"""What a sheet holds, apart from how a spreadsheet or Word stores it. Messages in it are rendered last."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
-from typing import Literal, NamedTuple
+from decimal import Decimal
+from typing import Literal, NamedTuple, TypeVar
 
-Kind = Literal["text", "centre", "tonnes", "number", "count", "share", "time"]
+_Each = TypeVar("_Each")
+Kind = Literal["text", "centre", "tonnes", "number", "count", "share", "time", "money", "entered", "exact"]
+"""`entered` is tonnes to three decimals, and `exact` a given number, such as a rate or a height."""
 Tone = Literal["bad", "doubt", "good"]
-Plain = str | float | date | datetime | None
+Plain = str | float | Decimal | date | datetime | None
 
 
 class Marked(NamedTuple):
@@ -31,6 +34,8 @@ class Column(NamedTuple):
     kind: Kind = "text"
     above: str = ""
     """A heading shared with the neighbours that give the same."""
+    turned: bool = False
+    """Whether the heading runs upwards, as in a narrow column of a form."""
 
 
 @dataclass
@@ -43,11 +48,24 @@ class Table:
     """What to say instead when there are no rows."""
     numbered: bool = False
     """Whether the columns are numbered under their headings, as on regulators' forms."""
+    new_page: bool = False
+
+    def without(self, *places: int) -> "Table":
+        """The same table, less these columns."""
+
+        def kept(cells: Sequence[_Each]) -> list[_Each]:
+            return [cell for place, cell in enumerate(cells) if place not in places]
+
+        rows = (
+            row if isinstance(row, str) else Total(kept(row)) if isinstance(row, Total) else kept(row)
+            for row in self.rows
+        )
+        return replace(self, columns=kept(self.columns), rows=list(rows))
 
 
 class Note(NamedTuple):
     text: str
-    style: Literal["note", "body", "heading"] = "note"
+    style: Literal["note", "body", "heading", "formula"] = "note"
 
 
 @dataclass

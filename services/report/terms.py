@@ -1,125 +1,141 @@
-"""The calculators' activities, citations and findings, in a report's language."""
+"""How documents name periods, sources, groups and activities."""
 
 import re
 from collections.abc import Iterable
-from functools import cache
+from datetime import date
 
+from babel.dates import get_month_names
+
+from calculators.core.depot import Group
 from calculators.core.source import Source
-from factors.documents import LABS, NIIAT, RAIL, SITE_FILE
-from factors.table import load_table
-from services.report.words import Words
+from calculators.titles import title_of
+from factors.bilingual import in_both
+from factors.documents import LABS, SITE_FILE
+from phrases import Message, joined, msg, msgc, render
+from services.periods import Period
 
-# The tables that name a type's activities, beside its `MATERIALS`.
-_MORE_TABLES = {
-    "tyre_repair": ("niiat 3.8.1", "niiat 3.8.2"),
-    "rail_repair": ("rail B.27",),
-    "fleet_fuel": (),
+_QUARTERS = ("I", "II", "III", "IV")
+_CAUSES = {
+    "unknown_vehicle": msgc("reject", "The vehicle is not in the register"),
+    "unknown_group": msgc("reject", "Unknown group"),
+    "unknown_source": msgc("reject", "Unknown source"),
+    "unknown_fuel": msgc("reject", "Unknown fuel"),
+    "unknown_substance": msgc("reject", "Unknown substance"),
+    "unknown_site": msgc("reject", "Unknown site"),
+    "unknown_field": msgc("reject", "Unknown field"),
+    "missing_field": msgc("reject", "A required field is missing"),
+    "invalid_field": msgc("reject", "Impossible value"),
+    "missing_factor": msgc("reject", "The tables have no such factor"),
+    "calculation_failed": msgc("reject", "The calculation failed"),
+    "conflict": msgc("reject", "Two different events have one id; one of them is counted"),
+    "broken_clock": msgc("reject", "The device's clock is wrong"),
+    "bad_time": msgc("reject", "Unreadable time"),
+    "bad_span": msgc("reject", "Impossible start or end"),
+    "bad_json": msgc("reject", "Unreadable message"),
+    "not_an_object": msgc("reject", "The message is not an event"),
+    "too_deep": msgc("reject", "The message is nested too deeply"),
+    "too_large": msgc("reject", "The message is too large"),
+    "not_applicable": msgc("reject", "A field does not apply here"),
+    "unmapped_value": msgc("reject", "The import does not know a value"),
+    "unreadable_row": msgc("reject", "Unreadable row of a log"),
+    "wrong_group": msgc("reject", "The group does not suit the source"),
+    "wrong_site": msgc("reject", "The event is for another site"),
+    "wrong_type": msgc("reject", "The source takes no events of this type"),
 }
-_WATER_TABLES = ("labs E.1", "labs E.2")
-_DOCUMENTS = {"niiat": NIIAT, "rail": RAIL, "labs": LABS}
-_CITING = {
-    NIIAT: "НИИАТ 1998",
-    LABS: "БелГУТ 2017",
-    SITE_FILE: "файл площадки",
-    "in place of formula 59 of": "вместо формулы 59",
-    "of section": "раздела",
-    "by mode": "по режимам",
-    "formulas": "формулы",
-    "formula": "формула",
-    "section": "раздел",
-    "appendix": "приложение",
-    "tables": "таблицы",
-    "table": "таблица",
-    "lab": "работа",
-    "and": "и",
-}
-_CITED = re.compile(r"\b(?:" + "|".join(map(re.escape, _CITING)) + r")\b")
-_RUSSIAN = re.compile("[А-Яа-я]")
 
 
-@cache
-def _printed_names(tables: tuple[str, ...]) -> dict[str, str]:
-    """The Russian name of each row that has an English key."""
-    return {
-        row.key: name
-        for table in tables
-        for row in load_table(table).rows.values()
-        if row.key.isascii() and (name := next(filter(_RUSSIAN.search, row.names), None))
-    }
+def day_name(day: date) -> Message:
+    return msg("{day}", day=day)
 
 
-def activity(say: Words, source: Source | None, text: str) -> str:
-    """Such as "diesel, ЧМЭ3, idle" or "tool_grinder, 300 mm". A site's own name for it stays as it is."""
+def month_name(day: date) -> Message:
+    english, russian = (get_month_names("wide", "stand-alone", each)[day.month] for each in ("en", "ru"))
+    return in_both(english, russian.capitalize())
+
+
+def quarter_name(day: date) -> Message:
+    quarter = (day.month + 2) // 3
+    return in_both(f"Q{quarter}", f"{_QUARTERS[quarter - 1]} кв.")
+
+
+def period_name(period: Period) -> Message:
+    start = period.start
+    if period == Period.around(start, "year"):
+        return in_both(str(start.year), f"{start.year} год")
+    if period == Period.around(start, "quarter"):
+        quarter = (start.month + 2) // 3
+        return in_both(f"Q{quarter} {start.year}", f"{_QUARTERS[quarter - 1]} квартал {start.year} г.")
+    if period == Period.around(start, "month"):
+        month = month_name(start)
+        return in_both(f"{month} {start.year}", f"{render(month, 'ru').lower()} {start.year} г.")
+    return day_name(start)
+
+
+def window_name(window: str) -> Message:
+    return msgc("report", "20 min") if window == "20m" else msgc("report", "1 h")
+
+
+def number(value: float) -> Message:
+    """For a sentence. Tables hold real numbers."""
+    return msg("{value:,.10g}", value=value)
+
+
+def percent(share: float) -> Message:
+    return number(float(f"{share * 100:.3g}")) + in_both("%", "\u00a0%")
+
+
+def sentence(text: str) -> Message:
+    """With a capital, unless it starts with a symbol or a name."""
+
+    def capital(said: str) -> str:
+        first = said.split(" ")[0].rstrip(",:;")
+        return said[:1].upper() + said[1:] if first.isalpha() and first.islower() else said
+
+    return in_both(capital(render(text, "en")), capital(render(text, "ru")))
+
+
+def type_name(source: Source) -> Message:
+    """To follow a colon."""
+    title = title_of("type", source.TYPE)
+    return in_both(*(said[:1].lower() + said[1:] for said in (render(title, "en"), render(title, "ru"))))
+
+
+def group_name(name: str, group: Group | None) -> str:
+    """A Latin id means nothing to a Russian reader, who is told what the vehicles are instead."""
+    if group is None or not name.isascii():
+        return name
+    parts = [group.vehicle_kind, getattr(group, "model", None)]
+    if not any(parts[1:]) and (size := getattr(group, "size", None)):
+        parts.append(msg("of size class {size}", size=size))
+    return in_both(name, render(joined(filter(None, parts), " "), "ru"))
+
+
+def activity(text: str) -> str:
+    """Such as "diesel, ЧМЭ3, idle"."""
     if not text:
-        return say("not itemised", "без расшифровки")
-    if source is None or source.METHOD == "own":
-        return text
-    tables = _MORE_TABLES.get(source.TYPE, tuple(source.MATERIALS.values()))
-    printed = _printed_names(tables)
-
-    def named(part: str) -> str:
-        if part in printed:
-            return say(part.replace("_", " "), printed[part])
-        if say.knows("part", part) or " " not in part:
-            return say.name("part", part)
-        return " ".join(map(named, part.split(" ")))
-
-    return ", ".join(map(named, text.split(", ")))
+        return msg("not itemised")
+    return (
+        in_both(render(text, "en").replace("_", " "), render(text, "ru"))
+        if isinstance(text, Message)
+        else text
+    )
 
 
-def citation(say: Words, text: str) -> str:
-    """Such as "NIIAT 1998, formula 2.1". The origin that a site gave stays as it is."""
-    if not say.is_russian:
-        return text
-    cited, colon, origin = text.partition(": ") if text.startswith(SITE_FILE) else (text, "", "")
-    return _CITED.sub(lambda found: _CITING[found[0]], cited) + colon + origin
-
-
-def citations(say: Words, texts: Iterable[str]) -> str:
-    """Each document's formulas in one list."""
-    formulas: dict[str, list[str]] = {}
-    others = []
-    for text in sorted(texts):
-        if found := re.fullmatch(r"((?!site file).*), formulas? ((?:[\d.-]+|, | and )++)", text):
-            formulas.setdefault(found[1], []).extend(re.split(", | and ", found[2]))
-        else:
-            others.append(text)
-    merged = []
-    for document, numbers in formulas.items():
-        ordered = sorted(set(numbers), key=lambda number: [*map(int, re.findall(r"\d+", number))])
-        merged.append(
-            f"{document}, formula{'s' * (len(ordered) > 1 or '-' in ordered[0])} {', '.join(ordered)}"
-        )
-    return "\n".join(citation(say, text) for text in (*merged, *others))
-
-
-def method(say: Words, source: Source | None, formulas: Iterable[str] = ()) -> str:
+def method(source: Source | None, formulas: Iterable[str] = ()) -> Message:
     """The formulas that were used, or else the sections that the type follows."""
-    sections = []
-    for section in source.SECTIONS if source else ():
-        document, _, place = section.partition(" ")
-        word = "section" if document != "labs" else "lab" if place.isdigit() else "table"
-        sections.append(f"{_DOCUMENTS.get(document, document)}, {word} {place}")
-    return citations(say, list(formulas) or sections)
+    return joined(sorted(formulas) or (source.citations() if source else ()), "\n")
 
 
-def finding(say: Words, quantity: str) -> str:
-    if found := re.fullmatch(r"(.+)_pipe_(\d+)", quantity):
-        return f"{finding(say, found[1])}, {say('pipe', 'труба')} {found[2]}"
-    if quantity.endswith("_discharge"):
-        return f"{finding(say, quantity.removesuffix('_discharge'))}, {say('discharge', 'сброс')}"
-    key = "fault_lamp" if quantity.startswith("fault_lamp") else quantity
-    printed = _printed_names(_WATER_TABLES)
-    if key in printed and not say.knows("finding", key):
-        return say(key.replace("_", " "), printed[key])
-    return say.name("finding", key)
-
-
-def standard(say: Words, rule: str) -> str | None:
-    """Where a finding's limit comes from."""
+def standard(rule: str) -> str | None:
+    """Where a finding's limit comes from. The ledger keeps a rule as its English text."""
     if "maker's" in rule:
-        return say("the maker's figure", "данные изготовителя")
-    if decision := re.match(r"Gomel's decision (№ \d+) of (\d+)", rule):
-        return say(decision[0], f"решение {decision[1]} от {decision[2]} г. (Гомель)")
-    named = re.search(rf"(?:СТБ|ГОСТ|ТКП|СНБ|СанПиН|РД) ?[\d.-]*\d|{LABS}|{SITE_FILE}", rule)
-    return citation(say, named[0]) if named else None
+        return msg("the maker's figure")
+    if decision := re.match(r"Gomel's decision № (\d+) of (\d+)", rule):
+        return msg("Gomel's decision № {number} of {year}", number=decision[1], year=decision[2])
+    named = re.search(r"(?:СТБ|ГОСТ|ТКП|СНБ|СанПиН|РД) ?[\d.-]*\d", rule)
+    return named[0] if named else next((each for each in (LABS, SITE_FILE) if each in rule), None)
+
+
+def cause(code: str) -> str:
+    """Why a record was rejected, in a few words."""
+    return _CAUSES.get(code, code)

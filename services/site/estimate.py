@@ -9,6 +9,7 @@ from phrases import Message, joined, message_of, msg
 from services.basis import basis_names
 from services.errors import CannotRun
 from services.site.checker import OUT_OF_RANGE
+from services.site.filing import REQUISITES, doubts_in
 from services.site.site import Epoch, Site
 
 FIELDS = ("site", "source", "pollutant", "code", "tonnes_per_year", "grams_per_second", "basis", "peak_basis")
@@ -53,6 +54,7 @@ def warnings(site: Site) -> list[str]:
         found += depot.fleet_warnings()
         for name, source in depot.sources.items():
             found += [_said(warning).at(key=f"sources.{name}") for warning in source.warnings(depot)]
+    found += [doubt for epoch in site.epochs for doubt in doubts_in(epoch[REQUISITES])]
     return list(dict.fromkeys(found))
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from services.site.air import ADVERSE_WEATHER, AIR, RECEPTORS
+from services.site.filing import FEES, PEK, REQUISITES
 from services.site.sections import Section
 
 EXTRAS: tuple[Section[Any], ...] = (
@@ -10,4 +11,7 @@ EXTRAS: tuple[Section[Any], ...] = (
     AIR,
     RECEPTORS,
     ADVERSE_WEATHER,
+    REQUISITES,
+    FEES,
+    PEK,
 )

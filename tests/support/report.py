@@ -1,5 +1,6 @@
 """A depot whose every name is Russian, and reading its report back."""
 
+import re
 from io import BytesIO
 
 from openpyxl import load_workbook
@@ -9,6 +10,8 @@ from services.report.facts import gather
 from services.report.sheets import workbook
 from tests.support.park import Park, at
 
+# Formulas, symbols and the program's name are the same in Russian.
+NEUTRAL = re.compile(r"depotair( \w+)?|Europe/\w+|<b>|NOx|SiO2|pH|\b[A-Z][A-Z0-9]{0,2}\b")
 DEPOT = """
 [site]
 id = "парк"
@@ -116,9 +119,13 @@ def depot_at(db, text=DEPOT):
     return park
 
 
-def report_of(park, period="2026-Q1", language="en"):
-    facts = park.ask(gather, None, Period.parse(period), park.now)
+def report_of(park, period="2026-Q1", language="en", forms=()):
+    facts = park.ask(gather, None, Period.parse(period), park.now, True, forms)
     return load_workbook(BytesIO(workbook(facts, language)))
+
+
+def english_in(texts):
+    return [text for text in texts if isinstance(text, str) and re.search("[A-Za-z]", NEUTRAL.sub("", text))]
 
 
 def cells_of(book):

@@ -2,35 +2,79 @@
 
 from collections.abc import Iterable
 
+from factors.bilingual import in_both
+from phrases import joined, msg, msgc, render
+from services.queries.masses import GRAMS_PER_TONNE, Mass
+from services.report import terms
 from services.report.facts import Facts
-from services.report.layout import Cell, Column
-from services.report.masses import GRAMS_PER_TONNE, Mass
-from services.report.words import Words
+from services.report.layout import Cell, Column, Kind
 
 
-def substance_columns(say: Words, width: int = 30) -> list[Column]:
-    return [Column(say("Code", "Код"), 7, "centre"), Column(say("Substance", "Вещество"), width)]
+def substance_columns(width: int = 30) -> list[Column]:
+    return [Column(msgc("report", "Code"), 7, "centre"), Column(msgc("report", "Substance"), width)]
 
 
-def substance_cells(facts: Facts, say: Words, pollutant: str) -> list[Cell]:
+def substance_cells(facts: Facts, pollutant: str) -> list[Cell]:
     substance = facts.inventory.substance(pollutant)
-    return [substance.code, say.substance(substance)]
+    return [substance.code, substance.label]
 
 
-def hazard_column(say: Words) -> Column:
-    return Column(say("Hazard class", "Класс опасности"), 12, "centre")
+def substance_with_code(facts: Facts, pollutant: str) -> str:
+    substance = facts.inventory.substance(pollutant)
+    return substance.label + f" ({substance.code})" if substance.code else substance.label
 
 
-def number_column(say: Words) -> Column:
-    return Column(say("Source No.", "№ ист."), 8, "centre")
+def class_name(hazard: int | None) -> str:
+    return msg("class {number}", number=hazard) if hazard else msgc("report", "no class")
 
 
-def source_column(say: Words, width: int = 24) -> Column:
-    return Column(say("Source", "Источник"), width)
+def tonnes_kind(rounded: bool) -> Kind:
+    return "entered" if rounded else "tonnes"
 
 
-def source_label(facts: Facts, say: Words, source: str | None) -> str:
-    return facts.inventory.label(source) if source else say("Whole site", "Площадка в целом")
+def cleaning_columns(unit: str, kind: Kind) -> list[Column]:
+    uncleaned = msg("Emitted without cleaning, {unit}", unit=unit)
+    return [
+        Column(msgc("report", "in all"), 15, kind, uncleaned),
+        Column(msg("of which from organised sources"), 18, kind, uncleaned),
+        Column(msg("Sent to cleaning, {unit}", unit=unit), 14, kind),
+        Column(msg("Captured, {unit}", unit=unit), 14, kind),
+        Column(msg("Of that, reused, {unit}", unit=unit), 16, kind),
+    ]
+
+
+def hazard_column() -> Column:
+    return Column(msg("Hazard class"), 12, "centre")
+
+
+def number_column() -> Column:
+    return Column(msg("Source No."), 8, "centre")
+
+
+def source_column(width: int = 24) -> Column:
+    return Column(msgc("report", "Source"), width)
+
+
+def source_label(facts: Facts, source: str | None) -> str:
+    return facts.inventory.label(source) if source else msg("Whole site")
+
+
+def source_type(facts: Facts, name: str) -> str | None:
+    source = facts.inventory.sources.get(name)
+    return terms.type_name(source) if source else None
+
+
+def source_name(facts: Facts, name: str) -> str:
+    """As a form prints it. A Latin id means nothing to a Russian reader, who is given the type instead."""
+    source = facts.inventory.sources.get(name)
+    if source is None or source.name or not name.isascii():
+        return joined([(source and source.name) or name])
+    return in_both(name, render(terms.sentence(terms.type_name(source)), "ru"))
+
+
+def source_with_type(facts: Facts, name: str) -> str:
+    called, kind = source_name(facts, name), source_type(facts, name)
+    return called if kind is None or render(called).lower() == render(kind).lower() else called + ": " + kind
 
 
 def substances_in(facts: Facts, masses: Iterable[Mass]) -> list[str]:
@@ -50,10 +94,10 @@ def total(masses: Iterable[Mass]) -> float:
     return sum(mass.grams for mass in masses) / GRAMS_PER_TONNE
 
 
-def nothing_emitted(say: Words) -> str:
-    return say("No emissions were counted in this period.", "За этот период выбросы не учтены.")
+def nothing_emitted() -> str:
+    return msg("No emissions were counted in this period.")
 
 
-def per_period(facts: Facts, say: Words) -> str:
+def per_period(facts: Facts) -> str:
     """The unit of a form that expects a year."""
-    return say("t/yr", "т/год") if facts.is_year else say("t in the period", "т за период")
+    return msgc("report", "t/yr") if facts.is_year else msg("t in the period")

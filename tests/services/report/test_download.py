@@ -37,7 +37,7 @@ def test_a_look_at_a_draft_does_not_hide_the_changes_since_the_filed_report(depo
     assert (first["source"], first["pollutant"], first["change"]) == ("двор", "CO", approx(ENTRY_CO))
     assert client.get("/v1/report?number=1").content == filed
     assert "is for 2026-01, not 2026" in client.get("/v1/report?number=1&period=2026").text
-    assert "was recorded in en" in client.get("/v1/report?number=1&language=ru").text
+    assert "на языке en, а не ru" in client.get("/v1/report?number=1&language=ru").text
 
 
 def test_only_the_sites_write_token_records(depot):

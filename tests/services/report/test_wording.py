@@ -1,26 +1,14 @@
 """How cells look: text stays text, numbers show, and Russian is Russian."""
 
-import re
+from io import BytesIO
 
 import pytest
+from openpyxl import load_workbook
 
-from calculators.registry import SOURCES
-from services.pipeline import assess
-from services.report import terms
+from services.report import xlsx
 from services.report.cells import number_format
-from services.report.remarks import remark
-from services.report.words import Words
-from services.site.build import build_site
-from tests.support.report import DEPOT, cells_of, entry, report_of, rows_with
-
-RUSSIAN = Words("ru")
-# Formulas, symbols and the program's name are the same in Russian.
-NEUTRAL = re.compile(r"depotair( \w+)?|Europe/Minsk|<b>|NOx|SiO2|pH|\b[A-Z][A-Z0-9]{0,2}\b")
-HEADER = '[site]\nid = "s"\ntimezone = "UTC"\nmonthly_mean_c = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]\n'
-
-
-def english_in(texts):
-    return [text for text in texts if isinstance(text, str) and re.search("[A-Za-z]", NEUTRAL.sub("", text))]
+from services.report.layout import Column, Note, Sheet, Table
+from tests.support.report import DEPOT, cells_of, english_in, entry, report_of, rows_with
 
 
 @pytest.mark.parametrize("period", ["2026", "2026-01-15", "2027-Q2"])
@@ -39,36 +27,26 @@ def test_both_languages_hold_the_same_numbers(depot):
     assert len(english) > 500
 
 
-@pytest.mark.parametrize(
-    "kind", [each for each in SOURCES if RUSSIAN.knows("type", each.TYPE) and each.METHOD != "own"]
-)
-def test_a_types_activities_methods_findings_and_warnings_have_russian(kind):
-    site, said = build_site(HEADER + kind.EXAMPLE), []
-    for fields in kind.EXAMPLE_EVENTS:
-        event, source, depot = assess.parse_event({**fields, "id": "1", "site": "s"}, site)
-        result = assess.calculate(event, source, depot)
-        said += [
-            terms.method(RUSSIAN, source),
-            *(remark(RUSSIAN, each, "") for each in source.warnings(depot)),
-        ]
-        for profile, _ in result.terms:
-            said += [
-                terms.activity(RUSSIAN, source, profile.activity),
-                terms.citation(RUSSIAN, profile.method),
-            ]
-            said += [RUSSIAN.name("unit", profile.unit)] if profile.unit != "s" else []
-        for each in (each for each in result.verdict.findings if each.limit) if result.verdict else ():
-            said += [terms.finding(RUSSIAN, each.quantity), terms.standard(RUSSIAN, each.rule)]
-    names = "|".join(map(re.escape, (*site.depot.groups, "^$")))
-    assert english_in(re.sub(names, "", text or "") for text in said) == []
+def test_the_russian_workbook_keeps_the_warning_that_g_is_below_the_mean_rate(depot):
+    plan = "plan = [{ kg_per_year = 9000, kg_in_peak = 0.1, peak_hours = 1 }]"
+    depot.publish(f'{DEPOT}[sources."сварка"]\ntype = "welding"\nelectrode = "АНО-4"\n{plan}\n')
+    ((_, english),), ((_, russian),) = (
+        rows_with(report_of(depot, language=language)[sheet], "сварка")
+        for language, sheet in (("en", "Assumptions"), ("ru", "Допущения"))
+    )
+    assert "mean" in english
+    assert "средн" in russian
 
 
-def test_a_remark_keeps_its_figures_and_an_unknown_one_is_not_dropped():
-    data = "The data run from 2026-09-17 to 2026-12-25. Of the forecast, 1,145.2 kg stands for past days."
-    assert "с 17.09.2026 по 25.12.2026. Из прогноза 1\u00a0145,2 кг" in remark(RUSSIAN, data, "limits")
-    misprint = "group 'bus': CO idle = 0.5 in table 2.13 looks like a misprint, and is kept as printed"
-    assert remark(RUSSIAN, misprint, "check").startswith("Группа bus. CO: значение 0,5 в таблице 2.13 ")
-    assert "«depotair check»" in remark(RUSSIAN, "something new", "check")
+def test_a_sheet_beyond_excels_rows_goes_on_in_another_and_loses_none(monkeypatch):
+    monkeypatch.setattr(xlsx, "MOST_ROWS", 40)
+    table = Table([Column("n", 9, "count", "above")], [[1000 + n] for n in range(70)], "title", numbered=True)
+    sheet = Sheet("x" * 31, "Long", [Note("first"), table, Note("last")])
+    book = load_workbook(BytesIO(xlsx.workbook_of([sheet], "site", "en")))
+    assert book.sheetnames == ["x" * 31, *(f"{'x' * 27} ({n})" for n in (2, 3))]
+    assert all(each.max_row <= 40 for each in book)
+    assert [cell.value for cell in cells_of(book) if cell.data_type == "n"] == list(range(1000, 1070))
+    assert cells_of(book)[-1].value == "last"
 
 
 def test_users_text_stays_text(depot):
@@ -88,7 +66,8 @@ def test_users_text_stays_text(depot):
 def test_no_number_is_shown_as_zero(book):
     numbers = [cell for cell in cells_of(book) if cell.data_type == "n" and cell.value]
     assert min(cell.value for cell in numbers) < 1e-10
-    for cell in (cell for cell in numbers if "E+" not in cell.number_format):
+    for cell in numbers:
+        assert "E" not in cell.number_format
         decimals = cell.number_format.partition(".")[2].count("0")
         assert round(cell.value * (100 if "%" in cell.number_format else 1), decimals), cell
 
@@ -98,7 +77,9 @@ def test_no_number_is_shown_as_zero(book):
     [
         (1.5, "tonnes", "#,##0.000000"),
         (2.5e-6, "tonnes", "#,##0.00000000"),
-        (3e-12, "tonnes", "0.000E+00"),
+        (5e-9, "tonnes", "#,##0.00000000000"),
+        (1234.5, "money", "#,##0.00"),
+        (1.045, "exact", "#,##0.000"),
         (0.0372, "number", "#,##0.00000"),
         (300, "number", "#,##0"),
         (0.00004, "share", "0.000%"),

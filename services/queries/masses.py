@@ -11,9 +11,9 @@ from services.figures.summary import Summary
 from services.ledger.database import Database
 from services.ledger.sites import StoredSite
 from services.periods import Period
+from services.queries.inventory import Inventory
 from services.queries.limits.seasons import epochs_between
 from services.queries.selection import summary_of
-from services.report.sources import Inventory
 from services.site.site import Site
 
 GRAMS_PER_TONNE = 1e6
@@ -37,12 +37,21 @@ class Stretch(NamedTuple):
 class Mass:
     source: str
     pollutant: str
-    month: date
+    since: date
+    """Its stretch's first day."""
     flags: int
     grams: float
     stationary: bool
     """And on site."""
     organised: bool
+
+    @property
+    def month(self) -> date:
+        return self.since.replace(day=1)
+
+    @property
+    def is_emitted(self) -> bool:
+        return not self.flags & CAPTURED
 
     @property
     def off_site(self) -> bool:
@@ -93,7 +102,7 @@ def masses_of(stored: StoredSite, inventory: Inventory, stretches: Iterable[Stre
                 fixed = source is not None and source.is_stationary and not series.flags & OFF_SITE
                 organised = source is not None and source.is_organised
                 yield Mass(
-                    series.source, series.pollutant, stretch.month, series.flags, grams, fixed, organised
+                    series.source, series.pollutant, stretch.start, series.flags, grams, fixed, organised
                 )
 
 

@@ -1,9 +1,12 @@
 """A site's sources as reports know them: their settings on a day, and their numbers in the inventory."""
 
+from collections.abc import Mapping
 from datetime import date
+from functools import cached_property
 from itertools import count
 
-from calculators.core.depot import Depot
+from calculators.core.depot import Depot, Group
+from calculators.core.place import Place
 from calculators.core.source import Source
 from factors.substances import Substance, substances
 from services.ledger.database import Database
@@ -11,8 +14,6 @@ from services.ledger.sites import StoredSite, site_version, versions
 from services.site.errors import SiteError
 from services.site.site import Site
 
-# These give verdicts, not grams: they need no number, and their silence hides no emission.
-CHECK_TYPES = frozenset({"exhaust_test", "smoke_test", "noise_check", "gas_cleaner", "waste_water"})
 _FIRST_ORGANISED, _FIRST_FUGITIVE = 1, 6001
 
 
@@ -32,10 +33,10 @@ class Inventory:
         self.sources: dict[str, Source] = {
             name: next(depot.sources[name] for depot in depots if name in depot.sources) for name in order
         }
-        self._substances = dict(substances())
+        self._substances = dict(substances(site.country))
         for depot in reversed(depots):
             self._substances |= depot.substances
-        self._numbers = _numbers(self.sources)
+        self._numbers, self._depots = _numbers(self.sources), depots
 
     def on(self, name: str, day: date) -> Source | None:
         return self._site.on(day).depot.sources.get(name) or self.sources.get(name)
@@ -43,6 +44,21 @@ class Inventory:
     def substance(self, pollutant: str) -> Substance:
         unknown = Substance(pollutant, self._stored.code(pollutant), pollutant, pollutant, "gas")
         return self._substances.get(pollutant, unknown)
+
+    def group_on(self, name: str, day: date) -> Group | None:
+        depots = (self._site.on(day).depot, *self._depots)
+        return next((depot.groups[name] for depot in depots if name in depot.groups), None)
+
+    def fuel_of(self, group: Group, day: date) -> str | None:
+        return group.burns(self._site.on(day).depot)
+
+    def coded(self, pollutant: str) -> str:
+        """A country's forms have one row for a code. This substance stands for all that share it."""
+        return self._by_code.get(self.substance(pollutant).code, pollutant)
+
+    @cached_property
+    def _by_code(self) -> dict[str | None, str]:
+        return standing_for_codes(self._substances) if self._site.country else {}
 
     def is_pollutant(self, pollutant: str) -> bool:
         return self.substance(pollutant).kind != "greenhouse"
@@ -66,6 +82,15 @@ class Inventory:
             return name
         namesakes = sum(called in (other, source.name) for other, source in self.sources.items())
         return f"{called} ({name})" if with_id or namesakes > 1 else called
+
+
+def standing_for_codes(known: Mapping[str, Substance]) -> dict[str | None, str]:
+    """For each code, the substance that has it in every country, or else the first."""
+    usual = substances()
+    ordered = sorted(
+        known.values(), key=lambda each: each.id not in usual or usual[each.id].code != each.code
+    )
+    return {each.code: each.id for each in reversed(ordered) if each.code}
 
 
 def _newest_first(site: Site) -> list[Depot]:
@@ -93,7 +118,7 @@ def _numbers(sources: dict[str, Source]) -> dict[str, str]:
     numbers = {name: _spelt(each.number) for name, each in sources.items() if each.number is not None}
     taken = {*numbers.values(), *(number for each in stacks.values() for number in each)}
     for name, source in sources.items():
-        if name not in numbers and source.on_site and source.TYPE not in CHECK_TYPES:
+        if name not in numbers and source.on_site and not source.GIVES_VERDICTS:
             free = map(_spelt, count(_FIRST_ORGANISED if source.is_organised else _FIRST_FUGITIVE))
             numbers[name] = ", ".join(stacks[name]) or next(each for each in free if each not in taken)
             taken.add(numbers[name])
@@ -103,3 +128,7 @@ def _numbers(sources: dict[str, Source]) -> dict[str, str]:
 def stacks_of(source: Source | None) -> dict[str, float]:
     """Each stack's share, by its number as reports spell it."""
     return {_spelt(number): share for number, share in source.stack_shares().items()} if source else {}
+
+
+def stack_places_of(source: Source) -> dict[str, Place | None]:
+    return {_spelt(number): place for number, place in source.stack_places().items()}
