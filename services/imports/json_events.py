@@ -3,32 +3,42 @@
 import codecs
 import re
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from datetime import UTC, datetime
 from functools import partial
 from typing import Any
 
 import msgspec
 
 from calculators.core.model import Invalid
+from phrases import msg
 from services.imports.batches import Batch, Position
+from services.imports.extent import DAY_S, Extent, Track
+from services.imports.json_rows import Object
 from services.imports.target import Target
-from services.pipeline.assess import name_in
+from services.pipeline.assess import instant, name_in
+from services.pipeline.process import BATCH_EVENTS
 from services.pipeline.refusals import refusal, wrong_site
 from services.readers.encodings import UTF8, as_utf8
 from services.readers.errors import FileError
 from services.readers.inputs import Input
+from services.readers.limits import MAX_DOCUMENT_BYTES, MAX_TABLE_ROWS, too_many_rows
 from services.readers.lines import Lines
 from services.readers.messages import MAX_EVENT_BYTES, decode
-from services.readers.tables import Exact, Row, Table
+from services.site.row_ids import wall_seconds
 
 _LONGEST_WAIT_S = 1.0
 _LONGEST_ELEMENT_BYTES = 4 * 1024 * 1024
 _STRING = rb'"(?:[^"\\\n]++|\\.)*+'
 _TOKEN = re.compile(rb'\{(?:[^{}\[\]"]++|%b")*+\}|%b"?|[\[\]{},]' % (_STRING, _STRING))
-_TOO_LARGE = Invalid("too_large", f"the event is longer than the limit of {MAX_EVENT_BYTES:,} bytes")
+_TOO_LARGE = Invalid(
+    "too_large", msg("the event is longer than the limit of {most:,} bytes", most=MAX_EVENT_BYTES)
+)
+_TWO_OBJECTS = re.compile(rb"\}[ \t\r]*\n\s{0,20}\{")
+_MOST_WRAPPED = 1_000_000
 
-Block = tuple[Iterable[int], list[bytes]]
+Block = tuple[Sequence[int], list[bytes]]
 """Line numbers, and what stands at each. An empty one means that the input is quiet."""
 
 
@@ -37,18 +47,22 @@ class JsonReading:
         self, source: Input, encoding: str, document: bool, target: Target, after: Position, growing: bool
     ) -> None:
         """A `document` is an array, or objects that each take several lines."""
-        self._source, self._encoding, self._document = source, encoding, document
+        self._source, self.encoding, self._document = source, encoding, document
         self._target, self._growing = target, growing
         self.notes: list[str] = []
         self.position = after
-        if document:
-            for _ in self._elements():
-                pass
+
+    def look_through(self) -> None:
+        """Raises FileError for a document that cannot be cut into events."""
+        count = 0
+        for _, raws in self._elements() if self._document else ():
+            if (count := count + len(raws)) > MAX_TABLE_ROWS:
+                raise FileError(self._source.name, too_many_rows(MAX_TABLE_ROWS))
 
     def batches(self) -> Iterator[Batch]:
         place = partial("{}:{}".format, self._source.name)
         batch, since = Batch(place), time.monotonic()
-        for numbers, raws in self._elements() if self._document else self._lines(self.position):
+        for numbers, raws in _cut(self._elements() if self._document else self._lines(self.position)):
             if not batch.raws:
                 since = time.monotonic()
             stripped = list(map(bytes.strip, raws))
@@ -83,13 +97,13 @@ class JsonReading:
         batch.add(raw, line, error)
 
     def _lines(self, after: Position) -> Iterator[Block]:
-        lines = Lines(as_utf8(self._source.chunks(after.offset), self._encoding))
+        lines = Lines(as_utf8(self._source.chunks(after.offset), self.encoding))
         count = after.lines_before_offset
         for block in lines:
             read_before = max(0, after.line - count)
             yield range(count + read_before + 1, count + len(block) + 1), block[read_before:]
             count += len(block)
-        resume = (after.offset + lines.finished_bytes, count) if self._encoding == UTF8 else (0, 0)
+        resume = (after.offset + lines.finished_bytes, count) if self.encoding == UTF8 else (0, 0)
         if lines.rest and count >= after.line and (not self._growing or _is_whole(lines.rest)):
             count += 1
             yield [count], [lines.rest]
@@ -98,7 +112,7 @@ class JsonReading:
     def _elements(self) -> Iterator[Block]:
         """By brackets and commas alone, so that one broken element does not take its neighbours with it."""
         rest, line, in_array = b"", 1, False
-        for chunk in as_utf8(self._source.chunks(), self._encoding):
+        for chunk in as_utf8(self._source.chunks(), self.encoding):
             text, start, depth = (rest + chunk).removeprefix(codecs.BOM_UTF8), 0, 0
             numbers, raws = [], []
             for token in _TOKEN.finditer(text):
@@ -117,48 +131,66 @@ class JsonReading:
             if len(rest := text[start:]) > _LONGEST_ELEMENT_BYTES:
                 raise FileError(
                     f"{self._source.name}:{line}",
-                    "the JSON value that starts here runs on for over 4 MiB; close its brackets, "
-                    "and give the events as a bare array or one to a line",
+                    msg(
+                        "the JSON value that starts here runs on for over 4 MiB; close its brackets, "
+                        "and give the events as a bare array or one to a line"
+                    ),
                 )
             if raws:
                 yield numbers, raws
         if raw := rest.strip():
             yield [line + rest.count(b"\n", 0, rest.index(raw[:1]))], [raw]
 
-    def as_table(self) -> Table:
-        """For a mapping: each key is a column."""
-        keys = list(
-            dict.fromkeys(
-                key for _, _, fields in self._objects() if isinstance(fields, dict) for key in fields
-            )
-        )
-
-        def rows() -> Iterator[Row]:
-            for count, (line, raw, fields) in enumerate(self._objects()):
-                if not count:
-                    yield Row(0, keys, ", ".join(keys))
-                text = raw.decode(errors="replace")
-                if isinstance(fields, Invalid):
-                    yield Row(line, [], text, str(fields))
-                else:
-                    yield Row(line, [_cell(fields.get(key)) for key in keys], text)
-
-        return Table(self._source.name, rows)
-
-    def _objects(self) -> Iterator[tuple[int, bytes, dict[str, Any] | Invalid]]:
+    def objects(self) -> Iterator[Object]:
         for numbers, raws in self._elements() if self._document else self._lines(Position()):
             for line, raw in zip(numbers, raws, strict=True):
                 if raw.strip():
-                    try:
-                        yield line, raw, decode(raw)
-                    except Invalid as error:
-                        yield line, raw, error
+                    yield line, raw, whole_object(raw)
+
+    def extent(self) -> Extent:
+        """It takes a pass of its own, since events are otherwise decoded only by the pipeline."""
+        extent, position, starts = Extent(), self.position, []
+        for line, _, fields in self.objects():
+            if isinstance(fields, dict) and fields.get("type") != "void":
+                fields.setdefault("site", self._target.site.id if self._target.site else "")
+                extent.tracks.add(Track.of(fields))
+                zone = self._target.zone(fields["site"])
+                with suppress(Invalid):
+                    start = wall_seconds(datetime.fromtimestamp(instant(fields.get("time"), zone), UTC), zone)
+                    extent.days.setdefault(start // DAY_S, f"{self._source.name}:{line}")
+                    starts = [min([start, *starts]), max([start, *starts])]
+        extent.first, extent.last = starts or (0, 0)
+        self.position = position
+        return extent
 
 
-def _cell(value: Any) -> str:
-    if value is None or isinstance(value, str):
-        return value or ""
-    return Exact(value) if type(value) in (int, float) else msgspec.json.encode(value).decode()
+def _cut(blocks: Iterable[Block]) -> Iterator[Block]:
+    """A chunk of tiny lines would make a batch many times too long."""
+    for numbers, raws in blocks:
+        for start in range(0, len(raws) or 1, BATCH_EVENTS):
+            yield numbers[start : start + BATCH_EVENTS], raws[start : start + BATCH_EVENTS]
+
+
+def whole_object(raw: bytes) -> dict[str, Any] | Invalid:
+    """It may be larger than an event, as one that wraps a list of records is."""
+    try:
+        if len(raw) > MAX_EVENT_BYTES and raw.count(b"{") + raw.count(b",") // 8 < _MOST_WRAPPED:
+            with suppress(msgspec.DecodeError, UnicodeError, RecursionError):
+                return msgspec.json.decode(raw, type=dict[str, Any])
+        return decode(raw)
+    except Invalid as error:
+        return error
+
+
+def one_object(source: Input, encoding: str) -> list[Object] | None:
+    """The whole file, if it is a single JSON object."""
+    content = bytearray()
+    for chunk in as_utf8(source.chunks(), encoding):
+        content += chunk
+        if len(content) > MAX_DOCUMENT_BYTES or _TWO_OBJECTS.search(chunk):
+            return None
+    raw = bytes(content).removeprefix(codecs.BOM_UTF8).strip()
+    return [(1, raw, fields)] if isinstance(fields := whole_object(raw), dict) else None
 
 
 def _is_whole(raw: bytes) -> bool:

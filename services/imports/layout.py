@@ -1,18 +1,56 @@
 """Finding a table's header, and which column holds which field."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import Any
 
-from factors.names import suggest
+from services.imports import labels
 from services.imports.target import Target
 from services.readers import headers
-from services.readers.encodings import LOST
+from services.readers.cells import Merged
 from services.readers.errors import FileError
-from services.readers.tables import HEAD_ROWS, Row, Table
+from services.readers.limits import MAX_COLUMNS, too_many_columns
+from services.readers.tables import Row, Table
 from services.site.mapping import Column
-from services.validation import shown
 
-ENCODING_SETTING = 'the encoding, such as encoding = "windows-1252",'
+Columns = dict[str, tuple[list[int], Column]]
+"""By field: where its cells are, and how to read them. A value above the table has a negative index."""
+
+_TRIP = (
+    "(?P<date>дата(?!ивремя|время))?(?:фактическ(?:ое|ий))?(?:датаи?время|время|time)?"
+    "(?:{})(?:время|time|факт)?"
+)
+_DEPARTURE = re.compile(
+    _TRIP.format("(?:выезд|выход)а?(?:из(?:парка|гаража|депо)|налинию)?|departure|out|exit")
+)
+_RETURN = re.compile(
+    _TRIP.format(
+        "(?:возвращени[ея]|(?:возврат|заезд|въезд)а?)(?:в(?:парк|гараж|депо)|слинии)?|return|in|entry"
+    )
+)
+_WRITE_OFF = {
+    "name": re.compile(
+        "номенклатура(наименование)?|материал(ы|наименование)?|наименование(материала|тмц)?|тмц|material"
+    ),
+    "quantity": re.compile("(количество|колво|расход|списано|отпущено|quantity)(количество)?(кг|т|л|kg)?"),
+    "unit": re.compile("ед|едизм|единица(измерения)?|едизмерения|unit"),
+}
+
+
+@dataclass
+class Part:
+    """One of the events that each row gives."""
+
+    columns: Columns
+    constants: dict[str, Any]
+    optional: bool = False
+    """Whether a blank time means that the event did not happen."""
+    after: list[int] = field(default_factory=list)
+    """The cells of the time that it must follow, as a return follows its departure."""
+    id_suffix: str = ""
+    """Tells it from the row's other events, if they share the row's id."""
 
 
 @dataclass
@@ -20,177 +58,274 @@ class Layout:
     table: Table
     head: list[Row]
     header: Row | None = None
-    columns: dict[str, tuple[list[int], Column]] = field(default_factory=dict)
-    """By field: where its cells are, and how to read them."""
+    """Of a header of several rows: their joined headings, at the last one's line."""
+    header_rows: int = 1
+    columns: Columns = field(default_factory=dict)
+    """Those of all a row's events."""
+    parts: list[Part] = field(default_factory=list)
+    marks: dict[str, int] = field(default_factory=dict)
+    """The columns that are read but are no event field, by their role."""
+    above: list[labels.Label] = field(default_factory=list)
+    """The first is index -1, the second -2."""
+    fill_down: list[int] = field(default_factory=list)
     absent: list[str] = field(default_factory=list)
     """The mapping's columns that the header lacks."""
     rivals: list[tuple[int, int]] = field(default_factory=list)
     """Pairs of columns that could each be the same field."""
+    other_trip: str | None = None
+    """The heading of a departure or return that the mapping leaves unread beside the other."""
+    headings: list[str] = field(init=False)
 
-    @property
-    def headings(self) -> list[str]:
-        return [headers.tidy(cell) for cell in self.header.cells] if self.header else []
+    def __post_init__(self) -> None:
+        self.headings = [headers.tidy(cell) for cell in self.header.cells] if self.header else []
 
     @property
     def used(self) -> set[int]:
-        return {index for indexes, _ in self.columns.values() for index in indexes}
+        columns = (each for part in [self, *self.parts] for each in part.columns.values())
+        return {*self.marks.values(), *(index for at, _ in columns for index in at)}
+
+    @property
+    def given(self) -> set[str]:
+        """The fields that every event gets."""
+        own = [{*part.columns, *part.constants} for part in self.parts] or [set()]
+        return set.intersection(*own) | ({"type", "source"} if self.is_write_off else set())
+
+    @property
+    def is_write_off(self) -> bool:
+        return "name" in self.marks
+
+    @property
+    def is_json(self) -> bool:
+        return self.header is not None and not self.header.line
 
     @property
     def place(self) -> str:
         return self.table.place(self.header.line) if self.header and self.header.line else self.table.name
 
+    @property
+    def preamble(self) -> list[Row]:
+        """The rows above the header."""
+        rows = [row for row in self.head if self.header and row.line <= self.header.line]
+        return rows[: max(0, len(rows) - self.header_rows)]
 
-def find_layouts(tables: Sequence[Table], target: Target) -> list[Layout]:
-    """The sheets to read, or the delimiters to choose from. Empty for a file with no rows."""
-    wanted = target.mapping.sheet
-    if wanted and (sheets := {table.sheet: table for table in tables if table.sheet}):
-        for name in wanted:
-            if name not in sheets:
-                raise FileError(
-                    tables[0].name, f"there is no visible sheet {name!r}; {suggest(name, sheets)}"
-                )
-        tables = [sheets[name] for name in dict.fromkeys(wanted)]
-    found = [_best(table, head, target) for table in tables if (head := table.head())]
-    if not found:
-        return []
-    if not (wanted and found[0].table.sheet):
-        found.sort(key=lambda layout: -len(layout.used))
-        found = [each for each in found if not each.absent and not _missing(each, target)] or found[:1]
-        if found[0].table.sheet:
-            found = [each for each in found if each.head[-1] is not each.header] or found[:1]
-            if len(found) > 1:
-                names = ", ".join(f'"{each.table.sheet}"' for each in found)
-                raise FileError(
-                    found[0].table.name,
-                    "several sheets hold such rows",
-                    f"sheet = [{names}], or those of them to read,",
-                )
-        elif target.mapping.header:
-            found = found[:1]
-    for layout in found:
-        _check(layout, target)
-    return found
+    def body(self) -> Iterator[Row]:
+        rows, after = self.table.rows(), self.header.line if self.header else -1
+        for row in rows if self.header else ():
+            if row.line >= after:
+                break
+        return rows
 
+    def find(self, name: str) -> int | None:
+        """The column with this heading. A heading that is absent or stands twice is noted."""
+        if self.header is None:
+            return int(name) - 1
+        found = [index for index, heading in enumerate(self.headings) if heading == name]
+        found = found or [i for i, each in enumerate(self.headings) if headers.key(each) == headers.key(name)]
+        if not found:
+            self.absent.append(name)
+        return self.one_of(found) if found else None
 
-def unread_headings(layout: Layout, target: Target) -> list[str]:
-    used, ignored = layout.used, {headers.key(each) for each in target.mapping.ignore}
-    return [
-        heading
-        for index, heading in enumerate(layout.headings)
-        if heading and index not in used and headers.key(heading) not in ignored
-    ]
-
-
-def _best(table: Table, head: list[Row], target: Target) -> Layout:
-    if not target.mapping.header:
-        columns = target.mapping.columns.items()
-        return Layout(table, head, None, {path: ([int(n) - 1 for n in c.column], c) for path, c in columns})
-    known = {} if target.mapping.is_complete else headers.spellings([*target.fields.names, headers.DATE])
-    return max(
-        (_under(Layout(table, head, row), known, target) for row in head), key=lambda each: len(each.used)
-    )
-
-
-def _under(layout: Layout, known: dict[str, str], target: Target) -> Layout:
-    """The layout if its row is the header."""
-    mapping, headings = target.mapping, layout.headings
-    keys = [headers.key(each) for each in headings]
-
-    def one_of(indexes: list[int]) -> int:
-        layout.rivals += [(indexes[0], other) for other in indexes[1:]]
+    def one_of(self, indexes: list[int]) -> int:
+        self.rivals += [(indexes[0], other) for other in indexes[1:]]
         return indexes[0]
 
-    for path, column in mapping.columns.items():
-        indexes = []
-        for name in column.column:
-            exact = [index for index, heading in enumerate(headings) if heading == name]
-            if matches := exact or [index for index, key in enumerate(keys) if key == headers.key(name)]:
-                indexes.append(one_of(matches))
-            else:
-                layout.absent.append(name)
-        layout.columns[path] = (indexes, column)
+    def beside(self, label: labels.Label) -> int:
+        self.above.append(label)
+        return -len(self.above)
 
-    claims: dict[str, list[int]] = {}
-    taken, ignored = layout.used, {headers.key(each) for each in mapping.ignore}
-    for index, (heading, key) in enumerate(zip(headings, keys, strict=True)):
-        if known and index not in taken and key not in ignored:
-            path = heading if "." in heading and target.fields.kind(heading) else known.get(key, "")
-            if path and path not in mapping.columns and path not in mapping.constants:
-                claims.setdefault(path, []).append(index)
-    chosen = {
-        path: [one_of([index for index in indexes if keys[index] == headers.key(path)] or indexes)]
-        for path, indexes in claims.items()
-    }
-    if (date := chosen.pop(headers.DATE, None)) and "time" not in mapping.columns:
-        chosen["time"] = date + chosen.get("time", [])
-    for path, indexes in chosen.items():
-        layout.columns[path] = (indexes, Column(column=[headings[index] for index in indexes]))
+
+def best_layout(table: Table, head: list[Row], target: Target) -> Layout:
+    """Under whichever of the first rows yields the most columns."""
+    if not target.mapping.header:
+        return under(Layout(table, head), target)
+    if any(len(row.cells) > MAX_COLUMNS and any(row.cells[MAX_COLUMNS:]) for row in head[:1]):
+        raise FileError(table.name, too_many_columns())
+    candidates = [
+        under(Layout(table, head, header, count), target) for header, count in _headers(head, target)
+    ] or [under(Layout(table, head, Row(head[0].line, head[0].cells[:MAX_COLUMNS], head[0].text)), target)]
+    best = max(candidates, key=lambda each: (sum(index >= 0 for index in each.used), -len(each.rivals)))
+    if not best.is_json:
+        _add_labels(best, target)
+    return best
+
+
+def _headers(head: list[Row], target: Target) -> Iterator[tuple[Row, int]]:
+    wanted = target.mapping.header_rows if head[0].line else 1
+    for index, row in enumerate(head if head[0].line else head[:1]):
+        for count in [wanted] if wanted else [1, 2]:
+            rows = head[index : index + count]
+            cells = (cell for each in rows for cell in each.cells[:MAX_COLUMNS])
+            if len(rows) < count or (index >= 10 and not any(map(target.is_heading, cells))):
+                continue
+            if count == 1:
+                yield row._replace(cells=row.cells[:MAX_COLUMNS]), 1
+            elif wanted or not any(cell.strip()[:1].isdigit() for cell in rows[1].cells):
+                yield Row(rows[-1].line, _joined(rows), "\n".join(each.text for each in rows)), count
+
+
+def _joined(rows: Sequence[Row]) -> list[str]:
+    """A heading that stands over several columns leads each of their own."""
+    headings, over = [], [""] * len(rows)
+    for cells in zip_longest(*(row.cells[:MAX_COLUMNS] for row in rows), fillvalue=""):
+        words = ["" if isinstance(cell, Merged) else headers.tidy(cell) for cell in cells]
+        first = next((depth for depth, word in enumerate(words) if word), 0)
+        over = [*over[:first], *words[first:]]
+        headings.append(" ".join(dict.fromkeys(filter(None, over))))
+    return headings
+
+
+def under(layout: Layout, target: Target) -> Layout:
+    """The layout if its row is the header."""
+    mapping = target.mapping
+
+    def located(columns: dict[str, Column]) -> Columns:
+        return {path: (_indexes(layout, column), column) for path, column in columns.items()}
+
+    layout.columns = located(mapping.columns)
+    layout.parts = [Part(located(each.columns), each.constants, True) for each in mapping.parts]
+    layout.marks = {role: at for role, name in mapping.marks.items() if (at := layout.find(name)) is not None}
+    layout.fill_down = [at for name in mapping.fill_down or () if (at := layout.find(name)) is not None]
+    if not mapping.is_complete:
+        _claim_by_headings(layout, target)
+    layout.parts = layout.parts or [Part({}, {})]
+    for number, (before, part) in enumerate(zip([None, *layout.parts], layout.parts, strict=False), 1):
+        part.id_suffix = f"/{number}" if len(layout.parts) > 1 and "id" not in part.columns else ""
+        shared = {path: each for path, each in layout.columns.items() if path not in part.constants}
+        constants = {path: each for path, each in mapping.constants.items() if path not in part.columns}
+        part.columns, part.constants = shared | part.columns, constants | part.constants
+        if before and "time" in before.columns and "time" in part.columns:
+            part.after = before.columns["time"][0]
+    if len(layout.parts) == 1 and layout.header:
+        _notice_half_a_trip(layout, layout.parts[0])
     return layout
 
 
-def _missing(layout: Layout, target: Target) -> list[str]:
-    given = {*layout.columns, *target.mapping.constants}
-    if {"id", "type"} <= given <= {"id", "type", "site", "device", "revision", "reason"}:
-        return []  # Voids.
-    return [name for name in ("type", "time", "source") if name not in given]
+def _indexes(layout: Layout, column: Column) -> list[int]:
+    indexes = []
+    if column.above:
+        if label := labels.find(layout.preamble, {headers.key(column.above)}):
+            indexes.append(layout.beside(label))
+        else:
+            layout.absent.append(column.above)
+    return indexes + [at for name in column.column if (at := layout.find(name)) is not None]
 
 
-def _check(layout: Layout, target: Target) -> None:
-    if layout.header is None:
+def _claim_by_headings(layout: Layout, target: Target) -> None:
+    mapping = target.mapping
+    taken, ignored = layout.used, {headers.key(each) for each in mapping.ignore}
+    keys = {i: headers.key(each) for i, each in enumerate(layout.headings) if each and i not in taken}
+    keys = {index: key for index, key in keys.items() if key not in ignored}
+    given = {*mapping.columns, *mapping.constants}
+    typed = "type" in given or "type" in map(target.spellings[0].get, keys.values())
+    if not typed and not mapping.write_off:
+        _claim_write_off(layout, keys)
+    chosen: dict[str, list[int]] = {}
+    for second, known in enumerate(target.spellings):
+        claims: dict[str, list[int]] = {}
+        for index, key in keys.items():
+            heading = layout.headings[index]
+            path = heading if "." in heading and target.fields.kind(heading) else known.get(key, "")
+            if path and path not in given and path not in chosen:
+                claims.setdefault(path, []).append(index)
+        for path, indexes in claims.items():
+            exact = [index for index in indexes if keys[index] == headers.key(path)]
+            if second and _has_enough(path, {*given, *chosen}):
+                continue
+            chosen[path] = [indexes[0] if second else layout.one_of(exact or indexes)]
+    if layout.is_write_off:
+        chosen = {
+            path: at for path, at in chosen.items() if path in (headers.DATE, "time", "end", "source", "id")
+        }
+    date = chosen.pop(headers.DATE, [])
+    trip = [_trip_columns(layout, way, date) for way in (_DEPARTURE, _RETURN)]
+    if all(trip) and not {"type", "time"} & {*given, *chosen}:
+        kinds = zip(("parking_exit", "parking_entry"), trip, strict=True)
+        layout.parts = [Part({"time": _column(layout, at)}, {"type": kind}, True) for kind, at in kinds]
+    elif date and "time" not in given:
+        chosen["time"] = date + chosen.get("time", [])
+    layout.columns |= {path: _column(layout, at) for path, at in chosen.items()}
+
+
+def _has_enough(path: str, given: set[str]) -> bool:
+    """Whether a heading of second choice would only say again what another column does."""
+    amounts = {"litres", "kg", "m3", "tonnes", "reading"}
+    return bool(path in amounts and given & amounts) or (path == headers.DATE and "time" in given)
+
+
+def _column(layout: Layout, at: list[int]) -> tuple[list[int], Column]:
+    return at, Column.model_construct(column=[layout.headings[index] for index in at if index >= 0])
+
+
+def _claim_write_off(layout: Layout, keys: dict[int, str]) -> None:
+    found = {role: [i for i, key in keys.items() if way.fullmatch(key)] for role, way in _WRITE_OFF.items()}
+    if found["name"] and found["quantity"]:
+        layout.marks |= {role: layout.one_of(indexes) for role, indexes in found.items() if indexes}
+
+
+def _trip_columns(layout: Layout, way: re.Pattern[str], date: list[int]) -> list[int]:
+    """The cells of a waybill's departure or return. Empty unless the headings give exactly one."""
+    found = [
+        (i, bool(m["date"]))
+        for i, each in enumerate(layout.headings)
+        if (m := way.fullmatch(headers.key(each)))
+    ]
+    dates, clocks = ([index for index, dated in found if dated == wanted] for wanted in (True, False))
+    if len(dates) > 1 or len(clocks) > 1:
+        return []
+    return (dates or date) + clocks if clocks else dates
+
+
+def _notice_half_a_trip(layout: Layout, part: Part) -> None:
+    """A mapping that reads only a waybill's return must still know when the vehicle left."""
+    at = part.columns["time"][0] if "time" in part.columns else []
+    if (
+        not at
+        or at[-1] < 0
+        or not any(way.fullmatch(headers.key(layout.headings[at[-1]])) for way in (_DEPARTURE, _RETURN))
+    ):
         return
-    headings, place = layout.headings, layout.place
-    if (layout.absent or _missing(layout, target)) and LOST in layout.header.text:
-        raise FileError(place, "the headings are in an encoding that cannot be told", ENCODING_SETTING)
-    if layout.absent:
-        name = layout.absent[0]
-        fault = f"there is no column {name!r}; {suggest(name, [each[:60] for each in headings], most=20)}"
-        raise FileError(place, fault if layout.used else f"{fault}. Is it the right mapping and delimiter?")
-    if missing := _missing(layout, target):
-        if len(layout.used) < 2:
-            raise FileError(
-                layout.table.name,
-                f"none of the first {HEAD_ROWS} rows is a header of event fields, such as time, type, source "
-                f"and vehicle; the first is {shown(layout.head[0].text)}",
-                "a column or a constant for each field",
-            )
-        example = {"type": '"parking_exit"', "time": '{ column = "..." }'}
-        if target.site:
-            example["source"] = f'"{next(iter(target.site.depot.sources), "...")}"'
-        raise FileError(
-            place,
-            f"no column is headed {' or '.join(missing)}",
-            "a constant or a column, such as "
-            + " and ".join(f"{name} = {example.get(name, '...')}" for name in missing)
-            + ",",
-        )
-    for first, second in layout.rivals:
-        raise FileError(
-            place,
-            f"columns {first + 1} ({shown(headings[first])}) and {second + 1} ({shown(headings[second])}) "
-            "could be the same field; rename one of them",
-        )
-    if not target.site and "site" not in layout.columns:
-        raise FileError(place, f"no column is headed site, so give --site; {suggest('', target.sites)}")
-    if not target.mapping.is_complete:
-        _check_unread(layout, target)
+    leaves, returns = (_trip_columns(layout, way, at[:-1]) for way in (_DEPARTURE, _RETURN))
+    if leaves and returns:
+        part.optional, part.after = True, leaves if at[-1] in returns else []
+        layout.other_trip = layout.headings[(leaves if at[-1] in returns else returns)[-1]]
 
 
-def _check_unread(layout: Layout, target: Target) -> None:
-    """A misspelt heading must not drop its column in silence."""
-    known = headers.spellings(target.fields.names)
-    given = {*layout.columns, *target.mapping.constants, "site", "reason", "meta"}
-    dates_alone = [
-        headers.key(name) for name in layout.columns.get("time", ([], Column(column=[""])))[1].column
-    ] in (["date"], ["дата"])
-    for heading in unread_headings(layout, target):
-        meant = headers.resembles(heading, known)
-        if dates_alone and any(word in heading.casefold() for word in ("time", "время")):
-            meant = "time"
-        elif meant in given:
-            continue
-        if meant:
-            raise FileError(
-                layout.place,
-                f"the column {shown(heading)} is no event field; if it is {meant}, rename it or map it",
-                f'ignore = ["{heading}"], if it is something else,',
-            )
+def _add_labels(layout: Layout, target: Target) -> None:
+    """A card's vehicle, or a list's date, may stand above the table instead of in a column."""
+    if not layout.preamble or layout.is_json:
+        return
+    ignored = {headers.key(each) for each in target.mapping.ignore}
+
+    def names(field: str) -> set[str]:
+        return {key for known in target.spellings for key, each in known.items() if each == field} - ignored
+
+    if not {"vehicle", "group"} & layout.given and not layout.is_write_off:
+        label = labels.find(layout.preamble, names("vehicle"))
+        if label and labels.is_like_a_vehicle(label.value):
+            column = ([layout.beside(label)], Column(above=label.text))
+            for each in (layout, *layout.parts):
+                each.columns["vehicle"] = column
+    undated = [
+        part
+        for part in layout.parts
+        if ("time" not in part.columns and not target.mapping.is_complete) or _has_clocks_alone(layout, part)
+    ]
+    if undated and (
+        label := labels.find(layout.preamble, names(headers.DATE)) or labels.period(layout.preamble)
+    ):
+        index = layout.beside(label)
+        for part in undated:
+            at, column = part.columns.get("time", ([], Column(above=label.text)))
+            part.columns["time"] = ([index, *at], column)
+            part.after = part.after and [index, *part.after]
+
+
+def _has_clocks_alone(layout: Layout, part: Part) -> bool:
+    at = part.columns["time"][0] if "time" in part.columns else []
+    if len(at) != 1 or at[0] < 0 or layout.header is None:
+        return False
+    cells = [
+        row.cells[at[0]] for row in layout.head if row.line > layout.header.line and len(row.cells) > at[0]
+    ]
+    timed = [cell.strip() for cell in cells if cell.strip()[:1].isdigit()]
+    return bool(timed) and all(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", cell) for cell in timed)

@@ -17,8 +17,8 @@ from calculators.traction.events import LocoDuty
 from factors.names import by_look
 from factors.traction import MODES
 from services.imports.batches import Batch
-from services.imports.rows import OFF
 from services.imports.target import Target
+from services.imports.values import OFF
 from services.pipeline.assess import instant, parse_event
 from services.readers.errors import unreadable
 from services.site.mapping_checks import SAMPLED

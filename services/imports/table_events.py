@@ -2,142 +2,248 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import Any
+from itertools import chain
 
 import msgspec
+import numpy as np
 
 from calculators.core.model import Invalid
-from services.imports.batches import Batch, Position
-from services.imports.layout import Layout, find_layouts, unread_headings
+from phrases import message_of, msg
+from services.errors import CannotRun
+from services.imports import findings
+from services.imports.batches import Batch, Position, Spool
+from services.imports.choice import find_layouts
+from services.imports.events import NO_TIME, Rest
+from services.imports.extent import DAY_S, Extent, Track, unix_time
+from services.imports.group_rows import find_group_rows
+from services.imports.layout import Layout
+from services.imports.moments import Moment
+from services.imports.patience import Patience
 from services.imports.rows import RowReader
 from services.imports.samples import Recorder
+from services.imports.statements import Statement
 from services.imports.target import Target
-from services.pipeline.refusals import refusal, wrong_site
-from services.readers import headers
-from services.readers.errors import FileError
+from services.pipeline.refusals import refusal
+from services.readers.errors import Choice, FileError, unreadable
+from services.readers.limits import check_wanted
 from services.readers.tables import Row, Table
+from services.site.row_ids import stem
+from services.validation import shown
+
+_KNOWN_OF_A_REFUSAL = ("source", "device", "vehicle", "material")
 
 
 class TableReading:
     """Making one reads the whole file, so that an ambiguity stops it before anything is stored."""
 
     def __init__(
-        self, tables: Sequence[Table], target: Target, after: Position, encoding_known: bool = True
+        self,
+        tables: Sequence[Table],
+        target: Target,
+        after: Position,
+        encoding_known: bool = True,
+        live: bool = False,
     ) -> None:
-        self._target, self.position = target, after
-        layouts = find_layouts(tables, target)
+        """`live` is for a device's message: nobody can answer a question, and nothing is too faulty."""
+        self._target, self._done, self.position, self._live = target, after.line, after, live
+        layouts, notes = find_layouts(tables, target)
+        self.notes: list[str] = [*notes]
         if len(layouts) > 1 and layouts[0].table.delimiter:
             layouts = [_by_readable_rows(layouts, target)]
         self._readers = [RowReader(layout, target, encoding_known) for layout in layouts]
-        self.notes: list[str] = []
-        for reader in self._readers:
-            for row in _body(reader.layout):
-                with suppress(Invalid):
-                    reader.read(row)
-            reader.settle()
-            self.notes += _notes(reader, target)
+        self._earlier_sheets = _on_earlier_sheets(tables, target) if target.mapping.sheet else {}
+        self._read_all()
+        if any([self._must_reread(reader) for reader in self._readers]):  # noqa: C419
+            self._read_all()
+        if not live:
+            self._ask()
+            for reader in self._readers:
+                self.notes += findings.notes(reader.layout, reader.findings, list(self._tracks), target)
 
     def batches(self) -> Iterator[Batch]:
-        done = self.position.line
+        return chain(self._spool, *(each.batches(place) for place, each in self._recorders))
+
+    def extent(self) -> Extent:
+        extent = Extent(
+            tracks=set(self._tracks), occurrences=self._occurrences, rolled_over=self._rolled_over
+        )
+        found = [(each.layout.table, each.findings) for each in self._readers if each.findings.starts]
+        for table, each in found:
+            days, at = np.unique(np.asarray(each.starts) // DAY_S, return_index=True)
+            extent.days |= {int(day): table.place(each.lines[i]) for day, i in zip(days, at, strict=True)}
+        if spans := [each.span for _, each in found]:
+            extent.first, extent.last = min(spans)[0], max(last for _, last in spans)
+        return extent
+
+    def _ask(self) -> None:
         for reader in self._readers:
-            yield from self._batches(reader, done)
+            findings.ask(reader.layout, reader.findings, list(self._tracks), self._target)
+        if not self._target.mapping.sheet:
+            findings.ask_about_sheets([(reader.layout, reader.findings) for reader in self._readers])
 
-    def _batches(self, reader: RowReader, done: int) -> Iterator[Batch]:
-        target, table = self._target, reader.layout.table
-        recorder = Recorder(target, done) if target.mapping.samples else None
-        site = target.site.id if target.site else ""
-        batch = Batch(table.place)
-        for row in _body(reader.layout):
+    def _must_reread(self, reader: RowReader) -> bool:
+        """Some things show only once all the rows have been seen."""
+        misread, found, layout = reader.settle(), reader.findings, reader.layout
+        if layout.is_json or self._target.mapping.samples:
+            return misread
+        reader.whole_days = found.is_all_at_midnight and "end" not in layout.given
+        numbered = reader.numbers_groups()
+        if numbered or layout.table.outlined or (reader.has_amounts and found.may_hide_sums):
+            reader.restart({})
+            lines = [line for row in layout.body() if (line := reader.outline(row, numbered))]
+            reader.groups = find_group_rows(
+                lines, numbered, self._target.mapping.group_rows, layout.table.place
+            )
+            reader.findings = found
+        return misread or reader.whole_days or bool(reader.groups)
+
+    def _read_all(self) -> None:
+        self._spool, self._patience, self.rows = Spool(), Patience(), 0
+        self._tracks: dict[Track, int] = {}
+        self._occurrences = dict(self._earlier_sheets)
+        self._rolled_over: set[str] = set()
+        self._recorders = []
+        for reader in self._readers:
+            reader.restart(self._tracks)
+            recorder = Recorder(self._target, self._done) if self._target.mapping.samples else None
+            self._recorders += [(reader.layout.table.place, recorder)] if recorder else []
+            self._read(reader, recorder)
+
+    def _read(self, reader: RowReader, recorder: Recorder | None) -> None:
+        """This runs for every row, so the common case is written out."""
+        place, found, done, occurrences = (
+            reader.layout.table.place,
+            reader.findings,
+            self._done,
+            self._occurrences,
+        )
+        batch, line, read = Batch(place), done, reader.read
+        add_start, add_track, add_line = found.starts.append, found.tracks.append, found.lines.append
+        makes_ids = "id" not in reader.layout.given
+        for row in reader.layout.body():
             # Rows that were read before still count towards occurrence numbers and minutes.
-            new = row.line > done
-            try:
-                if (fields := reader.read(row)) is None:
-                    batch.skipped += new
-                elif target.only and fields["site"] != site:
-                    raise wrong_site(fields["site"], site)
-                elif recorder:
-                    recorder.add(fields, row.line)
+            self.rows += 1
+            is_new = (line := row[0]) > done
+            if not (events := read(row)):
+                batch.skipped += is_new
+            for statement, moment, rest in events:
+                if moment:
+                    add_start(moment[1])
+                    add_track(statement.track)
+                    add_line(line)
+                    if moment[2]:
+                        found.untimed += 1
+                        found.reach = max(found.reach, moment[1] + moment[2] * DAY_S - 1)
+                error = None
+                if moment and not (rest or recorder or statement.error or statement.is_void):
+                    start = stem(moment[1], None, statement.digest)
+                    count = occurrences[start] = occurrences.get(start, 0) + 1
+                    raw = f'{{"id":"{start}{count}","time":"{moment[0]}",'.encode() + statement.body
                 else:
-                    # A void with a made id would cancel nothing, and in silence.
-                    if "id" not in reader.layout.columns and fields.get("type") != "void":
-                        fields["id"] = reader.made_id()
-                    if new:
-                        batch.add(_encode(fields), row.line)
-            except Invalid as error:
-                if new:
-                    batch.add(refusal(site, row.text, error), row.line, error)
-            self.position = Position(max(done, row.line))
-            if batch.is_full:
-                yield batch
-                batch = Batch(table.place)
-        yield batch
-        if recorder:
-            yield from recorder.batches(table.place)
+                    try:
+                        raw = self._uncommon(statement, moment, rest or Rest({}), recorder, line, makes_ids)
+                    except Invalid as fault:
+                        raw, error = self._refusal(reader, row, statement, moment, fault)
+                if is_new and raw and batch.add(raw, line, error):
+                    check_wanted()
+                    self._spool.add(batch)
+                    batch = Batch(place)
+        self._spool.add(batch)
+        self.position = Position(max(done, line))
+
+    def _uncommon(
+        self,
+        statement: Statement,
+        moment: Moment | None,
+        rest: Rest,
+        recorder: Recorder | None,
+        line: int,
+        makes_ids: bool,
+    ) -> bytes:
+        """Empty for a sample, which its recorder takes."""
+        if error := (rest.error if not moment else None) or statement.error or rest.error:
+            raise Invalid(error.code, message_of(error))
+        if recorder and moment:
+            recorder.add({**statement.fields, "time": moment[0]}, line)
+            return b""
+        fields = {**rest.fields, "time": moment[0]} if moment else dict(rest.fields)
+        # A void with a made id would cancel nothing, and in silence.
+        if makes_ids and moment and not statement.is_void:
+            start = stem(moment[1], rest.end, statement.digest)
+            count = self._occurrences[start] = self._occurrences.get(start, 0) + 1
+            fields["id"] = f"{start}{count}"
+            if rest.rolled_over:
+                self._rolled_over.add(start)
+        return (msgspec.json.encode(fields)[:-1] + b"," if fields else b"{") + statement.body
+
+    def _refusal(
+        self, reader: RowReader, row: Row, statement: Statement, moment: Moment | None, error: Invalid
+    ) -> tuple[bytes, Invalid]:
+        reader.findings.timeless += not moment
+        if message_of(error) is NO_TIME:
+            error = unreadable(msg("time: is empty in the row {row}", row=shown(row.text)))
+        try:
+            if not self._live:
+                self._patience.note(
+                    error.code, message_of(error), reader.layout.table.place(row.line), self.rows
+                )
+        except FileError:
+            self._ask()
+            raise
+        _known = {
+            name: str(statement.fields[name])[:256]
+            for name in _KNOWN_OF_A_REFUSAL
+            if name in statement.fields
+        }
+        _time = {"time": unix_time(moment[1], statement.zone)} if moment else {}
+        site = self._target.site.id if self._target.site else str(statement.fields.get("site", ""))
+        return refusal(site, row.text, error), error
 
 
-def _body(layout: Layout) -> Iterator[Row]:
-    after = layout.header.line if layout.header else 0
-    return (row for row in layout.table.rows() if row.line > after)
-
-
-def _encode(fields: dict[str, Any]) -> bytes:
-    """Sorted, so that the order of the columns changes nothing."""
-    event: dict[str, Any] = {}
-    for path, value in sorted(fields.items()):
-        *outer, last = path.split(".")
-        inner = event
-        for part in outer:
-            if not isinstance(inner := inner.setdefault(part, {}), dict):
-                raise Invalid("unreadable_row", f"{part} is given both whole and in parts")
-        inner[last] = dict(value) if isinstance(value, dict) else value
-    try:
-        return msgspec.json.encode(event)
-    except (UnicodeError, RecursionError):
-        raise Invalid("unreadable_row", "a cell holds JSON that is not valid") from None
+def _on_earlier_sheets(tables: Sequence[Table], target: Target) -> dict[str, int]:
+    """Equal rows on two named sheets are two events, even if each sheet has a mapping of its own."""
+    order = [table.sheet for table in tables]
+    own = min((order.index(name) for name in target.mapping.sheet if name in order), default=0)
+    seen, occurrences = set(target.mapping.sheet), dict[str, int]()
+    for name, other in target.site.imports.items() if target.site else ():
+        if sheets := [each for each in other.sheet if each in order[:own] and each not in seen]:
+            sibling = Target({}, target.site, target.only, name, other.model_copy(update={"sheet": []}))
+            seen.update(sheets)
+            for table in (table for table in tables if table.sheet in sheets):
+                with suppress(CannotRun):
+                    for start, count in (
+                        TableReading([table], sibling, Position()).extent().occurrences.items()
+                    ):
+                        occurrences[start] = occurrences.get(start, 0) + count
+    return occurrences
 
 
 def _by_readable_rows(layouts: list[Layout], target: Target) -> Layout:
     """With no header, the delimiter is the one by which most of the first rows can be read."""
 
-    def events(layout: Layout) -> list[dict[str, Any]]:
-        reader, found = RowReader(layout, target), []
-        for row in layout.head:
-            with suppress(Invalid):
-                if fields := reader.read(row):
-                    found.append(fields)
-        return found
+    def events(layout: Layout) -> list[object]:
+        reader = RowReader(layout, target)
+        found = (read for row in layout.head for read in reader.read(row))
+        return [
+            (statement.body, moment, rest)
+            for statement, moment, rest in found
+            if not statement.error and not (rest and rest.error)
+        ]
 
     def width(layout: Layout) -> int:
-        return sum(len(row.cells) > max(layout.used) for row in layout.head)
+        return sum(len(row.cells) > max(layout.used, default=0) for row in layout.head)
 
     ranked = sorted(
         ((events(each), each) for each in layouts), key=lambda pair: (-len(pair[0]), -width(pair[1]))
     )
     (best, layout), (second, rival) = ranked[:2]
     if not width(layout):
-        fault = f"no delimiter gives its first rows {max(layout.used) + 1} columns"
-        raise FileError(layout.table.name, fault, 'the delimiter, such as delimiter = " ",')
+        fault = msg("no delimiter gives its first rows {columns} columns", columns=max(layout.used) + 1)
+        raise FileError(layout.table.name, fault, msg('the delimiter, such as delimiter = " ",'))
     if best != second and (len(best), width(layout)) == (len(second), width(rival)):
-        choice = " or ".join(
-            f"delimiter = {msgspec.json.encode(each.table.delimiter).decode()}" for each in (layout, rival)
-        )
-        raise FileError(layout.table.name, "two delimiters give different events", choice)
+        choices = [
+            Choice(msg("it parts the columns"), {"delimiter": each.table.delimiter})
+            for each in (layout, rival)
+        ]
+        raise FileError(layout.table.name, msg("two delimiters give different events"), choices=choices)
     return layout
-
-
-def _notes(reader: RowReader, target: Target) -> Iterator[str]:
-    """What was left unread or assumed."""
-    layout = reader.layout
-    unread = [each for each in unread_headings(layout, target) if not headers.numbers_rows(each)]
-    if target.mapping.is_complete:
-        given = {*layout.columns, *target.mapping.constants}
-        free = {headers.key(name) for name in target.fields.names if name not in given}
-        unread = [each for each in unread if headers.key(each) in free]
-    if unread:
-        yield f"{layout.place}: columns not read: {', '.join(each[:60] for each in unread[:30])}"
-    if layout.header and (above := layout.head.index(layout.header)):
-        yield f"{layout.place}: the header is here; rows above it, not read: {above}"
-    if reader.first_long_row:
-        yield f"{layout.table.place(reader.first_long_row)}: cells beyond the last heading are not read"
-    if reader.times.dates_alone:
-        yield f"{layout.table.name}: dates with no time of day are taken as 00:00"

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+from functools import lru_cache
 
 DATE = "date"
 """Not a field: the column that completes `time`."""
@@ -38,9 +39,24 @@ _ALIASES = {
     "revision": "ревизия, редакция",
     "reason": "причина",
 }
+_SECOND_CHOICES = {
+    "type": "направление, direction, направление движения, направление проезда, въезд/выезд",
+    DATE: "день, месяц, период, отчётный период, дата документа, дата списания, дата заправки, "
+    "day, month, period",
+    "vehicle": "гаражный номер, гаражный №, гар номер, гар №, бортовой номер, борт, номерной знак, грз, "
+    "гос знак, номер автомобиля, номер автобуса, номер локомотива, fleet number, bus",
+    "end": "дата окончания, конец периода",
+    "time": "дата начала, начало периода, время проезда, время заправки, время события",
+    "litres": "заправлено л, выдано л, отпущено л",
+    "kg": "выдано кг, отпущено кг",
+    "reading": "показания, показание, показания счётчика",
+    "m3": "м3, м³, объём м3, объём м³, расход газа м3, расход газа м³, газ м3",
+    "tonnes": "тонны, масса т, количество т",
+}
+"""They count only where no other column is the field."""
 _UNITS = {"_c": ("c", "с"), "_min": ("min", "мин"), "litres": ("l", "л"), "kg": ("kg", "кг")}
 _NOT_A_MISSPELLING = {"model", "region", "модель", "типтс", "vehicletype", "vehiclemodel"}
-_ROW_NUMBERS = {"№", "№пп", "пп", "#", "n", "no", "row", "line"}
+_ROW_NUMBERS = {"№", "№пп", "номерпп", "nпп", "№строки", "номерстроки", "пп", "#", "n", "no", "row", "line"}
 _TOTAL = re.compile(r"\W*(итого?|всего|сумма|разам|усяго|(grand |sub)?totals?|sum)\b", re.IGNORECASE)
 _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\ufeff\u200b\u200e\u200f")) | {0xA0: " ", 0x202F: " "}
 
@@ -52,6 +68,7 @@ def tidy(cell: str) -> str:
     return unicodedata.normalize("NFC", cell).translate(_INVISIBLE).strip()
 
 
+@lru_cache(maxsize=4096)
 def key(heading: str) -> str:
     """A heading without case, spaces and punctuation."""
     return re.sub(r"[^\w№#]|_", "", tidy(heading).casefold().replace("ё", "е")).lstrip("#") or tidy(heading)
@@ -68,9 +85,15 @@ def spellings(fields: Iterable[str]) -> dict[str, str]:
     return known | {key(field): field for field in fields}
 
 
+def second_spellings(fields: Iterable[str]) -> dict[str, str]:
+    return {
+        key(name): field for field in fields for name in _SECOND_CHOICES.get(field, "").split(", ") if name
+    }
+
+
 def resembles(heading: str, known: dict[str, str]) -> str | None:
     """The field of which this heading may be a misspelling, a shortening, or a form in other units."""
-    typed = key(heading)
+    typed = key(heading := heading[:100])
     if typed in _NOT_A_MISSPELLING:
         return None
     first_words = key(re.split(r"[,(\[]", heading)[0])

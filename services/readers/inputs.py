@@ -10,7 +10,9 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, cast
 
+from phrases import msg
 from services.readers.errors import FileError
+from services.readers.limits import check_wanted
 
 CHUNK_BYTES = 256 * 1024
 _IDLE_S = 0.2
@@ -79,6 +81,7 @@ class Input:
             # Another pass over the same upload may have moved it, so each read seeks.
             done, self.position = start, start
             while True:
+                check_wanted()
                 stream.seek(done)
                 chunk = stream.read(
                     CHUNK_BYTES if self.gzipped else max(0, min(CHUNK_BYTES, self.size - done))
@@ -110,7 +113,8 @@ class Input:
         try:
             yield cast(IO[bytes], gzip.GzipFile(fileobj=raw, mode="rb")) if self.gzipped else raw
         except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-            raise FileError(self.name, f"the gzip file is damaged or cut short: {error}") from None
+            fault = msg("the gzip file is damaged or cut short: {error}", error=str(error))
+            raise FileError(self.name, fault) from None
 
 
 def _as_it_comes(stream: IO[bytes]) -> Iterator[bytes]:

@@ -8,6 +8,7 @@ from typing import Any
 import msgspec
 
 from calculators.core.model import Invalid
+from phrases import msg
 
 MAX_EVENT_BYTES = 64 * 1024
 MAX_DEPTH = 32
@@ -65,7 +66,10 @@ def _elements(array: bytes) -> list[bytes] | None:
 def decode(raw: bytes) -> dict[str, Any]:
     """One event's fields. NaN and Infinity pass, so that validation can name the field that holds them."""
     if len(raw) > MAX_EVENT_BYTES:
-        raise Invalid("too_large", f"the event has {len(raw):,} bytes; the limit is {MAX_EVENT_BYTES:,}")
+        fault = msg(
+            "the event has {size:,} bytes; the limit is {most:,}", size=len(raw), most=MAX_EVENT_BYTES
+        )
+        raise Invalid("too_large", fault)
     is_nested = _BRACKET in raw or raw.rfind(_BRACE) > 0
     if is_nested and len(raw) > 2 * MAX_DEPTH and raw.count(_BRACE) + raw.count(_BRACKET) > MAX_DEPTH:
         _check_depth(raw)
@@ -74,8 +78,10 @@ def decode(raw: bytes) -> dict[str, Any]:
     except (msgspec.DecodeError, UnicodeDecodeError):
         fields = _decode_leniently(raw)
     if type(fields) is not dict:
-        found = "null" if fields is None else "an array" if isinstance(fields, list) else "a single value"
-        raise Invalid("not_an_object", f"an event must be a JSON object, not {found}")
+        found = (
+            "null" if fields is None else msg("an array") if type(fields) is list else msg("a single value")
+        )
+        raise Invalid("not_an_object", msg("an event must be a JSON object, not {found}", found=found))
     return fields
 
 
@@ -84,7 +90,7 @@ def _check_depth(raw: bytes) -> None:
     for token in _TOKEN.finditer(raw):
         depth += (token[0] in (b"[", b"{")) - (token[0] in (b"]", b"}"))
         if depth > MAX_DEPTH:
-            raise Invalid("too_deep", f"the event is nested more than {MAX_DEPTH} levels deep")
+            raise Invalid("too_deep", msg("the event is nested more than {most} levels deep", most=MAX_DEPTH))
 
 
 def _decode_leniently(raw: bytes) -> Any:
@@ -92,9 +98,12 @@ def _decode_leniently(raw: bytes) -> Any:
         fields = json.loads(raw.decode())
         json.dumps(fields, ensure_ascii=False).encode()
     except UnicodeError:
-        raise Invalid("bad_json", "the event is not valid UTF-8") from None
+        raise Invalid("bad_json", msg("the event is not valid UTF-8")) from None
     except json.JSONDecodeError as error:
-        raise Invalid("bad_json", f"not valid JSON: {error.msg} at character {error.pos + 1}") from None
+        fault = msg(
+            "not valid JSON: {fault} at character {position}", fault=error.msg, position=error.pos + 1
+        )
+        raise Invalid("bad_json", fault) from None
     except ValueError:
-        raise Invalid("bad_json", "not valid JSON: a number has too many digits") from None
+        raise Invalid("bad_json", msg("not valid JSON: a number has too many digits")) from None
     return fields

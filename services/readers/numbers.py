@@ -5,12 +5,14 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from services.readers.errors import FileError
-from services.readers.tables import Exact
+from phrases import msg
+from services.readers.cells import Exact
+from services.readers.errors import Choice, FileError
 from services.validation import shown
 
 _OTHER = {".": ",", ",": "."}
 _WHOLE = re.compile(r"[+-]?\d{1,15}", re.ASCII)
+_UNIT = re.compile(r"(.*?\d)\s*((?![eE][+-]?\d)(?:[^\W\d]|[°º%])[^\d]{0,12}[23]?\.?)")
 _FORMS = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[ ']\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
@@ -21,8 +23,19 @@ _FORMS = {
 }
 
 
+def with_unit(cell: str) -> tuple[str, str]:
+    """A number and the unit after it, if any: "120,5 л" is ("120,5", "л")."""
+    if len(cell) < 60 and (found := _UNIT.fullmatch(cell)):
+        return found[1], found[2]
+    return cell, ""
+
+
+def not_a_number(cell: str) -> ValueError:
+    return ValueError(msg("{text} is not a number", text=shown(cell)))
+
+
 class Numbers:
-    """Reads one table's numbers. Show it them all, then `settle` what 1,234 means, then read them."""
+    """Reads one table's numbers. Show it them all, then `settle` what 1,234 means."""
 
     def __init__(self, decimal: str | None, delimiter: str | None, place: Callable[[], str]) -> None:
         self._decimal, self._delimiter, self._place = decimal, delimiter, place
@@ -37,11 +50,12 @@ class Numbers:
             return int(cell)
         number = float(cell) if isinstance(cell, Exact) else self._written(cell)
         if not math.isfinite(number):
-            raise ValueError(f"{shown(cell)} is not a number")
+            raise not_a_number(cell)
         return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
     def _written(self, cell: str) -> float:
-        text = cell
+        if len(text := cell) > 400:
+            raise not_a_number(cell)
         if not text.isascii():
             # Not NFKC throughout, which would turn 10² into 102.
             text = "".join(str(unicodedata.decimal(each, each)) for each in text)
@@ -51,9 +65,12 @@ class Numbers:
             for mark in self._decimal or _OTHER
             if _FORMS[mark].fullmatch(text)
         }
+        if not readings and self._decimal:
+            raise ValueError(
+                msg('{text} is not a number with decimal = "{mark}"', text=shown(cell), mark=self._decimal)
+            )
         if not readings:
-            setting = f' with decimal = "{self._decimal}"' if self._decimal else ""
-            raise ValueError(f"{shown(cell)} is not a number{setting}")
+            raise not_a_number(cell)
         if len(set(readings.values())) > 1:
             mark = "," if "," in text else "."
             if mark not in self._doubtful:
@@ -64,9 +81,13 @@ class Numbers:
         self._thousands_marks.update(_OTHER[mark] if _OTHER[mark] in text else "")
         return number
 
-    def settle(self) -> None:
-        """Decide by the table's other numbers. A thousandfold reading needs the stronger evidence."""
+    def settle(self) -> bool:
+        """Decide by the table's other numbers. True if some were read otherwise, and must be read again."""
+        misread = False
         for mark, (place, cell) in self._doubtful.items():
+            if mark in self._settled:
+                continue
+            # A thousandfold reading needs the stronger evidence.
             other = _OTHER[mark]
             as_decimal = mark in self._decimal_marks or (mark == "." and self._delimiter != ";")
             as_thousands = mark in self._thousands_marks or (
@@ -75,10 +96,14 @@ class Numbers:
             if as_decimal and other not in self._decimal_marks and mark not in self._thousands_marks:
                 self._settled[mark] = mark
             elif as_thousands and mark not in self._decimal_marks:
-                self._settled[mark] = other
+                self._settled[mark], misread = other, True
             else:
-                raise FileError(
-                    place,
-                    f"{shown(cell)} could be {cell.replace(mark, '.')} or {cell.replace(mark, '')}",
-                    f'decimal = "{mark}" for the first, or decimal = "{other}" for the second',
-                )
+                choices = [
+                    Choice(msg("a fraction"), {"decimal": mark}),
+                    Choice(
+                        msg("the whole number {digits}", digits=cell.replace(mark, "")), {"decimal": other}
+                    ),
+                ]
+                fault = msg("{text} may be a fraction or thousands", text=shown(cell))
+                raise FileError(place, fault, choices=choices)
+        return misread

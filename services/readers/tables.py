@@ -5,22 +5,26 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
+from phrases import msg
+from services.readers.cells import Exact
 from services.readers.encodings import as_utf8
+from services.readers.errors import FileError
 from services.readers.inputs import Input
+from services.readers.limits import MAX_TABLE_ROWS, too_many_rows
 from services.readers.lines import Lines
 from services.readers.messages import MAX_EVENT_BYTES
+
+__all__ = ["DELIMITERS", "HEAD_ROWS", "Exact", "Row", "Table", "text_tables"]
 
 DELIMITERS = (",", ";", "\t", "|")
 HEAD_ROWS = 100
 """A header must be among the first so many rows."""
 _MOST_LINES_IN_A_CELL = 30
-
-
-class Exact(str):
-    """A cell that its file holds as a number, so that its point is a decimal point."""
+_TOO_LONG = msg("the line is longer than {most:,} characters", most=MAX_EVENT_BYTES)
+_UNCLOSED = msg("a quotation mark is never closed")
 
 
 class Row(NamedTuple):
@@ -28,6 +32,8 @@ class Row(NamedTuple):
     cells: list[str]
     text: str
     fault: str | None = None
+    level: int = 0
+    """How deep it lies in its sheet's outline."""
 
 
 @dataclass(frozen=True)
@@ -39,12 +45,15 @@ class Table:
     """Those that are not blank."""
     delimiter: str | None = None
     sheet: str | None = None
+    """Empty for the one sheet of an HTML page."""
+    hidden: bool = False
+    outlined: bool = False
 
     def head(self) -> list[Row]:
         return list(islice(self.rows(), HEAD_ROWS))
 
     def place(self, line: int) -> str:
-        return f"{self.name}:{line}" if self.sheet is None else f"{self.name}[{self.sheet}]:{line}"
+        return f"{self.name}[{self.sheet}]:{line}" if self.sheet else f"{self.name}:{line}"
 
 
 def text_tables(source: Input, encoding: str, delimiter: str | None, growing: bool = False) -> list[Table]:
@@ -55,26 +64,28 @@ def text_tables(source: Input, encoding: str, delimiter: str | None, growing: bo
     ]
 
 
-def _text_lines(source: Input, encoding: str, growing: bool) -> Iterator[str]:
-    lines = Lines(as_utf8(source.chunks(), encoding))
-    for block in lines:
-        for line in block:
-            yield line.decode(errors="replace")
+def _blocks(source: Input, encoding: str, growing: bool) -> Iterator[list[str]]:
+    lines, count = Lines(as_utf8(source.chunks(), encoding)), 0
+    for block in filter(None, lines):
+        if (count := count + len(block)) > MAX_TABLE_ROWS:
+            raise FileError(source.name, too_many_rows(MAX_TABLE_ROWS))
+        yield b"\n".join(block).decode(errors="replace").split("\n")
     if lines.rest and not growing:
-        yield lines.rest.decode(errors="replace")
+        yield [lines.rest.decode(errors="replace")]
 
 
 def _rows(source: Input, encoding: str, delimiter: str, growing: bool) -> Iterator[Row]:
-    lines, ahead, number = _text_lines(source, encoding, growing), deque[str](), 0
+    lines, ahead, number = chain.from_iterable(_blocks(source, encoding, growing)), deque[str](), 0
+    new, separator = tuple.__new__, None if delimiter == " " else delimiter
     blank = f' \t\xa0\0\x1a\ufeff"{delimiter}'
     while (text := ahead.popleft() if ahead else next(lines, None)) is not None:
         number += 1
         if not text.strip(blank):
             continue
         if len(text) > MAX_EVENT_BYTES:
-            yield Row(number, [], text, f"the line is longer than {MAX_EVENT_BYTES:,} characters")
+            yield Row(number, [], text, _TOO_LONG)
         elif '"' not in text:
-            yield Row(number, text.split(None if delimiter == " " else delimiter), text)
+            yield new(Row, (number, text.split(separator), text, None, 0))
         elif (cells := _quoted(text, delimiter)) is not None:
             yield Row(number, cells, text)
         else:
@@ -85,7 +96,7 @@ def _rows(source: Input, encoding: str, delimiter: str, growing: bool) -> Iterat
             elif growing and len(ahead) < _MOST_LINES_IN_A_CELL:
                 return
             else:
-                yield Row(number, [], text, "a quotation mark is never closed")
+                yield Row(number, [], text, _UNCLOSED)
 
 
 def _quoted(text: str, delimiter: str) -> list[str] | None:

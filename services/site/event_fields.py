@@ -1,5 +1,6 @@
 """What each event field holds, as the event models say."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -12,11 +13,17 @@ from calculators.core.depot import Depot
 from calculators.core.events import Event, Void
 
 TIMES = ("time", "end")
+_AMOUNT = re.compile(r"(?!.*_per_|capacity|payload)(\w+_)?(kg|litres|m3|m2|tonnes|count|hours|kwh)")
 _EVENT_WORDS = {
-    "parking_exit": ("выезд", "выход"),
-    "parking_entry": ("въезд", "заезд", "возврат"),
+    "parking_exit": ("выезд", "выход", "выехал", "убытие", "out", "exit"),
+    "parking_entry": ("въезд", "вьезд", "заезд", "возврат", "возвращение", "вход", "прибытие", "in", "entry"),
     "fuel_dispensed": ("заправка",),
 }
+
+
+def is_amount(path: str) -> bool:
+    """Whether the field adds up over rows, as litres do and a temperature does not."""
+    return _AMOUNT.fullmatch(path) is not None
 
 
 @dataclass
@@ -33,13 +40,16 @@ class Fields:
     def __init__(self, depots: Iterable[Depot], sites: Iterable[str] = ()) -> None:
         self._models: defaultdict[str, set[type[BaseModel]]] = defaultdict(set, void={Void})
         self._named: defaultdict[str, set[str]] = defaultdict(set, site=set(sites))
+        self.takers: defaultdict[str, dict[str, str]] = defaultdict(dict)
+        """By type of event: the sources that take it, and the type of each."""
         for depot in depots:
             self._named["source"].update(depot.sources)
             self._named["group"].update(depot.groups)
             self._named["fuel"].update(depot.fuels)
-            for source in depot.sources.values():
+            for name, source in depot.sources.items():
                 for event_type, model in source.EVENTS.items():
                     self._models[event_type].add(model)
+                    self.takers[event_type][name] = source.TYPE
         self._named["type"].update(self._models)
         self._kinds: dict[tuple[str, str | None], Kind | None] = {}
         self._every = set[type[BaseModel]]([Event]).union(*self._models.values())
@@ -47,11 +57,18 @@ class Fields:
 
     def kind(self, path: str, event_type: str | None = None) -> Kind | None:
         """Of a field such as `litres` or `mode_seconds.idle`. None if such events have no such field."""
-        if event_type not in self._models:
+        if type(event_type) is not str or event_type not in self._models:
             event_type = None
         if (path, event_type) not in self._kinds:
             self._kinds[path, event_type] = self._find(path, event_type)
         return self._kinds[path, event_type]
+
+    def title(self, name: str) -> str:
+        """What a field's docstring says of it."""
+        schemas = (
+            model.model_json_schema() for model in sorted(self._every, key=str) if name in model.model_fields
+        )
+        return next((each["properties"].get(name, {}).get("description", "") for each in schemas), "")
 
     def _find(self, path: str, event_type: str | None) -> Kind | None:
         leaves: list[Any] = list(self._every if event_type is None else self._models[event_type])
@@ -74,7 +91,12 @@ def _inside(outer: Any, part: str) -> Iterator[Any]:
         yield from _alternatives(get_args(outer)[1])
     elif outer is Any:
         yield Any
-    elif not get_origin(outer) and issubclass(outer, BaseModel) and part in outer.model_fields:
+    elif (
+        isinstance(outer, type)
+        and not get_origin(outer)
+        and issubclass(outer, BaseModel)
+        and part in outer.model_fields
+    ):
         yield from _alternatives(outer.model_fields[part].annotation)
 
 

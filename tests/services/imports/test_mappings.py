@@ -101,7 +101,7 @@ def test_kafka_gets_a_refused_event_in_a_form_that_cannot_be_counted(depot, monk
     sent = broker.process(
         [event(1).encode(), event(2).encode()], str, {1: Invalid("unreadable_row", "cut short")}
     )
-    depot.load("")
+    depot.load(event(1, vehicle="?", id="x").replace("parking_exit", "void").replace(', "vehicle": "?"', ""))
     stored = Pipeline(depot.ledger).process(broker.producer)
     assert (sent.accepted, sent.rejected) == (stored.accepted, stored.rejected) == (1, 1)
     assert depot.rejects == [(None, "unreadable_row", "cut short")]
@@ -152,7 +152,7 @@ def test_a_notch_that_the_locomotive_lacks_is_a_reject(depot):
         ('vehicle = { colum = "A" }', "imports.m.vehicle.colum: unknown key; choose from column"),
         ('source = "yrad"', "imports.m.source: unknown source 'yrad'"),
         ('type = { column = "A", values = { "1" = "exit" } }', "unknown type 'exit'"),
-        ('litres = "Units"', "must be a number.*column = 'Units'"),
+        ('litres = "Units"', 'must be a number.*column = "Units"'),
         ('time = "When"', "must come from a column"),
         ('time = { column = "A", format = "%d.%M.%Y" }', "time.format: must give the year, month and day"),
         ('vehicle = { column = "A", times = 2 }', "times is only for numbers"),
@@ -175,7 +175,7 @@ def test_the_manual_s_mappings_load_and_it_names_every_setting():
     manual = (Path(__file__).parents[3] / "docs/ecologist/import.md").read_text(encoding="utf-8")
     examples = "\n".join(re.findall(r"```toml\n(\[imports.*?)```", manual, re.DOTALL))
     site = build_site(f"{SITE}\n[fuels.petrol]\n{examples}")
-    assert set(site.imports) == set(tomllib.loads(examples)["imports"]) >= {"gate", "cards", "recorder"}
+    assert set(site.imports) == set(tomllib.loads(examples)["imports"]) >= {"traccar", "cards", "recorder"}
     assert [
         name
         for model in (Import, Column, Samples)

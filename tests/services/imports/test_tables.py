@@ -127,7 +127,7 @@ def test_times(depot, cell, meant):
 def test_what_is_no_time_is_a_reject(depot):
     cells = (
         "31.02.2026 6:42",
-        "15.01.2026 25:00",
+        "15.01.2026 45:00",
         "6:42",
         "15.01.2026 6.42",
         "2026",
@@ -151,15 +151,15 @@ def test_a_date_and_a_time_in_two_cells_of_a_workbook(depot):
 @pytest.mark.parametrize(
     ("content", "setting", "field", "meant"),
     [
-        (times("03/04/2026"), 'date_order = "mdy"', "time", "2026-03-04T00:00:00"),
+        (times("03/04/2026"), 'date_order = "mdy"', "time", "2026-03-04"),
         (
             times("03/04/2026", "25/04/2026", "04/26/2026"),
             'date_order = "dmy"',
             "time",
-            "2026-04-03T00:00:00",
+            "2026-04-03",
         ),
-        (times("03.04.2026", "04.26.2026"), 'date_order = "mdy"', "time", "2026-03-04T00:00:00"),
-        (times("26-01-15"), 'date_order = "ymd"', "time", "2026-01-15T00:00:00"),
+        (times("03.04.2026", "04.26.2026"), 'date_order = "mdy"', "time", "2026-03-04"),
+        (times("26-01-15"), 'date_order = "ymd"', "time", "2026-01-15"),
         (litres("1,234"), 'decimal = ","', "litres", 1.234),
         (litres("1,234", delimiter=","), 'decimal = "."', "litres", 1234),
         (litres("1.234"), 'decimal = "."', "litres", 1.234),
@@ -173,7 +173,7 @@ def test_a_date_and_a_time_in_two_cells_of_a_workbook(depot):
         ),
         ("time,litres,density\n2026-01-15,1,high", 'ignore = ["density"]', "litres", 1),
         (
-            workbook(A=[["time", "kg"], ["2026-01-15", 1]], B=[["time", "kg"], ["2026-01-16", 2]]),
+            workbook(A=[["time", "kg"], ["2026-01-15", 1]], B=[["time", "kg"], ["2026-01-15", 1]]),
             'sheet = ["A", "B"]',
             "kg",
             1,
@@ -202,7 +202,7 @@ def test_an_ambiguity_in_the_last_row_of_a_long_file_leaves_nothing_stored(depot
 @pytest.mark.parametrize(
     ("content", "field", "meant"),
     [
-        (times("03/04/2026", "04/25/2026"), "time", "2026-03-04T00:00:00"),
+        (times("03/04/2026", "04/25/2026"), "time", "2026-03-04"),
         (litres("1,234", "12,5"), "litres", 1.234),
         (litres("1,234", "2,345.5"), "litres", 1234),
         (litres("1.234", delimiter=","), "litres", 1.234),
@@ -272,10 +272,10 @@ def test_cells_that_a_workbook_shows_differently(depot):
     ("content", "message"),
     [
         (gzip.compress(CLEAN.encode())[:-10], "gzip file is damaged"),
-        (workbook(Log=SHEET)[:-50], "not a readable xlsx"),
+        (workbook(Log=SHEET)[:-50], "not a readable workbook"),
         (b"\xd0\xcf\x11\xe0" + bytes(100), "save it as .xlsx"),
         ("a,b\n1,2\n", "is a header of event fields"),
-        ("time,type,vehicle\n", 'no column is headed source.*source = "yard"'),
+        ("time,vehicle\n", 'no column is headed type.*source = "yard"'),
         ("time,type,source,count,count\n", "columns 4 .* and 5"),
     ],
     ids=range(6),

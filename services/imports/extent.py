@@ -1,0 +1,96 @@
+"""What a file speaks of: its days, senders and vehicles, and so what a replace by it covers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from itertools import pairwise
+from statistics import median
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
+
+from phrases import msg
+from services.readers.errors import FileError
+from services.site.row_ids import vehicle_key
+
+DAY_S = 86_400
+_EPOCH = datetime(1970, 1, 1)
+_ALWAYS_APART_DAYS = 200
+_APART_DAYS = 45
+
+
+def clock_time(wall: float) -> datetime:
+    """The reverse of `wall_seconds`, without a zone."""
+    return _EPOCH + timedelta(seconds=wall)
+
+
+def unix_time(wall: float, zone: ZoneInfo) -> float:
+    return clock_time(wall).replace(tzinfo=zone).timestamp()
+
+
+class Track(NamedTuple):
+    """Events that differ only in when and how much. What they lack is ""."""
+
+    site: str
+    source: str
+    device: str
+    type: str
+    vehicle: str
+    """Its `vehicle_key`."""
+
+    @classmethod
+    def of(cls, fields: Mapping[str, Any]) -> "Track":
+        site, source, device, kind, vehicle = (str(fields.get(name) or "") for name in cls._fields)
+        return cls(site, source, device, kind, vehicle and vehicle_key(vehicle))
+
+
+@dataclass
+class Extent:
+    days: dict[int, str] = field(default_factory=dict)
+    """The local days on which rows start, counted from 1970, each with the place of one such row."""
+    first: int = 0
+    last: int = 0
+    """The `wall_seconds` of the first and last rows. A row with no time of day lasts to its period's end."""
+    tracks: set[Track] = field(default_factory=set)
+    occurrences: Mapping[str, int] = field(default_factory=dict)
+    """How many rows have each stem of a made id."""
+    rolled_over: set[str] = field(default_factory=set)
+    """The stems of returns that fell after midnight, on the day after their row's date."""
+
+    @property
+    def first_day(self) -> date:
+        return clock_time(self.first).date()
+
+    @property
+    def last_day(self) -> date:
+        return clock_time(self.last).date()
+
+    @property
+    def vehicles(self) -> frozenset[str]:
+        return frozenset(track.vehicle for track in self.tracks)
+
+    @property
+    def is_card(self) -> bool:
+        """Whether all its rows are of one vehicle."""
+        return len(self.vehicles) == 1 and "" not in self.vehicles
+
+    def holds(self, made_id: str) -> bool:
+        stem, _, occurrence = made_id.rpartition("-")
+        return occurrence.isdigit() and int(occurrence) <= self.occurrences.get(f"{stem}-", 0)
+
+    def check_for_outliers(self) -> None:
+        """A mistyped date would stretch a replace over days of which the file says nothing."""
+        days = sorted(self.days)
+        gaps = [after - before for before, after in pairwise(days)]
+        if not gaps:
+            return
+        index = gaps.index(widest := max(gaps))
+        usual = median(gaps[:index] + gaps[index + 1 :] or [1])
+        if widest > _ALWAYS_APART_DAYS or widest > max(_APART_DAYS, 3 * usual):
+            stray = days[index] if index + 1 <= len(days) / 2 else days[index + 1]
+            fault = msg(
+                "{day} lies {days} days from the file's other rows, and a replace would withdraw all that "
+                "is between them; correct the date, or import the two parts as files of their own",
+                day=clock_time(stray * DAY_S).date(),
+                days=widest,
+            )
+            raise FileError(self.days[stray], fault.coded("outlying_date"))
