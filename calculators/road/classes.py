@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 from calculators import titles
 from calculators.core.trace import Choice
-from factors.table import MissingFactor, Status, unit_name
+from factors.table import MissingFactor, Status
 from factors.vehicles import PETROL, Tables, VehicleClass, is_tabled
 from factors.vehicles_catalogue import MODELS, ListedModel, find_models, nearest_size, unknown_model
 from phrases import Message, msg
 
 MEASURES = {"car": "engine_l", "truck": "payload_t", "bus": "length_m"}
-_UNITS = {"car": "l", "truck": "t", "bus": "m"}
 _TABLED_AS = {"lpg": "carburettor", "gas_diesel": "diesel"}
 _CLEANEST_TABLED = 2
 
@@ -99,11 +98,12 @@ class Classifier:
             return self.model.sizes[0]
         if (measure := self.model.measure) is None:
             return None
-        unit = unit_name(_UNITS[category])
-        self._from_list(
-            "measure",
-            msg("{key} is {measure:g} {unit}", key=MEASURES[category], measure=measure, unit=unit),
-        )
+        facts = {
+            "car": msg("the engine volume is {litres:g} l", litres=measure),
+            "truck": msg("the payload is {tonnes:g} t", tonnes=measure),
+            "bus": msg("the length is {metres:g} m", metres=measure),
+        }
+        self._from_list("measure", facts[category])
         return self._sized(measure)
 
     def design(self, engine: str) -> str | None:

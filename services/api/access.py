@@ -18,7 +18,11 @@ from services.api.tokens import UNRESTRICTED, Rights, Tokens
 SESSION = "/v1/session"
 
 _READING = ("GET", "HEAD")
-_READING_POSTS = ("/v1/prometheus/read",)
+_READING_POSTS = (
+    "/v1/models/match",
+    "/v1/register",
+    "/v1/prometheus/read",
+)
 _BEARER = 'Bearer realm="depotair"'
 _FROM_PAGE = "depotair-page"
 

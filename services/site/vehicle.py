@@ -1,6 +1,7 @@
 """A vehicle described by its model or series, and the group that follows from that."""
 
 from datetime import date
+from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -11,7 +12,9 @@ from calculators.road.group import Category, Engine, Euro, category_of
 from factors.table import MissingFactor, load_table
 from factors.traction import SERIES, Work, engines_of, find_engine, is_among, listed_series, usual_work
 from factors.vehicles_catalogue import MODELS, find_models, unknown_model
-from phrases import msg
+from phrases import Message, msg
+
+MOST_KINDS = 1000
 
 Day = Annotated[date, Field(strict=False)]
 
@@ -58,7 +61,20 @@ class Vehicle(Model):
             raise ValueError(msg("its service ends before it begins"))
         return self
 
+    @property
+    def kind(self) -> str:
+        """Equal for vehicles that share a group."""
+        return self.model_dump_json(exclude={"fleet_number", "since", "until"})
 
+
+def too_many_kinds() -> Message:
+    return msg(
+        "a register may hold at most {most:,} kinds of vehicle; is the right column called the model?",
+        most=MOST_KINDS,
+    )
+
+
+@lru_cache(maxsize=4096)
 def is_series(name: str) -> bool:
     return bool(listed_series(load_table(SERIES), name) or engines_of(load_table("rail B.1"), name))
 

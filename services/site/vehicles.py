@@ -16,7 +16,7 @@ from factors.names import by_look
 from factors.table import MissingFactor, load_table
 from factors.vehicles_catalogue import MODELS, unknown_model
 from phrases import Message, msg, msgn
-from services.site.vehicle import Vehicle, group_for
+from services.site.vehicle import MOST_KINDS, Vehicle, group_for, too_many_kinds
 from services.validation import describe
 
 
@@ -119,7 +119,10 @@ class _Expansion:
     def _group(self, vehicle: Vehicle) -> str | None:
         if vehicle.group:
             return vehicle.group
-        kind = vehicle.model_dump_json(exclude={"fleet_number", "since", "until"})
+        kind = vehicle.kind
+        if kind not in self._kinds and len(self._kinds) >= MOST_KINDS:
+            self._unknown["", too_many_kinds()] += 1
+            return None
         if kind not in self._kinds:
             self._kinds[kind] = self._new_group(vehicle)
         if isinstance(group := self._kinds[kind], Message):

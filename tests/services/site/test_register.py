@@ -1,0 +1,156 @@
+"""Registers that name models and series, and need no groups."""
+
+from types import SimpleNamespace
+
+import pytest
+from pytest import approx
+
+from calculators.core.model import Invalid
+from phrases import render
+from services.ledger.ledger import Ledger
+from services.pipeline.process import Pipeline
+from services.site.errors import SiteError
+from services.site.files import read_site
+from tests.calculators.road.fleet import JULY, yard
+from tests.calculators.road.test_models import NEW_BUS, OLD_BUS
+from tests.support.imports import workbook
+from tests.support.service import client_of
+from tests.support.sites import HEADER, grams, site
+
+
+@pytest.fixture
+def load(tmp_path):
+    def loaded(register, more=""):
+        content = register.encode("cp1251") if isinstance(register, str) else register
+        (tmp_path / "fleet").write_bytes(content)
+        text = HEADER.replace("[site]", '[site]\nvehicles_file = "fleet"') + yard() + more
+        (tmp_path / "site.toml").write_text(text, encoding="utf-8")
+        return read_site(tmp_path / "site.toml")[0]
+
+    return loaded
+
+
+def faults(load, register):
+    with pytest.raises(SiteError) as error:
+        load(register)
+    return error.value.faults
+
+
+def leaving(loaded, vehicle, time=JULY):
+    return grams(loaded, source="yard", type="parking_exit", vehicle=vehicle, time=time)["CO"]
+
+
+def test_three_columns_are_enough(load):
+    loaded = load(
+        "Госномер;Марка;Экологический класс\nА1;МАЗ 203;Евро-5\nА2;maz-203;V\nА3;маз203;пятый\n"
+        "А4;ЛиАЗ-5256;0\nА5;ЛиАЗ-5256;не установлен\nИтого;;5\n"
+    )
+    assert list(loaded.depot.vehicles.values()) == [*["МАЗ-203 Euro-5"] * 3, "ЛиАЗ-5256 Euro-0", "ЛиАЗ-5256"]
+    assert [leaving(loaded, name) for name in ("a 1", "А4", "А5")] == approx([NEW_BUS, OLD_BUS, OLD_BUS])
+
+
+def test_a_passport_s_columns_in_a_workbook(load):
+    rows = [
+        ["Гос. номер", "Марка", "Модель", "Вид топлива", "Длина, мм", "Грузоподъёмность, кг", "Эко класс"],
+        ["А1", "МАЗ", 203065, "ДТ", 12000, None, 4],
+        ["А2", "ПАЗ", "ПАЗ-32053", "пропан", None, None, "Euro 3"],
+        ["А3", "КАМАЗ", "65115", "дизельное", 6900, 17500, "К5"],
+        ["А4", "Икарус", "260", "дизель", "11,0", None, 0],
+        ["А5", "ЛиАЗ", "5292.67", "газ", None, None, 5],
+    ]
+    depot = load(workbook(Парк=rows)).depot
+    lines = [tuple(depot.groups[group].line(depot)) for group in depot.vehicles.values()]
+    assert lines == [
+        ("bus", "modern", 4, "diesel"),
+        ("bus", "cis", 2, "carburettor"),
+        ("truck", "modern", 5, "diesel"),
+        ("bus", "cis", 4, "diesel"),
+        ("truck", "cis", 3, "cng"),
+    ]
+
+
+def test_a_fleet_number_passes_from_one_vehicle_to_the_next(load):
+    loaded = load(
+        "Госномер;Гаражный №;Марка;Евро;Дата ввода;Дата списания\n"
+        "А1;0412;ЛиАЗ-5256;0;2004;30.06.2026\nА2;0412;МАЗ-203;5;01.07.2026;\n"
+    )
+    assert len(loaded.epochs) == 1
+    assert leaving(loaded, "0412", "2026-06-30T23:59:00") == approx(OLD_BUS)
+    assert [
+        leaving(loaded, name, "2026-07-01T00:00:00") for name in ("0412", "412", "412.0", "А2")
+    ] == approx([NEW_BUS] * 4)
+    with pytest.raises(Invalid, match="not in service"):
+        leaving(loaded, "А1")
+
+
+def test_one_vehicle_may_change_its_engine(load):
+    loaded = load("vehicle,model,euro,since,until\nА1,ЛиАЗ-5256,0,,2026-06-30\nА1,ЛиАЗ-5256,3,2026-07-01,\n")
+    assert [leaving(loaded, "А1", time) for time in ("2026-06-15T08:00:00", JULY)] == approx(
+        [OLD_BUS, NEW_BUS]
+    )
+
+
+def test_a_number_that_two_vehicles_could_have_is_unknown():
+    depot = site('[vehicles]\n"0412" = { model = "МАЗ-203" }\n"00412" = { model = "МАЗ-206" }').depot
+    assert [depot.registered(name) for name in ("412", "0412")] == [None, "0412"]
+
+
+def test_an_unknown_model_is_named_once_with_its_count(load):
+    register = "Госномер;Марка\nА1;Икарус-280\nА2;икарус 280\nА3;МАЗ-203\nА4;Икарус-280\n"
+    (fault,) = faults(load, register)
+    assert "3 vehicles" in fault and "'Икарус-280'" in fault and "length" in fault
+    assert "3 ТС" in render(fault, "ru")
+    group = '[groups."Икарус-280"]\nlength_m = 11\nengine = "diesel"\neuro = 0\n'
+    assert leaving(load(register, group), "А2") == approx(OLD_BUS)
+
+
+def test_the_site_file_adds_to_a_made_group_and_has_the_last_word(load):
+    more = '[groups."МАЗ-203 Euro-5"]\neco_control = true\n[vehicles]\n"а-2" = false\n'
+    loaded = load("Госномер;Марка;Евро\nА1;МАЗ-203;5\nА2;МАЗ-203;5\n", more)
+    assert list(loaded.depot.vehicles) == ["А1"]
+    assert leaving(loaded, "А1") == approx(0.9 * 1.49 * 4 + 4.9 * 0.2 + 0.9 * 0.93)
+
+
+def test_locomotives_go_by_series_and_number(load):
+    register = "Серия;Номер;Род работы;Учёт\nЧМЭ3Т;6542;;\nТЭМ2;77;горочная;по режимам\nТЭМ18ДМ;77;;\n"
+    depot = load(register, "[fuels.diesel]\nsulphur_pct = 0.001\n").depot
+    assert [depot.registered(name) for name in ("6542", "тэм2 77", "77")] == ["ЧМЭ3Т-6542", "ТЭМ2-77", None]
+    kinds = [(depot.groups[name].work, depot.groups[name].basis) for name in depot.vehicles.values()]
+    assert kinds == [("yard_shunting", "fuel"), ("hump_shunting", "duty_log"), ("yard_shunting", "fuel")]
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("А1;МАЗ-203;Евро-9;;;", "line 2: Евро: 'Евро-9' is not understood"),
+        ("А1;ПАЗ-3205;;газ;;", "methane or propane"),
+        ("А1;МАЗ-203;;;;31.02.2020", "such as 31.12.2025"),
+        ("А1;;5;;;", "has no model"),
+        ("А1;МАЗ-203;;;;\nа 1;МАЗ-206;;;;", "line 3: 'а 1' is described otherwise on line 2"),
+        ("А1;МАЗ-203;;;7;\nА2;МАЗ-206;;;7;", "'7' names both 'А1' and 'А2'"),
+    ],
+)
+def test_what_would_need_a_guess_is_asked(load, rows, words):
+    (fault,) = faults(load, f"Госномер;Марка;Евро;Топливо;Гаражный номер;Дата ввода\n{rows}\n")
+    assert words in fault
+
+
+def test_a_register_of_groups_keeps_loading_whatever_else_it_holds(load):
+    register = "Госномер;Группа;Марка;Гаражный номер;Дата ввода\nА1;g;???;7;давно\nА2;g;Икарус;7;\n"
+    depot = load(register, '[groups.g]\nmodel = "МАЗ-203"\n').depot
+    assert dict(depot.vehicles) == {"А1": "g", "А2": "g"} and depot.registered("7") is None
+
+
+def test_the_routes_list_match_and_read(tmp_path):
+    with Ledger(tmp_path / "ledger.db", create=True) as ledger:
+        client = client_of(SimpleNamespace(ledger=ledger, pipeline=Pipeline(ledger)))
+        names = [row["name"] for row in client.get("/v1/models", params={"q": "tem 18"}).json()]
+        assert names == ["ТЭМ18", "ТЭМ18Д", "ТЭМ18ДМ"]
+        asked = {"names": ["маз 203", {"model": "ЧМЭ3"}, "МАЗ-2003", {"euro": 7}]}
+        bus, shunter, typo, wrong = client.post("/v1/models/match?language=ru", json=asked).json()
+        assert (bus["group"], shunter["settings"]["series"]) == ("МАЗ-203", "ЧМЭ3")
+        assert "автобус" in bus["description"] and "МАЗ-203" in typo["nearest"] and wrong["fault"]
+        read = client.post("/v1/register", content="Госномер\tМарка\nА1\tМАЗ-203\nА2\t\n".encode()).json()
+        assert read["vehicles"] == {"А1": {"model": "МАЗ-203"}}
+        assert [bool(row["match"]["fault"]) for row in read["rows"]] == [False, True]
+        assert client.post("/v1/register", content=b"a,b\n1,2").status_code == 400
