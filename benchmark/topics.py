@@ -14,7 +14,9 @@ from kafka import KafkaAdminClient
 from benchmark.bench import Bench, tell
 from benchmark.commands import DEPOTAIR, Failed, Process, check_totals
 from benchmark.workloads import Event, Workload, chunks
+from services.ledger.events import count_events, every_event
 from services.ledger.ledger import Ledger
+from services.ledger.sites import intake
 from services.streaming.packing import Packed
 from services.streaming.producer import Producer
 
@@ -88,7 +90,7 @@ class Topic:
                 started[0].wait_for(lambda: self._is_stored(ledger), 120 + count / _SLOWEST_EVENTS_PER_S)
                 ended = time.time()
             with ledger.reading() as reading:
-                ((began, stored),) = reading.run("SELECT min(received), count(*) FROM events")
+                began, stored = min(each.received for each in every_event(reading)), count_events(reading)
         if stored != self.workload.made.total():
             raise Failed(f"the ledger holds {stored:,} events of {self.workload.made.total():,}")
         check_totals(db, self.workload)
@@ -97,9 +99,8 @@ class Topic:
     def _is_stored(self, ledger: Ledger) -> bool:
         """Deliveries alone do not tell: when a second worker joins, some are read twice."""
         with ledger.reading() as db:
-            ((new, again, rejected),) = db.run(
-                "SELECT sum(accepted), sum(duplicates), sum(rejected) FROM sites"
-            )
+            _, *counts = zip(*intake(db), strict=True)
+        new, again, rejected = map(sum, counts)
         if rejected:
             raise Failed(f"{rejected} events were rejected; see `depotair rejects --db {ledger.name}`")
         return bool(new >= self.workload.made.total() and new + again >= self.workload.count)

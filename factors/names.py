@@ -2,7 +2,9 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import lru_cache
 
 from phrases import Message, msg
@@ -36,6 +38,25 @@ def folded(name: str) -> tuple[str, str]:
     return by_sound(plain), by_look(plain).replace("З", "3")
 
 
+_searches_left: ContextVar[list[int] | None] = ContextVar("searches_left", default=None)
+
+
+@contextmanager
+def sparing_advice(searches: int = 30) -> Iterator[None]:
+    """Within it only so many searches for the nearest names are made: each costs as much as ten events."""
+    token = _searches_left.set([searches])
+    try:
+        yield
+    finally:
+        _searches_left.reset(token)
+
+
+def may_search() -> bool:
+    if (left := _searches_left.get()) is not None:
+        left[0] -= 1
+    return left is None or left[0] >= 0
+
+
 def nearest(name: str, known: Iterable[str], most: int = 5, cutoff: float = 0.0) -> list[str]:
     """The known names most like `name`, in Russian or transliterated, best first."""
     originals = {by_sound(each): each for each in known}
@@ -52,4 +73,6 @@ def suggest(name: str, known: Iterable[str], most: int = FEW) -> Message:
         return msg("there are none")
     if len(choices) <= most:
         return msg("choose from {choices}", choices=", ".join(choices))
+    if not may_search():
+        return msg("check its spelling")
     return msg("the nearest are {choices}", choices=", ".join(nearest(name, choices)))

@@ -35,7 +35,10 @@ MODULES = {
     "services.report.sources": "services.queries.inventory",
     "services.report.words": "phrases.language",
 }
-NAMES: dict[str, str] = {}
+NAMES = {
+    "services.ledger.sites:outdated_events": "services.pipeline.mixed:outdated_events",
+    "services.ledger.sites:publish": "services.ledger.publications:publish",
+}
 """Names that have left a module, as "old.module:name": "new.module:name". The old module must still exist, or
 be in `MODULES`."""
 

@@ -6,6 +6,8 @@ from pydantic import Field, WithJsonSchema
 
 from calculators.core.model import Model, Name, Text
 
+MOST_REPEAT_S = 3600
+
 # The pipeline turns what was sent into Unix seconds before an event is validated.
 Instant = Annotated[
     float, WithJsonSchema({"anyOf": [{"type": "string", "format": "date-time"}, {"type": "number"}]})
@@ -47,6 +49,9 @@ class Event(Envelope):
     """ISO 8601 or Unix seconds. Without an offset it is the site's local time."""
     end: Instant | None = None
     """When it ended, if it took time."""
+    repeat_s: Annotated[float, Field(ge=0, le=MOST_REPEAT_S)] | None = None
+    """For a device that repeats itself. The event counts only for the time that no earlier one of its type,
+    vehicle and device covers, up to this many seconds after that one ends."""
 
     @property
     def seconds(self) -> float:

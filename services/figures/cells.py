@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from operator import attrgetter
 
+import msgspec
 import numpy as np
 
 from services.figures.packing import CELL
@@ -12,6 +13,20 @@ from services.figures.windows import buckets, runs, spread
 
 _MOST_PIECES = 400_000
 """Spans are cut this many pieces at a time, which bounds a batch's memory."""
+_PARTS = attrgetter("parts")
+
+
+class Amounts(msgspec.Struct, array_like=True, gc=False):
+    """What one event added, and when."""
+
+    starts: float
+    ends: float
+    halves: int
+    """1 if half fell at each end, and nothing between."""
+    cells: bytes
+    """An array of `packing.CELL`."""
+    parts: tuple[tuple[float, float, bytes], ...]
+    """For a span whose months differ: each part's start, end and cells, of which `cells` is the sum."""
 
 
 @dataclass(slots=True)
@@ -24,14 +39,18 @@ class Cells:
     amounts: Floats
 
     @staticmethod
-    def of(events: Sequence[tuple[Any, ...]]) -> "Cells":
-        """From stored events' (starts, ends, halves, cells)."""
+    def of(events: Sequence[Amounts]) -> "Cells":
         return Cells.with_owners(events)[0]
 
     @staticmethod
-    def with_owners(events: Sequence[tuple[Any, ...]]) -> tuple["Cells", Ints]:
+    def with_owners(events: Sequence[Amounts]) -> tuple["Cells", Ints]:
         """The cells, and the index of the event that each belongs to."""
-        starts, ends, halves, packed = zip(*(e[-4:] for e in events), strict=True) if events else [()] * 4
+        if any(map(_PARTS, events)):
+            parts = [[Amounts(s, e, 0, c, ()) for s, e, c in each.parts] or [each] for each in events]
+            cells, owners = Cells.with_owners([part for each in parts for part in each])
+            return cells, np.arange(len(parts)).repeat([len(each) for each in parts])[owners]
+        starts, ends = [each.starts for each in events], [each.ends for each in events]
+        halves, packed = [each.halves for each in events], [each.cells for each in events]
         flat = np.frombuffer(b"".join(packed), CELL)
         sizes = np.fromiter(map(len, packed), np.int64, len(packed)) // CELL.itemsize
         owners = np.arange(len(packed)).repeat(sizes)
@@ -72,14 +91,6 @@ class Cells:
             np.maximum(self.starts, low), np.minimum(self.ends, high), self.series, self.amounts * shares
         )
         return parts[np.flatnonzero(shares)]
-
-    def as_rates(self, feeds: Ints) -> "Cells":
-        """The cells that count in rates, once for each rate, with its number as `series`."""
-        rates = feeds[self.series].ravel()
-        fed = np.flatnonzero(rates >= 0)
-        cells = self[fed >> 1]
-        cells.series = rates[fed]
-        return cells
 
     def hours(self) -> Ints:
         """The hours since 1970 that hold any of the cells, in order."""

@@ -21,6 +21,9 @@ ACTIVITY = 1 << 12
 TALLY = 1 << 13
 """A quantity other than grams. `pollutant` is then its name, such as "fuel_dispensed_kg"."""
 
+SPANNING = 1 << 14
+"""From spans of over a day."""
+
 WHOLE_SITE = ""
 
 
@@ -65,6 +68,16 @@ class Catalogue:
         if len(self._feeds_array) != len(self._feeds):
             self._feeds_array = np.array(self._feeds, np.int64)
         return self._feeds_array
+
+    def feeding(self, series: Ints) -> tuple[int, Ints, Floats]:
+        """For the distinct ones among series that feed rates: their count, each one's row, and [row, rate]."""
+        used = np.flatnonzero(np.bincount(series, minlength=len(self.series)))
+        rows = np.zeros(len(self.series), np.int64)
+        rows[used] = np.arange(len(used))
+        # The spare last column takes the -1 of a source that is off site.
+        matrix = np.zeros((len(used), len(self.rates) + 1))
+        matrix[rows[used, None], self.feeds[used]] = 1
+        return len(used), rows, matrix[:, :-1]
 
     def _add(self, series: Series) -> None:
         self._numbers[series] = len(self.series)

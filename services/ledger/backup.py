@@ -3,15 +3,18 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from phrases import msg
 from services.errors import CannotRun
+from services.ledger.events import count_events
 from services.ledger.ledger import Ledger, is_postgres
+from services.ledger.rejects import kept
 from services.ledger.schema import TABLES
 
 _PAGE_ROWS = 500
 
 
 def copy_ledger(source: Ledger, location: str) -> dict[str, int]:
-    """Copy one moment of it while others go on writing, and return each table's rows.
+    """Copy one moment of it while others go on writing, and return each table's rows, and the "events".
 
     The copy appears whole or not at all, and never replaces anything.
     """
@@ -21,9 +24,10 @@ def copy_ledger(source: Ledger, location: str) -> dict[str, int]:
     # SQLite would apply an earlier ledger's write-ahead log to the copy.
     for taken in (path, path.with_name(f"{path.name}-wal")):
         if taken.exists():
-            raise CannotRun(f"{taken} exists and was left alone; name a new file")
+            raise CannotRun(msg("{file} exists and was left alone; name a new file", file=taken))
     if not path.parent.is_dir():
-        raise CannotRun(f"cannot create {location}: there is no folder {path.parent}")
+        fault = msg("there is no folder {folder}", folder=path.parent)
+        raise CannotRun(msg("cannot create the ledger {location}: {cause}", location=location, cause=fault))
     with TemporaryDirectory(prefix=f".{path.name}.", dir=path.parent) as folder:
         draft = Path(folder) / "ledger.db"
         counts = _copy(source, str(draft))
@@ -37,7 +41,7 @@ def _copy(source: Ledger, location: str) -> dict[str, int]:
         new.lock_schema()
         if new.run("SELECT 1 FROM sites WHERE id <> '' OR rejected > 0 LIMIT 1"):
             raise CannotRun(
-                f"{target.name} already holds a ledger and was left alone; name an empty database"
+                msg("{ledger} already holds a ledger and was left alone; name an empty database", ledger=target.name)
             )
         for table in TABLES:
             new.run(f"DELETE FROM {table}")
@@ -45,4 +49,5 @@ def _copy(source: Ledger, location: str) -> dict[str, int]:
             for page in old.pages(table, _PAGE_ROWS):
                 new.insert(table, page)
                 counts[table] += len(page)
+        counts["events"], counts["rejects"] = count_events(old), kept(old)[0]
     return counts

@@ -2,9 +2,10 @@
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, ClassVar
 
+from phrases import msg
 from services.errors import CannotRun
 
 Record = tuple[Any, ...]
@@ -18,26 +19,40 @@ class Database(ABC):
     """How the schema's column types and conditions are spelt."""
     FOR_UPDATE: ClassVar[str]
 
+    def __init__(self) -> None:
+        self.memo: dict[Hashable, Any] = {}
+        """What has been worked out in this transaction."""
+        self._later: dict[str, dict[str | None, list[Record]]] = {}
+
     @abstractmethod
-    def begin(self, write: bool) -> None:
-        """Start a transaction. One that only reads sees a single moment."""
+    def begin(self, write: bool, deadline: float) -> None:
+        """Start a transaction. One that only reads sees a single moment, and one that writes waits for
+        locks until the deadline, by `time.monotonic`."""
+
+    def end(self, commit: bool) -> None:
+        if commit:
+            self.flush()
+        self._later.clear()
+        self.memo.clear()
+        self._run("COMMIT" if commit else "ROLLBACK", ())
 
     @abstractmethod
     def lock_schema(self) -> None:
         """Keep others from creating or migrating the tables until this transaction ends."""
 
     @abstractmethod
+    def lock_tables(self, tables: list[str]) -> None: ...
+
+    @abstractmethod
+    def may_write(self) -> bool:
+        """Whether this connection could change the tables themselves."""
+
+    @abstractmethod
+    def check_fitness(self) -> None:
+        """Raise CannotRun if a ledger cannot be created here."""
+
+    @abstractmethod
     def tables(self) -> set[str]: ...
-
-    @abstractmethod
-    def run(self, sql: str, *values: Any) -> list[Record]: ...
-
-    @abstractmethod
-    def run_many(self, sql: str, records: Sequence[Record]) -> None: ...
-
-    @abstractmethod
-    def pages(self, table: str, size: int) -> Iterator[list[Record]]:
-        """A whole table, without holding it in memory."""
 
     @abstractmethod
     def size(self) -> int:
@@ -46,20 +61,66 @@ class Database(ABC):
     @abstractmethod
     def close(self) -> None: ...
 
-    def look_up(self, select: str, values: Record, column: str, keys: list[str] | list[int]) -> list[Record]:
-        """The rows of `select` with one of the keys in this selected column, each found by an index."""
-        return self.run(f"{select} AND {column} IN ?", *values, keys)
+    def run(self, sql: str, *values: Any) -> list[Record]:
+        self.flush(sql)
+        return self._run(sql, values)
+
+    def run_many(self, sql: str, records: Sequence[Record]) -> None:
+        if records:
+            self.flush(sql)
+            self._run_many(sql, records)
 
     def insert(self, table: str, records: Sequence[Record]) -> None:
         """Whole new rows, in the table's column order."""
         if records:
-            self.run_many(f"INSERT INTO {table} VALUES ({', '.join('?' * len(records[0]))})", records)
+            self.flush(table)
+            self._insert(table, records)
+
+    def pages(self, rows: str, size: int, *values: Any) -> Iterator[list[Record]]:
+        """A table, or what follows FROM, without holding it in memory."""
+        self.flush(rows)
+        return self._pages(f"SELECT * FROM {rows}", size, values)
+
+    @abstractmethod
+    def look_up(self, select: str, values: Record, column: str, keys: list[Any]) -> list[Record]:
+        """The rows of `select` with one of the keys in this selected column, each found by an index."""
+
+    def insert_later(self, table: str, records: Sequence[Record]) -> None:
+        self.run_later(table, None, records)
+
+    def run_later(self, table: str, sql: str | None, records: Sequence[Record]) -> None:
+        """Hold a change to a table until a statement names it, so that many sites' go together."""
+        if records:
+            self._later.setdefault(table, {}).setdefault(sql, []).extend(records)
+
+    def flush(self, before: str | None = None) -> None:
+        """Carry out what was held for later: all, or what a statement could see."""
+        for table in [each for each in self._later if before is None or each in before]:
+            for sql, records in self._later.pop(table).items():
+                if sql is None:
+                    self._insert(table, records)
+                else:
+                    self._run_many(sql, records)
+
+    @abstractmethod
+    def _run(self, sql: str, values: Record) -> list[Record]: ...
+
+    @abstractmethod
+    def _run_many(self, sql: str, records: Sequence[Record]) -> None: ...
+
+    @abstractmethod
+    def _insert(self, table: str, records: Sequence[Record]) -> None: ...
+
+    @abstractmethod
+    def _pages(self, sql: str, size: int, values: Record) -> Iterator[list[Record]]: ...
 
 
 def lock_timeout_seconds() -> float:
     """How long a writer waits for another."""
     text = os.environ.get("DEPOTAIR_LOCK_TIMEOUT", "20")
     try:
-        return float(text)
+        if not 0 <= (seconds := float(text)) <= 10**6:
+            raise ValueError(text)
+        return seconds
     except ValueError:
-        raise CannotRun(f"DEPOTAIR_LOCK_TIMEOUT must be a number of seconds, not {text!r}") from None
+        raise CannotRun(msg("DEPOTAIR_LOCK_TIMEOUT must be a number of seconds, not {text!r}", text=text)) from None

@@ -1,14 +1,23 @@
 """Input that was not counted, kept once as it was received."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from services.ledger.database import Database
+import msgspec
+
+from phrases import Message, from_data, to_data
+from services.ledger.database import Database, Record
+from services.ledger.imports import LIVE, Holders, Reach, holders_in, holders_text
+from services.ledger.sites import lock_sites
+from services.site.row_ids import is_format_1, is_made
 
 MAX_KEPT_BYTES = 1024 * 1024
 """Of a larger message only this much is kept."""
+
+_COLUMNS = "digest, site, id, code, reason, place, received, time, raw, message, holders, dismissed, hidden"
+_SELECT = f"SELECT {_COLUMNS} FROM rejects WHERE"
 
 
 @dataclass(slots=True)
@@ -30,56 +39,33 @@ class Reject:
     """False if the ledger already kept it."""
 
 
-def digest(raw: bytes) -> bytes:
-    return hashlib.blake2b(raw, digest_size=16).digest()
-
-
-def keep(db: Database, rejects: Sequence[Reject]) -> None:
-    """A repeat keeps its first receipt and takes the latest reason."""
-    records = {
-        digest(each.raw): (
-            *(each.site, each.id, each.code, each.reason.replace("\0", "\ufffd"), each.place),
-            *(each.received, each.time, each.raw[:MAX_KEPT_BYTES]),
-        )
-        for each in reversed(rejects)
-    }
-    db.run_many(
-        """INSERT INTO rejects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (digest) DO UPDATE
-           SET code = excluded.code, reason = excluded.reason,
-               place = coalesce(excluded.place, rejects.place)""",
-        [(key, *records[key]) for key in sorted(records)],
-    )
-
-
-def first_receipts(db: Database, site: str, ids: list[str]) -> dict[str, dict[bytes, float]]:
-    """When the kept rejects with these ids first came, by id and digest."""
-    found: dict[str, dict[bytes, float]] = {}
-    if db.run("SELECT 1 FROM rejects WHERE site = ? LIMIT 1", site):
-        sql = "SELECT id, digest, received FROM rejects WHERE site = ?"
-        for event_id, key, received in db.look_up(sql, (site,), "id", ids):
-            found.setdefault(event_id, {})[key] = received
-    return found
-
-
-def forget(db: Database, digests: Sequence[bytes]) -> None:
-    """These have been counted after all."""
-    db.run_many("DELETE FROM rejects WHERE digest = ?", [(key,) for key in digests])
-
-
-class StoredReject(NamedTuple):
+@dataclass(slots=True)
+class StoredReject:
     digest: bytes
     site: str
     id: str
     code: str
     reason: str
+    """A `Message`, unless it was stored as plain text."""
     place: str | None
     received: float
     time: float | None
     raw: bytes
+    holders: Holders = (LIVE,)
+    dismissed: int | None = None
+    """If it was dismissed: the last import that had then delivered it, or 0. A later one brings it back."""
+    hidden: bool = False
+    """Dismissed, or withdrawn by an undo or a replace."""
 
     @property
     def key(self) -> str:
+        """What a person names it by."""
         return self.digest.hex()[:12]
+
+    @property
+    def import_number(self) -> int | None:
+        """The last import that delivered it."""
+        return max(*self.holders, 0) or None
 
 
 class Cause(NamedTuple):
@@ -91,39 +77,147 @@ class Cause(NamedTuple):
 
 @dataclass(frozen=True)
 class RejectsWanted:
+    """None means all. `low` and `high` go by a reject's own time where that is known, else by its receipt."""
+
     site: str | None = None
     code: str | None = None
     low: float | None = None
     high: float | None = None
     id: str | None = None
+    key: str | None = None
+    import_number: int | None = None
 
     def where(self) -> tuple[str, list[Any]]:
         terms: dict[str, Any] = {"site = ?": self.site, "code = ?": self.code, "id = ?": self.id}
         terms = {term: text.replace("\0", "") for term, text in terms.items() if text is not None}
         terms |= {"coalesce(time, received) >= ?": self.low, "coalesce(time, received) < ?": self.high}
+        if self.import_number is not None:
+            terms["holders LIKE ?"] = f"%,{self.import_number},%"
+        if self.key is not None:
+            try:
+                start = bytes.fromhex(self.key)
+            except ValueError:
+                start = b""
+            terms |= {"digest >= ?": start, "digest <= ?": start + b"\xff" * 16 if len(start) >= 6 else b""}
         terms = {term: value for term, value in terms.items() if value is not None}
-        return " AND ".join(terms) or "1 = 1", list(terms.values())
+        return " AND ".join(["hidden = 0", *terms]), list(terms.values())
+
+
+def digest(raw: bytes) -> bytes:
+    return hashlib.blake2b(raw, digest_size=16).digest()
+
+
+def digest_of(site: str, event_id: str, revision: object, raw: bytes) -> bytes:
+    """What a reject is kept under. A row's made id says all that the row says, however it was spelt."""
+    if not revision and (is_made(event_id) or is_format_1(event_id)) and b'"void"' not in raw:
+        return digest(f"\0{site}\0{event_id}".encode())
+    return digest(raw)
+
+
+def _reason(english: str, message: str | None) -> str:
+    return english if message is None else from_data(msgspec.json.decode(message))
+
+
+def _read(rows: Iterable[Record]) -> list[StoredReject]:
+    return [
+        StoredReject(
+            *(key, site, event_id, code, _reason(reason, message), place, received, time, raw),
+            *(holders_in(holders), dismissed, bool(hidden)),
+        )
+        for key, site, event_id, code, reason, place, received, time, raw, message, holders, dismissed, hidden in rows
+    ]
+
+
+def _storable(text: str) -> str:
+    return str.replace(text, "\0", "\ufffd").encode(errors="replace").decode()
+
+
+def _record(reject: StoredReject) -> Record:
+    try:
+        message = msgspec.json.encode(to_data(reject.reason)).decode() if type(reject.reason) is Message else None
+    except (UnicodeError, OverflowError):
+        message = None
+    return (
+        *(reject.digest, reject.site, reject.id, reject.code, _storable(reject.reason)),
+        *(reject.place and _storable(reject.place), reject.received, reject.time, reject.raw[:MAX_KEPT_BYTES]),
+        *(message, holders_text(reject.holders), reject.dismissed, int(reject.hidden)),
+    )
+
+
+def save(db: Database, changed: Iterable[StoredReject], gone: Iterable[bytes] = ()) -> None:
+    """`gone` holds the digests of those that have been counted after all."""
+    db.run_many("DELETE FROM rejects WHERE digest = ?", [(key,) for key in gone])
+    changing = "code", "reason", "place", "time", "message", "holders", "dismissed", "hidden"
+    db.run_many(
+        f"INSERT INTO rejects ({_COLUMNS}) VALUES (?{', ?' * 12}) ON CONFLICT (digest) DO UPDATE SET "
+        + ", ".join(f"{column} = excluded.{column}" for column in changing),
+        sorted(map(_record, changed)),
+    )
+
+
+def sites_with_rejects(db: Database, sites: list[str]) -> set[str]:
+    sql = "SELECT id FROM sites WHERE EXISTS (SELECT 1 FROM rejects WHERE rejects.site = sites.id)"
+    return {site for (site,) in db.look_up(sql, (), "id", sites)}
+
+
+def with_digests(db: Database, digests: list[bytes]) -> list[StoredReject]:
+    """Hidden ones too."""
+    return _read(db.look_up(f"{_SELECT} 1 = 1", (), "digest", digests))
+
+
+def conflicts(db: Database, site: str, ids: list[str]) -> list[StoredReject]:
+    return _read(db.look_up(f"{_SELECT} site = ? AND code = 'conflict' AND hidden = 0", (site,), "id", ids))
+
+
+def within(db: Database, site: str | None, reach: Reach) -> list[StoredReject]:
+    """Hidden ones too. With no site, those that name none that is known."""
+    where, values = reach.where("time IS NULL OR code = 'broken_clock'")
+    if site is None:
+        return _read(db.run(f"{_SELECT} site NOT IN (SELECT id FROM sites WHERE id <> '') AND {where}", *values))
+    return _read(db.run(f"{_SELECT} site = ? AND {where}", site, *values))
+
+
+def to_retry(db: Database, site: str, low: float, high: float, never: list[str]) -> list[bytes]:
+    """Their digests, but for the codes in `never`. One whose time is not known belongs to every period."""
+    sql = """SELECT digest FROM rejects WHERE site = ? AND hidden = 0 AND NOT code IN ?
+             AND (time IS NULL OR time >= ? AND time < ?) ORDER BY time"""
+    return [key for (key,) in db.run(sql, site, never or [""], low, high)]
 
 
 def kept_rejects(
     db: Database, wanted: RejectsWanted, limit: int | None = None, offset: int = 0
 ) -> list[StoredReject]:
+    """In order of receipt."""
     where, values = wanted.where()
     order = "ORDER BY received, site, length(place), place, id, digest LIMIT ? OFFSET ?"
-    rows = db.run(
-        f"SELECT * FROM rejects WHERE {where} {order}", *values, 2**62 if limit is None else limit, offset
-    )
-    return [StoredReject(*row) for row in rows]
+    return _read(db.run(f"{_SELECT} {where} {order}", *values, 2**62 if limit is None else limit, offset))
 
 
 def reject_causes(db: Database, wanted: RejectsWanted) -> list[Cause]:
+    """By site and code, commonest first."""
     where, values = wanted.where()
-    order = "GROUP BY site, code ORDER BY count(*) DESC, site, code"
-    rows = db.run(f"SELECT site, code, count(*), min(reason) FROM rejects WHERE {where} {order}", *values)
-    return [Cause(*row) for row in rows]
+    # The least reason, and after a mark that sorts first, that reason's own message.
+    sql = f"""SELECT site, code, count(*), min(reason || ? || coalesce(message, '')) FROM rejects WHERE {where}
+              GROUP BY site, code ORDER BY count(*) DESC, site, code"""
+    found = []
+    for site, code, count, example in db.run(sql, "\x01", *values):
+        english, _, message = example.rpartition("\x01")
+        found.append(Cause(site, code, count, _reason(english, message or None)))
+    return found
+
+
+def dismiss(db: Database, wanted: RejectsWanted) -> int:
+    """Hide them until an explicit import delivers them again. Returns how many there were."""
+    lock_sites(db, [cause.site for cause in reject_causes(db, wanted)])
+    where, values = wanted.where()
+    rows = db.run(f"SELECT digest, holders FROM rejects WHERE {where}", *values)
+    changes = [(max(*holders_in(holders), 0), key) for key, holders in rows]
+    db.run_many("UPDATE rejects SET hidden = 1, dismissed = ? WHERE digest = ?", changes)
+    return len(rows)
 
 
 def purge(db: Database, wanted: RejectsWanted) -> int:
+    """Delete them for good. Returns how many there were."""
     where, values = wanted.where()
     ((count,),) = db.run(f"SELECT count(*) FROM rejects WHERE {where}", *values)
     db.run(f"DELETE FROM rejects WHERE {where}", *values)
@@ -131,5 +225,6 @@ def purge(db: Database, wanted: RejectsWanted) -> int:
 
 
 def kept(db: Database) -> tuple[int, int]:
-    ((count, size),) = db.run("SELECT count(*), coalesce(sum(length(raw)), 0) FROM rejects")
+    """How many there are, and their bytes."""
+    ((count, size),) = db.run("SELECT count(*), coalesce(sum(length(raw)), 0) FROM rejects WHERE hidden = 0")
     return int(count), int(size)

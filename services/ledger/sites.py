@@ -1,17 +1,21 @@
 """The ledger's sites and the versions of their files."""
 
 import json
+from collections import OrderedDict
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from factors.names import suggest
 from factors.substances import substances
+from phrases import msg
 from services.errors import CannotRun
 from services.figures.series import Catalogue
 from services.ledger.database import Database
+from services.moved import moved_name
 
 if TYPE_CHECKING:
     from services.site.site import Site
@@ -31,6 +35,16 @@ class StoredSite:
     accepted: int
     duplicates: int
     rejected: int
+    changes: int = 0
+    """It rises with every write to the site."""
+    blocks: int = 0
+    """The number of its last block."""
+    tail: int = 0
+    """Its events that are not yet folded into its figures, in `tail_blocks` blocks."""
+    tail_blocks: int = 0
+    aliased: int = 0
+    """1 if it holds rows of tables under the ids of format 1."""
+    retired: float | None = None
 
     @property
     def timezone(self) -> ZoneInfo:
@@ -56,15 +70,19 @@ def stored_sites(db: Database, site: str | None = None) -> list[StoredSite]:
         return [StoredSite(*row) for row in db.run("SELECT * FROM sites WHERE id <> '' ORDER BY id")]
     rows = db.run("SELECT * FROM sites WHERE id = ? AND id <> ''", site) if site.isprintable() else []
     if not rows:
-        raise CannotRun(f"the ledger has no site {site!r}; {suggest(site, [s.id for s in stored_sites(db)])}")
+        advice = suggest(site[:80], list(stamps(db)))
+        raise CannotRun(msg("the ledger has no site {site!r}; {advice}", site=site, advice=advice))
     return [StoredSite(*rows[0])]
 
 
 def one_site(db: Database, site: str | None) -> StoredSite:
-    """The site asked for, or the ledger's only one."""
+    """The site asked for, or the ledger's only one in service."""
     found = stored_sites(db, site)
+    found = [each for each in found if each.retired is None] or found
     if len(found) != 1:
-        raise CannotRun(f"say which site; {suggest('', [each.id for each in found], most=20)}")
+        raise CannotRun(
+            msg("say which site; {advice}", advice=suggest("", [each.id for each in found], most=20))
+        )
     return found[0]
 
 
@@ -77,70 +95,36 @@ def lock_sites(db: Database, ids: Iterable[str]) -> dict[str, StoredSite]:
     return {row[0]: StoredSite(*row) for row in rows}
 
 
-def publish(db: Database, site: "Site", now: float) -> int:
-    """Make this file the site's current version, and return its number."""
-    db.run(
-        "INSERT INTO sites VALUES (?, 0, ?, '', '{}', 0, 0, 0) ON CONFLICT DO NOTHING",
-        site.id,
-        site.timezone.key,
-    )
-    stored = lock_sites(db, [site.id])[site.id]
-    versions = db.run("SELECT digest, version, events FROM versions WHERE site = ?", site.id)
-    version = next((number for digest, number, _ in versions if digest == site.digest), len(versions) + 1)
-    if version > len(versions):
-        register = json.dumps(site.register, ensure_ascii=False)
-        db.insert(
-            "versions", [(site.id, version, site.digest, site.calculation, now, 0, site.text, register)]
-        )
-    codes = json.loads(stored.codes_text) | {
-        name: substance.code
-        for epoch in site.epochs
-        for name, substance in epoch.depot.substances.items()
-        if substance is not substances().get(name)
-    }
-    zone = stored.timezone_name if any(events for _, _, events in versions) else site.timezone.key
-    db.run(
-        "UPDATE sites SET version = ?, codes = ?, timezone = ? WHERE id = ?",
-        version,
-        json.dumps(codes),
-        zone,
-        site.id,
-    )
-    return int(version)
-
-
-_loaded: dict[str, "Site"] = {}
-_MOST_LOADED = 20_000
+_loaded: OrderedDict[str, "Site"] = OrderedDict()
+MOST_LOADED = 2000
 
 
 def site_version(db: Database, site: str, version: int) -> "Site":
-    """One version of a site's file, loaded."""
+    """One version of a site's file, loaded when it is first needed."""
     from services.site.build import build_site  # It loads every calculator, which plain queries do not need.
 
-    where = "FROM versions WHERE site = ? AND version = ?"
-    ((digest,),) = db.run(f"SELECT digest {where}", site, version)
+    ((digest,),) = db.run("SELECT digest FROM versions WHERE site = ? AND version = ?", site, version)
     if (loaded := _loaded.get(digest)) is None:
-        ((text, register),) = db.run(f"SELECT text, register {where}", site, version)
-        loaded = remember(build_site(text, json.loads(register), f"version {version} of site {site}"))
-    return loaded
+        name = msg("version {version} of site {site}", version=version, site=site)
+        loaded = build_site(*version_text(db, site, version), name)
+    return remember(loaded)
 
 
 def remember(site: "Site") -> "Site":
-    """Spare `site_version` from loading this file again."""
-    if len(_loaded) >= _MOST_LOADED:
-        _loaded.clear()
-    return _loaded.setdefault(site.digest, site)
+    """Spare `site_version` from loading this file again, unless many others are needed first."""
+    _loaded[site.digest] = site = _loaded.pop(site.digest, site)
+    with suppress(KeyError):
+        while len(_loaded) > MOST_LOADED:
+            _loaded.popitem(last=False)
+    return site
 
 
-def outdated_events(db: Database) -> dict[str, int]:
-    """For each mixed site, how many events were calculated with settings that have since been edited."""
-    rows = db.run(
-        """SELECT old.site, sum(old.events) FROM sites
-           JOIN versions now ON now.site = sites.id AND now.version = sites.version
-           JOIN versions old ON old.site = sites.id AND old.calculation <> now.calculation AND old.events > 0
-           GROUP BY old.site"""
-    )
-    return {site: int(count) for site, count in rows}
+def version_text(db: Database, site: str, version: int) -> tuple[str, dict[str, Any]]:
+    """The file as it was written, and its register."""
+    rows = db.run("SELECT text, register FROM versions WHERE site = ? AND version = ?", site, version)
+    if not rows:
+        raise CannotRun(msg("site {site} has no version {version}", site=site, version=version))
+    return rows[0][0], json.loads(rows[0][1])
 
 
 class StoredVersion(NamedTuple):
@@ -149,6 +133,11 @@ class StoredVersion(NamedTuple):
     calculation: str
     published: float
     events: int
+    """Those that stand as it calculated them."""
+    checked: str
+    """What they were last compared with: see `methods`."""
+    outdated: int
+    """1 if that would calculate any of them otherwise."""
 
 
 class CurrentFile(NamedTuple):
@@ -158,24 +147,62 @@ class CurrentFile(NamedTuple):
 
 
 class Intake(NamedTuple):
+    """Deliveries since the ledger began."""
+
     site: str
     accepted: int
     duplicates: int
     rejected: int
 
 
+_VERSION = ", ".join(f"old.{name}" for name in StoredVersion._fields)
+_CURRENT = "sites JOIN versions now ON now.site = sites.id AND now.version = sites.version"
+
+
 def versions(db: Database, site: str) -> list[StoredVersion]:
-    sql = f"SELECT {', '.join(StoredVersion._fields)} FROM versions WHERE site = ? ORDER BY version"
+    sql = f"SELECT {_VERSION} FROM versions old WHERE site = ? ORDER BY version"
     return [StoredVersion(*row) for row in db.run(sql, site)]
 
 
+def versions_in_use(db: Database, site: str | None = None) -> list[tuple[str, str, StoredVersion]]:
+    """Those with events, each after its site and the `calculation` of that site's current version."""
+    sql = f"""SELECT id, now.calculation, {_VERSION} FROM {_CURRENT}
+              JOIN versions old ON old.site = sites.id WHERE old.events > 0"""
+    rows = db.run(sql) if site is None else db.run(f"{sql} AND id = ?", site)
+    return [(row[0], row[1], StoredVersion(*row[2:])) for row in rows]
+
+
+def mark_checked(db: Database, site: str, version: int, checked: str, outdated: bool) -> None:
+    sql = "UPDATE versions SET checked = ?, outdated = ? WHERE site = ? AND version = ?"
+    db.run(sql, checked, int(outdated), site, version)
+
+
 def current_files(db: Database) -> list[CurrentFile]:
-    sql = """SELECT id, timezone, text FROM sites
-             JOIN versions ON versions.site = sites.id AND versions.version = sites.version ORDER BY id"""
-    return [CurrentFile(*row) for row in db.run(sql)]
+    return [CurrentFile(*row) for row in db.run(f"SELECT id, timezone, text FROM {_CURRENT} ORDER BY id")]
+
+
+def current_digests(db: Database) -> dict[str, str]:
+    """By site."""
+    return dict(db.run(f"SELECT id, digest FROM {_CURRENT}"))
 
 
 def intake(db: Database) -> list[Intake]:
+    """The first is that of the rejects that name no known site."""
     return [
-        Intake(*row) for row in db.run("SELECT id, accepted, duplicates, rejected FROM sites ORDER BY id")
+        Intake(*row) for row in db.run(f"SELECT id, {', '.join(Intake._fields[1:])} FROM sites ORDER BY id")
     ]
+
+
+def stamps(db: Database) -> dict[str, int]:
+    """Each site's `changes`."""
+    return dict(db.run("SELECT id, changes FROM sites WHERE id <> ''"))
+
+
+def sites_with_tails(db: Database, most: int) -> list[str]:
+    """Those with the longest first."""
+    return [
+        site for (site,) in db.run("SELECT id FROM sites WHERE tail > 0 ORDER BY tail DESC LIMIT ?", most)
+    ]
+
+
+__getattr__ = partial(moved_name, __name__)

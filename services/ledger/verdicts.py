@@ -1,15 +1,16 @@
 """The ledger's verdicts: one for each check among its events."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from services.ledger.database import Database
+from phrases import from_data
+from services.ledger.blocks import StoredEvent
+from services.ledger.database import Database, Record
 
 # Spelt as in the index `verdicts_decided`, so that the planner can use it.
 _DECIDED = "status IN ('pass', 'fail')"
-_COLUMNS = """v.source, v.kind, v.subject, v.time, v.status, v.due, v.findings, v.device, v.id,
-    (SELECT type FROM events e WHERE e.site = v.site AND e.device = v.device AND e.id = v.id)"""
+_COLUMNS = "v.source, v.kind, v.subject, v.time, v.status, v.due, v.findings, v.device, v.id, v.type"
 
 
 class StoredVerdict(NamedTuple):
@@ -27,7 +28,9 @@ class StoredVerdict(NamedTuple):
 
     @property
     def findings(self) -> list[dict[str, Any]]:
-        return list(json.loads(self.findings_text))
+        return [
+            {key: from_data(value) for key, value in each.items()} for each in json.loads(self.findings_text)
+        ]
 
     @property
     def is_decided(self) -> bool:
@@ -110,3 +113,16 @@ def status_of(db: Database, site: str, device: str, event_id: str) -> str | None
         "SELECT status FROM verdicts WHERE site = ? AND device = ? AND id = ?", site, device, event_id
     )
     return str(rows[0][0]) if rows else None
+
+
+def replace(db: Database, gone: Iterable[StoredEvent], new: Iterable[Record | None]) -> None:
+    sql = "DELETE FROM verdicts WHERE site = ? AND device = ? AND id = ?"
+    db.run_many(sql, [(event.site, event.device, event.id) for event in gone])
+    db.insert_later("verdicts", [each for each in new if each])
+
+
+def is_stored(db: Database, verdict: Record) -> bool:
+    """Whether its event has a verdict with this subject, status and due date."""
+    site, device, event_id, _, _, subject, _, status, due, *_ = verdict
+    sql = "SELECT subject, status, due FROM verdicts WHERE site = ? AND device = ? AND id = ?"
+    return db.run(sql, site, device, event_id) == [(subject, status, due)]

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from services.ledger import rejects
 from services.ledger.database import Database
-from services.ledger.sites import StoredSite, intake, outdated_events
+from services.ledger.sites import StoredSite, intake
 from services.metrics.gauges import Metric, counter, gauge
+from services.pipeline.mixed import outdated_events
 
 _OUTCOMES = ("accepted", "duplicates", "rejected")
 

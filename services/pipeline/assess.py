@@ -2,9 +2,11 @@
 
 import hashlib
 import json
+from contextlib import suppress
 from datetime import datetime
 from functools import lru_cache
-from typing import Any, TypeVar
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 from pydantic import ValidationError
@@ -12,16 +14,21 @@ from pydantic import ValidationError
 from calculators.core.depot import Depot
 from calculators.core.events import Envelope, Event, Void
 from calculators.core.model import Invalid
-from calculators.core.result import Result
+from calculators.core.result import Result, Timing
 from calculators.core.source import Source
 from factors.names import suggest
 from factors.table import MissingFactor
-from services.ledger.events import DAY
+from phrases import joined, message_of, msg
+from services.ledger.blocks import DAY
+from services.periods import first_of, local_day, midnight, month_number
 from services.pipeline.refusals import REFUSED, cause_of
+from services.readers.messages import decode
 from services.site.site import Site
 from services.validation import describe, shown
 
 MAX_SPAN_DAYS = 370
+READING = "meter_reading"
+_MOST_FAULTS = 5
 _YEAR_2000, _YEAR_3000 = 946_684_800, 32_503_680_000
 _NAMES = ("id", "site", "source", "device", "vehicle", "group")
 _WITH_OFFSET = {len("2026-01-15T06:42:10Z"), len("2026-01-15T06:42:10+03:00")}
@@ -50,13 +57,17 @@ def instant(value: object, zone: ZoneInfo, field: str = "time") -> float:
         seconds = value
     if seconds is None:
         if value is None:
-            raise Invalid("missing_field", f"{field}: is required")
-        raise Invalid("bad_time", f"{field}: {shown(value)} is neither ISO 8601 nor Unix seconds")
+            raise Invalid("missing_field", msg("is required").at(key=field))
+        raise Invalid("bad_time", msg("{value} is neither ISO 8601 nor Unix seconds", value=shown(value)).at(key=field))
     if seconds < _YEAR_2000:
-        raise Invalid("broken_clock", f"{field}: {shown(value)} is before 2000; check the device's clock")
+        fault = msg("{value} is before 2000; check the device's clock", value=shown(value))
+        raise Invalid("broken_clock", fault.at(key=field))
     if seconds > _YEAR_3000:
-        advice = "check the device's clock" if ":" in str(value) else "give seconds, not milliseconds"
-        raise Invalid("broken_clock", f"{field}: {shown(value)} is far ahead; {advice}")
+        if isinstance(value, str) and ":" in value:
+            fault = msg("{value} is far ahead; check the device's clock", value=shown(value))
+        else:
+            fault = msg("{value} is far ahead; give seconds, not milliseconds", value=shown(value))
+        raise Invalid("broken_clock", fault.at(key=field))
     return float(seconds)
 
 
@@ -85,38 +96,107 @@ def parse_event(fields: dict[str, Any], site: Site) -> tuple[Event, Source, Depo
     if (end := fields.get("end")) is not None:
         end = fields["end"] = instant(end, site.timezone, "end")
         if end < start:
-            raise Invalid("bad_span", f"end is {start - end:g} s before time")
+            raise Invalid("bad_span", msg("end is {seconds:g} s before time", seconds=start - end))
         if end - start > MAX_SPAN_DAYS * DAY:
-            raise Invalid("bad_span", f"end is more than {MAX_SPAN_DAYS} days after time")
+            raise Invalid("bad_span", msg("end is more than {days} days after time", days=MAX_SPAN_DAYS))
     depot = site.at(start).depot
     name, kind = fields.get("source"), fields.get("type")
     if type(name) is not str or type(kind) is not str:
         name, kind = name_in(fields, "source"), name_in(fields, "type")
     source = depot.sources.get(name)
     if source is None:
+        advice = suggest(name[:80], depot.sources)
         if not name:
-            raise Invalid("missing_field", f"source: is required; {suggest(name, depot.sources)}")
-        raise Invalid("unknown_source", f"unknown source {shown(name)}; {suggest(name[:80], depot.sources)}")
+            raise Invalid("missing_field", msg("is required; {advice}", advice=advice).at(key="source"))
+        raise Invalid("unknown_source", msg("unknown source {name}; {advice}", name=shown(name), advice=advice))
     model = source.EVENTS.get(kind)
     if model is None:
-        takes = f"source {name!r} takes {', '.join(source.EVENTS)}"
+        takes = msg("source {name!r} takes {types}", name=name, types=", ".join(source.EVENTS))
         if not kind:
-            raise Invalid("missing_field", f"type: is required; {takes}")
-        raise Invalid("wrong_type", f"{takes}, not {shown(kind)}")
+            raise Invalid("missing_field", msg("is required; {advice}", advice=takes).at(key="type"))
+        raise Invalid("wrong_type", msg("{takes}, not {given}", takes=takes, given=shown(kind)))
     return _validate(model, fields), source, depot
 
 
-def calculate(event: Event, source: Source, depot: Depot) -> Result:
+class Share(NamedTuple):
+    """What an event emits at one source during a part of its time."""
+
+    source: str
+    starts: float
+    ends: float
+    share: float
+    """Of the event's time, and so of `result`, which is calculated for the whole event."""
+    result: Result
+    depot: Depot
+
+
+def is_date(value: object, or_absent: bool = False) -> bool:
+    """A day with no time, such as 2026-01-15."""
+    return len(value) == 10 and value[4] == value[7] == "-" if type(value) is str else or_absent and value is None
+
+
+def since(event: Any, previous: bytes | None, site: Site) -> tuple[str | None, Event]:
+    """A reading's meter, and the reading as the span since the one before. One that stands alone has none."""
+    if not event.chained:
+        return None, event
+    return event.meter or "", event.since(previous and parse_event(decode(previous), site)[0])
+
+
+def results(fields: dict[str, Any], site: Site, previous: bytes | None = None) -> list[Share]:
+    """All that one event emits. `previous` is the reading before a meter's."""
+    event, source, depot = parse_event(fields, site)
+    if event.type == READING:
+        event = since(event, previous, site)[1]
+    return shares(event, source, depot, calculate(event, source, depot), site)
+
+
+def shares(event: Event, source: Source, depot: Depot, result: Result, site: Site) -> list[Share]:
+    """From an event's result at its start: each month's part of a long span takes its own season and its own
+    changes, and the sources that share the feed add theirs."""
+    starts, ends, found = event.time, event.end or event.time, []
+    is_cut = ends - starts > DAY and result.timing is not Timing.ENDS
+    for low, high in pairwise(_cuts(starts, ends, site) if is_cut else (starts, ends)):
+        if low > starts:
+            then = site.at(low).depot
+            # What has left the site's file by then goes on as it was, in the new season.
+            for each in (then, depot):
+                if type(settings := each.sources.get(event.source)) is type(source) and settings is not None:
+                    with suppress(Invalid):
+                        result, depot = calculate(event, settings, each, low), each
+                        break
+        share = (high - low) / (ends - starts) if is_cut else 1.0
+        found.append(Share(event.source, low, high, share, result, depot))
+        for name, other in depot.sharers.get(event.source, ()):
+            if (shared := calculate(event, other, depot, low, is_shared=True)) is not None:
+                found.append(Share(name, low, high, share, shared, depot))
+    return found
+
+
+def _cuts(starts: float, ends: float, site: Site) -> list[float]:
+    zone = site.timezone
+    months = range(month_number(local_day(starts, zone)) + 1, month_number(local_day(ends, zone)) + 1)
+    days = {*map(first_of, months), *(epoch.since for epoch in site.epochs[1:])}
+    return [starts, *sorted(each for day in days if starts < (each := midnight(day, zone)) < ends), ends]
+
+
+def calculate(
+    event: Event, source: Source, depot: Depot, time: float | None = None, is_shared: bool = False
+) -> Result:
+    """In the month of `time`, by default the event's own."""
     try:
-        return source.calculate(event, depot, _month(event.time // 900, depot.timezone))
+        month = _month((time or event.time) // 900, depot.timezone)
+        if is_shared:
+            return source.calculate_shared(event, depot, month)  # type: ignore[return-value]
+        return source.calculate(event, depot, month)
     except MissingFactor as error:
-        raise Invalid("missing_factor", str(error)) from None
+        raise Invalid("missing_factor", message_of(error)) from None
     except Invalid:
         raise
     except Exception as error:
         # Calculators are pure, so a retry would fail again and stop the feed. As a reject the event is
         # kept, and `recalculate` counts it once the calculator is mended.
-        raise Invalid("calculation_failed", f"{source.TYPE} could not calculate it: {error!r}") from error
+        fault = msg("{type} could not calculate it: {error}", type=source.TYPE, error=repr(error))
+        raise Invalid("calculation_failed", fault) from error
 
 
 @lru_cache(maxsize=4096)
@@ -128,7 +208,7 @@ def _month(quarter_hour: float, zone: ZoneInfo) -> int:
 def check_clock(event: Event, received: float) -> None:
     if event.time > received + DAY:
         ahead = (event.time - received) / DAY
-        raise Invalid("broken_clock", f"time is {ahead:.1f} days after its receipt; check the device's clock")
+        raise Invalid("broken_clock", msg("time is {days:.1f} days after its receipt; check the device's clock", days=ahead))
 
 
 def name_in(fields: dict[str, Any], key: str) -> str:
@@ -137,14 +217,18 @@ def name_in(fields: dict[str, Any], key: str) -> str:
     return value if type(value) is str else str(value) if type(value) is int else ""
 
 
-def content_hash(fields: dict[str, Any], site: Site) -> bytes:
+def content_of(fields: dict[str, Any], site: Site) -> dict[str, Any]:
     """Equal for two spellings of one event: parsed, times as instants, without `meta` or defaults."""
+    unread = {"meta", "repeat_s"}
     try:
         event = parse_void(fields, site) if fields.get("type") == "void" else parse_event(fields, site)[0]
-        content = event.model_dump(mode="json", exclude={"meta"}, exclude_defaults=True)
     except Invalid:
-        content = {key: value for key, value in fields.items() if key != "meta"}
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).digest()
+        return {key: value for key, value in fields.items() if key not in unread}
+    return event.model_dump(mode="json", exclude=unread, exclude_defaults=True)
+
+
+def content_hash(fields: dict[str, Any], site: Site) -> bytes:
+    return hashlib.sha256(json.dumps(content_of(fields, site), sort_keys=True).encode()).digest()
 
 
 def _validate(model: type[_Event], fields: dict[str, Any]) -> _Event:
@@ -154,7 +238,7 @@ def _validate(model: type[_Event], fields: dict[str, Any]) -> _Event:
         if _respell(fields, error):
             return _validate(model, fields)
         faults = describe(error, model)
-        raise Invalid(faults[0][0], "; ".join(text for _, text in faults[:5])) from None
+        raise Invalid(faults[0][0], joined((text for _, text in faults[:_MOST_FAULTS]), "; ")) from None
     return event
 
 

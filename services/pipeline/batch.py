@@ -1,176 +1,317 @@
 """One site's share of a batch: deciding which revision of each identity stands, and storing it."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import chain
-from operator import itemgetter
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace as changed
+from itertools import chain, islice
+
+from msgspec.structs import replace
 
 from calculators.core.model import Invalid
-from services.figures.cells import Cells
-from services.ledger import rejects
-from services.ledger.database import Database, Record
-from services.ledger.events import StoredEvent
-from services.ledger.figures import Figures
+from phrases import msg
+from services.ledger import aside, rejects
+from services.ledger.aside import SetAside, name_of
+from services.ledger.blocks import StoredEvent
+from services.ledger.database import Database
+from services.ledger.identities import APART, Identity, aliases, identities, key_of, mark_of
+from services.ledger.imports import Holders
+from services.ledger.rejects import StoredReject
 from services.ledger.sites import StoredSite
-from services.pipeline.assess import content_hash
-from services.pipeline.delivery import Delivery, key_in, rejection
+from services.ledger.store import SiteStore
+from services.pipeline.claims import Claims, merged
+from services.pipeline.delivery import Delivery, again, key_in, revision_in
+from services.pipeline.draft import Draft
 from services.pipeline.entries import Calculation, Entry
+from services.pipeline.kept import KeptRejects
+from services.pipeline.neighbours import settle_meters, settle_repeats
 from services.pipeline.outcome import Outcome
-from services.readers.messages import decode
+from services.pipeline.rivals import Content
+from services.site.row_ids import is_made
 
-Identity = tuple[str, str]
-"""Device and id."""
-
-_BY_IDENTITY = "WHERE site = ? AND device = ? AND id = ?"
-_RAW = StoredEvent._fields.index("raw")
-_ID = itemgetter(StoredEvent._fields.index("id"))
+_MOST_COMPARED = 8
+"""Only voids can be set aside in numbers under one revision, and those need no telling apart."""
 
 
-def cells_of(events: Sequence[Record]) -> Cells:
-    """What these rows of `events` add."""
-    return Cells.of([event[-4:] for event in events if event[-1] is not None])
-
-
-def _like_with_like(deliveries: Sequence[Delivery], identities: Sequence[Identity]) -> Iterator[int]:
-    """An order in which to take the deliveries that keeps each identity's own.
-
-    Events of one type run the same code, which the processor then runs a quarter faster.
-    """
-    by_type, seen, again = defaultdict(list), set(), []
-    for place, identity in enumerate(identities):
-        if identity not in seen and type(kind := deliveries[place].fields.get("type")) is str:
-            by_type[kind].append(place)
-        else:
-            again.append(place)
-        seen.add(identity)
-    return chain(*by_type.values(), again)
+def identify(db: Database, stored: StoredSite, deliveries: Sequence[Delivery]) -> list[str]:
+    """Give each delivery its key, and return the keys."""
+    if stored.aliased:
+        made = [each for each in deliveries if is_made(key_in(each.fields, "id"))]
+        former = aliases(db, stored.id, (each.fields["id"] for each in made))
+        for each in made:
+            each.fields["id"] = former.get(each.fields["id"], each.fields["id"])
+    site = stored.id
+    for each in deliveries:
+        fields = each.fields
+        each.key = key_of(site, key_in(fields, "id"), key_in(fields, "device") if "device" in fields else "")
+    return [each.key for each in deliveries]
 
 
 class SiteBatch:
     """Use it inside one transaction that holds the site's lock."""
 
-    def __init__(self, db: Database, stored: StoredSite, calculation: Calculation) -> None:
+    def __init__(
+        self,
+        db: Database,
+        stored: StoredSite,
+        calculation: Calculation,
+        claims: Claims | None = None,
+        kept: KeptRejects | None = None,
+    ) -> None:
         self._db, self._stored, self._calculation = db, stored, calculation
-        self.outcome = Outcome()
-        self.added: dict[Identity, Entry] = {}
-        self.withdrawn: list[StoredEvent] = []
-        self._standing: dict[Identity, Record] = {}
-        self._superseded: list[Record] = []
-        self._forgiven: list[bytes] = []
+        self._claims = claims or Claims(db)
+        self.kept = kept or KeptRejects(db, self._claims)
+        self.outcome, self.draft = Outcome(), Draft(db, stored.id)
+        self.catalogue, self.version = calculation.catalogue, calculation.version
+        self.has_changes = False
+        self.withdrawn = 0
+        """Events that stood until an undo or a replace."""
+        self.times: list[float] = []
+        """Of the deliveries that were valid and are not among the draft's new events."""
+        self._known: dict[str, Identity] = {}
+        self._aside: defaultdict[str, dict[bytes, SetAside]] = defaultdict(dict)
+        self._aside_changes: dict[tuple[str, bytes], SetAside | None] = {}
+        self._reopened: set[str] = set()
+        self._outranked: set[str] = set()
+        self._idle_voids: dict[str, str] = {}
+        self._contents: dict[bytes, Content] = {}
+        self._has_rejects = True
 
-    def withdraw(self, events: Sequence[StoredEvent]) -> None:
-        """Take stored events out, as if they had never come."""
-        self.withdrawn += events
-        for table in ("events", "verdicts"):
-            self._db.run_many(f"DELETE FROM {table} {_BY_IDENTITY}", [event[:3] for event in events])
+    def decide(
+        self,
+        deliveries: Sequence[Delivery],
+        known: Mapping[str, Identity] | None = None,
+        has_rejects: bool = True,
+    ) -> None:
+        """A caller that has run `identify` passes the identities that it found, for many sites at once."""
+        if known is None:
+            known = identities(self._db, identify(self._db, self._stored, deliveries))
+        self._has_rejects = has_rejects
+        may_be_kept = has_rejects and self.kept.load(deliveries)
+        fresh, doubtful, met = [], [], {*self.draft.new, *self.draft.old}
+        for each in deliveries:
+            key = each.key
+            if key in known or key in met or (may_be_kept and self.kept.earlier(each)):
+                doubtful.append(each)
+            else:
+                fresh.append(each)
+            met.add(key)
+        self._count(fresh)
+        if doubtful := [each for each in doubtful if not self._is_plain_repeat(each, known.get(each.key))]:
+            self._known |= (found := {each.key: known[each.key] for each in doubtful if each.key in known})
+            self.draft.load(found.values())
+            self._load_aside(name_of(each.key, revision_in(each.fields)) for each in doubtful if each.key in found)
+            for each in doubtful:
+                self._settle(each)
 
-    def decide(self, deliveries: Sequence[Delivery]) -> None:
-        identities = [
-            (key_in(each.fields, "device") if "device" in each.fields else "", key_in(each.fields, "id"))
-            for each in deliveries
-        ]
-        self._load(identities)
-        rejected_before = rejects.first_receipts(self._db, self._stored.id, [each for _, each in identities])
-        standing, added, outcome, calculate = (
-            self._standing,
-            self.added,
-            self.outcome,
-            self._calculation.entry,
-        )
-        for place in _like_with_like(deliveries, identities):
-            delivery, identity = deliveries[place], identities[place]
-            raw, received = delivery.raw, delivery.received
-            rival = standing.get(identity)
-            if rival is not None and rival[_RAW] == raw:
-                outcome.duplicates += 1
-                continue
-            earlier = rejected_before.get(identity[1])
-            if earlier and (first := earlier.get(rejects.digest(raw))) is not None:
-                received = first
-                self._forgiven.append(rejects.digest(raw))
+    def redo(self, events: Sequence[StoredEvent]) -> int:
+        """Calculate stored events again. Returns how many are no longer valid."""
+        deliveries = again(events)
+        identify(self._db, self._stored, deliveries)
+        keys = [key_of(self._stored.id, event.id, event.device) for event in events]
+        for key, event in zip(keys, events, strict=True):
+            self.draft.remove(key, event)
+        self._count(deliveries)
+        # Invalid input claims no identity, so an earlier revision may stand again.
+        self._reopened.update(fallen := [key for key in keys if key not in self.draft.new])
+        return len(fallen)
+
+    def withdraw(self, event: StoredEvent) -> None:
+        """No delivery of it counts any longer."""
+        key = key_of(self._stored.id, event.id, event.device)
+        self.draft.remove(key, event)
+        self._set_aside(key, event, withdrawn=True)
+        self._reopened.add(key)
+        self.withdrawn += 1
+
+    def reopen(self, keys: Iterable[str]) -> None:
+        """Something that was set aside under these has been withdrawn, or may stand again."""
+        self._reopened.update(keys)
+
+    def store(self, may_wait: bool = False) -> None:
+        """Write the decisions, and bring the site's figures in step with them."""
+        draft, outcome = self.draft, self.outcome
+        if self._reopened or (self._outranked and self._has_rejects):
+            self._reconsider()
+        self._store_the_rest()
+        settle_meters(draft, self._calculation)
+        repeats = min(max(settle_repeats(draft), 0), outcome.accepted)
+        outcome.accepted, outcome.duplicates = outcome.accepted - repeats, outcome.duplicates + repeats
+        outcome.idle_voids += self._idle_voids.values()
+        if draft.old or draft.new:
+            self.has_changes = True
+            store = SiteStore(self._db, self._stored, self._calculation.catalogue)
+            store.change(draft.old, draft.new, draft.checks, self._known, may_wait)
+
+    def _count(self, deliveries: Iterable[Delivery]) -> None:
+        """Those that have no rival."""
+        # Events of one type run the same code, which the processor then runs a quarter faster.
+        by_type = defaultdict(list)
+        for each in deliveries:
+            by_type[kind if type(kind := each.fields.get("type")) is str else ""].append(each)
+        new, calculate, holders = self.draft.new, self._calculation.entry, (self._claims.holder,)
+        before = len(new)
+        for each in chain.from_iterable(by_type.values()):
             try:
-                entry = calculate(delivery.fields, raw, received)
-                if rival is not None and not self._beats(StoredEvent(*entry[0]), StoredEvent(*rival)):
-                    outcome.duplicates += 1
-                    continue
+                new[each.key], verdict = calculate(each.fields, each.raw, each.received, each.holders or holders)
             except Invalid as error:
-                if rival is not None and self._was_counted(raw, StoredEvent(*rival)):
-                    outcome.duplicates += 1
-                else:
-                    outcome.rejected += 1
-                    outcome.rejects.append(rejection(delivery, error))
+                self._reject(each, error)
                 continue
-            if rival is not None and identity not in added:
-                self.withdraw([StoredEvent(*rival)])
-            standing[identity], added[identity] = entry[0], entry
-            outcome.accepted += 1
+            if verdict:
+                self.draft.checks[each.key] = verdict
+        self.outcome.accepted += len(new) - before
+        self._idle_voids |= {each.key: new[each.key].id for each in by_type["void"] if each.key in new}
 
-    def _load(self, identities: list[Identity]) -> None:
-        by_device = defaultdict(list)
-        for device, event_id in identities:
-            by_device[device].append(event_id)
-        sql = "SELECT * FROM events WHERE site = ? AND device = ?"
-        for device, ids in by_device.items():
-            for record in self._db.look_up(sql, (self._stored.id, device), "id", ids):
-                self._standing.setdefault((device, record[2]), record)
+    def _is_plain_repeat(self, delivery: Delivery, identity: Identity | None) -> bool:
+        if identity is None or delivery.holders or identity.mark != mark_of(delivery.raw, self._claims.holder):
+            return False
+        self.outcome.duplicates += 1
+        if delivery.fields.get("type") != "void":
+            self.times.append(identity.at)
+        return True
 
-    def _beats(self, new: StoredEvent, old: StoredEvent) -> bool:
+    def _settle(self, delivery: Delivery) -> None:
+        """One that the ledger, or this batch, may have met before."""
+        key, claims = delivery.key, self._claims
+        rival, kept = self.draft.standing(key), self.kept.earlier(delivery)
+        is_replaced = rival is not None and claims.is_replacing and not claims.active(rival.holders, rival)
+        if rival is not None and (rival.raw == delivery.raw or self._repeats(delivery, rival.raw, is_replaced)):
+            twin = None if is_replaced or not delivery.holders else self._twin(delivery)
+            holders = self._admit(delivery, rival, kept)
+            if holders != rival.holders:
+                self.draft.amend(key, replace(rival, holders=holders))
+            self._take_from_aside(twin)
+            self.kept.forget(kept)
+            return self._is_duplicate(None if rival.type == "void" else rival.starts)
+
+        twin = self._twin(delivery)
+        holders = self._admit(delivery, twin, kept)
+        if kept is not None and claims.hides(kept := changed(kept, holders=holders)):
+            self.kept.update(changed(kept, hidden=True))
+            return self._is_duplicate(None)
+        if twin is not None and not claims.active(holders, twin):
+            self._keep_aside(changed(twin, holders=holders))
+            return self._is_duplicate(None)
+        received = min(each.received for each in (delivery, twin, kept) if each is not None)
+        try:
+            entry = self._calculation.entry(delivery.fields, delivery.raw, received, holders)
+            if is_replaced and rival is not None:
+                self.withdraw(rival)
+                rival = None
+            self._take_from_aside(twin)
+            wins = rival is None or self._beats(key, entry[0], rival)
+        except Invalid as error:
+            if twin is not None and rival is not None and twin.revision <= rival.revision and error.code != "conflict":
+                # A repeat stays a duplicate even if the site's file would now reject it.
+                self._keep_aside(changed(twin, holders=holders, withdrawn=False))
+                return self._is_duplicate(twin.time)
+            self._take_from_aside(twin)
+            return self._reject(delivery, error, holders)
+        self.kept.forget(kept)
+        if wins:
+            return self._accept(key, entry, rival)
+        if entry[0].type != "void":
+            self._idle_voids.pop(key, None)
+        return self._is_duplicate(None if entry[0].type == "void" else entry[0].starts)
+
+    def _accept(self, key: str, entry: Entry, rival: StoredEvent | None) -> None:
+        self.draft.put(key, entry)
+        self.outcome.accepted += 1
+        if entry[0].type != "void":
+            self._idle_voids.pop(key, None)
+        elif rival is None:
+            self._idle_voids[key] = entry[0].id
+
+    def _is_duplicate(self, time: float | None) -> None:
+        self.outcome.duplicates += 1
+        if time is not None:
+            self.times.append(time)
+
+    def _reject(self, delivery: Delivery, error: Invalid, holders: Holders | None = None) -> None:
+        if reject := self.kept.keep(delivery, error, self._calculation.site.timezone, holders):
+            self.outcome.rejected += 1
+            self.outcome.rejects.append(reject)
+        else:
+            self.outcome.duplicates += 1
+
+    def _admit(self, delivery: Delivery, same: StoredEvent | SetAside | None, kept: StoredReject | None) -> Holders:
+        earlier = merged(*(each.holders for each in (kept, same) if each is not None))
+        return merged(earlier, delivery.holders) if delivery.holders else self._claims.admit(earlier, same or kept)
+
+    def _beats(self, key: str, new: StoredEvent, old: StoredEvent) -> bool:
         """Whether the new event takes the old one's place. The loser is kept; a conflict's is a reject."""
         new_rank, old_rank = (new.revision, new.type == "void"), (old.revision, old.type == "void")
         if new_rank != old_rank:
-            self._supersede(old if new_rank > old_rank else new)
-            return new_rank > old_rank
-        new_hash, old_hash = self._hash(new.raw), self._hash(old.raw)
-        if new_hash == old_hash:
-            return False
-        if new.type == "void":
-            self._supersede(old if new_hash < old_hash else new)
-            return new_hash < old_hash
+            wins = new_rank > old_rank
+            self._outranked.add(key)
+        else:
+            wins = self._content(new.raw, key).hash < self._content(old.raw, key).hash
+        if new_rank != old_rank or new.type == "void":
+            self._set_aside(key, old if wins else new)
+            return wins
         conflict = Invalid(
             "conflict",
-            f"another event with this id and revision {new.revision} has other content and counts instead; "
-            "send the right one with a higher revision, or give each its own id",
+            msg(
+                "another event with this id and revision {revision} has other content and counts instead; "
+                "send the right one with a higher revision, or give each its own id",
+                revision=new.revision,
+            ),
         )
-        if new_hash > old_hash:
+        if not wins:
             raise conflict
-        fields = {"site": old.site, "id": old.id, "time": old.starts}
-        self.outcome.displaced.append(rejection(Delivery(-1, old.raw, fields, old.received), conflict))
+        (loser,) = again([old])
+        loser.fields["id"] = old.id
+        if reject := self.kept.keep(loser, conflict, self._calculation.site.timezone):
+            self.outcome.displaced.append(reject)
         return True
 
-    def _hash(self, raw: bytes) -> bytes:
-        return content_hash(decode(raw), self._calculation.site)
+    def _repeats(self, delivery: Delivery, raw: bytes, exactly: bool = False) -> bool:
+        return self._content(delivery.raw, delivery.key).repeats(self._content(raw, delivery.key), exactly)
 
-    def _supersede(self, event: StoredEvent) -> None:
-        self._superseded.append(
-            (*event[:3], rejects.digest(event.raw), event.revision, event.received, event.raw)
-        )
+    def _content(self, raw: bytes, key: str) -> Content:
+        if raw not in self._contents:
+            self._contents[raw] = Content(raw, key.split(APART)[1], self._calculation.site)
+        return self._contents[raw]
 
-    def _was_counted(self, raw: bytes, standing: StoredEvent) -> bool:
-        """A repeat stays a duplicate even if the site file would now reject it."""
-        kept = self._db.run(f"SELECT raw FROM superseded {_BY_IDENTITY}", *standing[:3])
-        return self._hash(raw) in {self._hash(each) for each in (standing.raw, *(row[0] for row in kept))}
+    def _twin(self, delivery: Delivery) -> SetAside | None:
+        """The same event, set aside."""
+        if not (rows := self._aside.get(name_of(delivery.key, revision_in(delivery.fields)))):
+            return None
+        alike = (each for each in islice(rows.values(), _MOST_COMPARED) if self._repeats(delivery, each.raw, True))
+        return rows.get(rejects.digest(delivery.raw)) or next(alike, None)
 
-    def store(self) -> None:
-        """Write the decisions, and bring the site's figures in step with them."""
-        db, site, catalogue = self._db, self._stored.id, self._calculation.catalogue
-        events = sorted((event for event, _ in self.added.values()), key=_ID)
-        db.insert("events", events)
-        db.insert("verdicts", [verdict for _, verdict in self.added.values() if verdict])
-        db.run_many(
-            "INSERT INTO superseded VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING", self._superseded
-        )
-        kept = [*self.outcome.rejects, *self.outcome.displaced]
-        rejects.forget(db, list(set(self._forgiven) - {rejects.digest(each.raw) for each in kept}))
+    def _load_aside(self, names: Iterable[str]) -> None:
+        for each in aside.named(self._db, list(set(names))):
+            if (each.name, each.digest) not in self._aside_changes:
+                self._aside[each.name][each.digest] = each
 
-        counts = Counter({self._calculation.version: len(events)})
-        counts.subtract(event.version for event in self.withdrawn)
-        db.run_many(
-            "UPDATE versions SET events = events + ? WHERE site = ? AND version = ?",
-            [(count, site, version) for version, count in counts.items() if count],
-        )
-        if catalogue.text != self._stored.series_text:
-            db.run("UPDATE sites SET series = ? WHERE id = ?", catalogue.text, site)
-        figures = Figures(db, site, self._stored.timezone, catalogue)
-        figures.add(cells_of(events))
-        if self.withdrawn:
-            figures.rebuild(figures.days_touched(cells_of(self.withdrawn)))
+    def _set_aside(self, key: str, event: StoredEvent, withdrawn: bool = False) -> None:
+        about = event.site, None if event.type == "void" else event.starts, event.received, event.holders
+        self._keep_aside(SetAside(key, event.revision, rejects.digest(event.raw), *about, withdrawn, event.raw))
+
+    def _keep_aside(self, each: SetAside) -> None:
+        self._aside[each.name][each.digest] = self._aside_changes[each.name, each.digest] = each
+
+    def _take_from_aside(self, each: SetAside | None) -> None:
+        if each is not None:
+            self._aside[each.name].pop(each.digest, None)
+            self._aside_changes[each.name, each.digest] = None
+
+    def _store_the_rest(self) -> None:
+        changes, self._aside_changes = self._aside_changes, {}
+        self.has_changes |= bool(changes)
+        gone = [names for names, each in changes.items() if each is None]
+        aside.save(self._db, [each for each in changes.values() if each], gone)
+        self.kept.store()
+
+    def _reconsider(self) -> None:
+        """Offer again what lost under the identities whose winner has changed."""
+        self._store_the_rest()
+        keys = self._reopened | self._outranked
+        conflicts = rejects.conflicts(self._db, self._stored.id, list({key.split(APART)[1] for key in keys}))
+        deliveries = again([*aside.under_any(self._db, self._stored.id, self._reopened), *conflicts])
+        identify(self._db, self._stored, deliveries)
+        outcome, self.outcome = self.outcome, Outcome()
+        self.decide([each for each in deliveries if each.key in keys])
+        outcome.displaced += [*self.outcome.displaced, *(each for each in self.outcome.rejects if each.is_new)]
+        self.outcome = outcome
+        self._reopened.clear()

@@ -1,12 +1,18 @@
 """One event as it arrived, before its site is known to exist."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import msgspec
 
 from calculators.core.model import Invalid
+from phrases import message_of
+from services.ledger.imports import Holders
 from services.ledger.rejects import Reject
-from services.pipeline.assess import name_in
+from services.pipeline.assess import instant, name_in
+from services.readers.messages import decode
 
 
 class Delivery(msgspec.Struct, gc=False):
@@ -14,25 +20,54 @@ class Delivery(msgspec.Struct, gc=False):
     raw: bytes
     fields: dict[str, Any]
     received: float
+    holders: Holders | None = None
+    """Given when the ledger itself offers again what it has kept."""
+    key: str = ""
+    """Its identity, once it has been worked out."""
 
 
-def rejection(delivery: Delivery, error: Invalid) -> Reject:
+def again(kept: Iterable[Any]) -> list[Delivery]:
+    """From stored events or rejects. What is not even JSON cannot gain from another try."""
+    deliveries = []
+    for each in kept:
+        with suppress(Invalid):
+            deliveries.append(Delivery(-1, each.raw, decode(each.raw), each.received, each.holders))
+    return deliveries
+
+
+def rejection(delivery: Delivery, error: Invalid, zone: ZoneInfo | None = None) -> Reject:
     fields = delivery.fields
-    time = fields.get("time")
     return Reject(
         index=delivery.position,
         site=key_in(fields, "site"),
         id=key_in(fields, "id"),
         code=error.code,
-        reason=str(error),
+        reason=message_of(error),
         raw=delivery.raw,
         received=delivery.received,
-        time=time if type(time) is float and 0 < time < 1e11 else None,
+        time=time_in(fields, zone),
     )
+
+
+def time_in(fields: dict[str, Any], zone: ZoneInfo | None) -> float | None:
+    """The time that unchecked input gives, if it can be read."""
+    if zone is None or fields.get("time") is None:
+        return None
+    try:
+        return instant(fields["time"], zone)
+    except Invalid:
+        return None
+
+
+def revision_in(fields: dict[str, Any]) -> int:
+    revision = fields.get("revision", 0)
+    return int(revision) if type(revision) in (int, float) and 0 <= revision <= 2**53 else -1
 
 
 def key_in(fields: dict[str, Any], field: str) -> str:
     """A name that has not been validated yet, made safe for a database's keys."""
     if type(name := fields.get(field)) is not str:
         name = name_in(fields, field)
-    return name if len(name) <= 256 and "\0" not in name else name[:255].replace("\0", "\ufffd") + "…"
+    if len(name) <= 256 and "\0" not in name and "\x1f" not in name:
+        return name
+    return name[:255].replace("\0", "\ufffd").replace("\x1f", "\ufffd") + "…"

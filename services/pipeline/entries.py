@@ -1,25 +1,35 @@
-"""A calculated event as the ledger stores it: its row, and the cells that it adds."""
+"""A calculated event as the ledger stores it, with the cells that it adds."""
 
 import json
-from dataclasses import asdict
+from collections import defaultdict
+from dataclasses import fields as fields_of
 from typing import Any
 
+import numpy as np
+from msgspec.structs import replace
+
 from calculators.core.depot import Depot
-from calculators.core.result import Result, Timing
+from calculators.core.events import Event
+from calculators.core.result import Result, Timing, Verdict
+from calculators.core.source import Source
 from calculators.core.trace import Basis, Value
-from services.figures.series import BOOKKEEPING, OFF_SITE, Catalogue, Series
+from phrases import to_data
+from services.figures.packing import CELL
+from services.figures.series import BOOKKEEPING, OFF_SITE, SPANNING, Catalogue, Series
+from services.ledger.blocks import DAY, StoredEvent
 from services.ledger.database import Record
-from services.ledger.events import DAY, LONG, VOID
+from services.ledger.imports import LIVE, Holders
 from services.pipeline import assess
 from services.pipeline.recipes import Recipe
+from services.readers.messages import decode
 from services.site.site import Site
 
 _ESTIMATED = int(Basis.ESTIMATED)
 _ENDS, _BOOKKEEPING = Timing.ENDS, Timing.BOOKKEEPING
-_MOST_RECIPES = 1024
+_MOST_RECIPES = 8192
 
-Entry = tuple[Record, Record | None]
-"""A row of `events`, and one of `verdicts` if it was a check."""
+Entry = tuple[StoredEvent, Record | None]
+"""An event, and a row of `verdicts` if it was a check."""
 
 
 class Calculation:
@@ -29,73 +39,136 @@ class Calculation:
         self.site, self.version, self.catalogue = site, version, catalogue
         self._recipes: dict[tuple[object, ...], Recipe] = {}
 
-    def entry(self, fields: dict[str, Any], raw: bytes, received: float) -> Entry:
-        """Raise Invalid if the event cannot be counted."""
-        if fields.get("type") == "void":
-            void = assess.parse_void(fields, self.site)
-            head = (self.site.id, void.device, void.id, void.revision, self.version, received, raw)
-            return (*head, "void", VOID, None, None, None, None, None, None, None), None
+    def entry(
+        self,
+        fields: dict[str, Any],
+        raw: bytes,
+        received: float,
+        holders: Holders = (LIVE,),
+        previous: bytes | None = None,
+    ) -> Entry:
+        """Raise Invalid if the event cannot be counted. `previous` is the reading before a meter's."""
+        site, kind = self.site, fields.get("type")
+        if kind == "void":
+            void = assess.parse_void(fields, site)
+            about = site.id, void.device, void.id, void.revision, self.version, received, raw, "void"
+            return StoredEvent(received, received, 0, b"", (), *about, "", "", "", holders), None
 
-        event, source, depot = assess.parse_event(fields, self.site)
+        is_dated = assess.is_date(fields.get("time")) and assess.is_date(fields.get("end"), or_absent=True)
+        event, source, depot = assess.parse_event(fields, site)
         assess.check_clock(event, received)
-        result = assess.calculate(event, source, depot)
-        site, device, name, starts = self.site.id, event.device, event.source, event.time
+        meter = None
+        if kind == assess.READING:
+            meter, event = assess.since(event, previous, site)
+        starts, name = event.time, event.source
         ends = event.end or starts
-        long, halves = ends - starts > DAY, result.timing is _ENDS
-        flags = int(result.basis) | (0 if source.on_site else OFF_SITE)
+        flags = BOOKKEEPING if is_dated else 0
         if event.estimated is not None:
             flags |= _ESTIMATED | BOOKKEEPING
-        elif result.timing is _BOOKKEEPING or (long and not halves):
-            flags |= BOOKKEEPING
-
+        result = assess.calculate(event, source, depot)
+        is_long, halves = ends - starts > DAY, result.timing is _ENDS and not is_dated
+        if is_long and not halves:
+            flags |= BOOKKEEPING | SPANNING
         vehicle = fields.get("vehicle") or ""
-        record = (
-            site,
-            device,
+        stored = StoredEvent(
+            starts,
+            ends,
+            1 if halves else 0,
+            self._cells(result, depot, name, source, event.device, flags),
+            (),
+            site.id,
+            event.device,
             event.id,
             event.revision,
             self.version,
             received,
             raw,
             event.type,
-            LONG if long else int(starts) // 3600,
             name,
             result.group,
-            vehicle and (depot.registered(vehicle) or vehicle),
-            starts,
-            ends,
-            1 if halves else 0,
-            self._cells(result, depot, name, device if device and device in source.devices else "", flags),
+            vehicle and (depot.registered(vehicle, starts) or vehicle),
+            holders,
+            (),
+            None if is_long else event.repeat_s,
         )
-        if (verdict := result.verdict) is None:
-            return record, None
-        findings = json.dumps([asdict(finding) for finding in verdict.findings], ensure_ascii=False)
-        due = None if verdict.due is None else float(verdict.due)
-        return record, (
-            site,
-            device,
-            event.id,
-            name,
-            verdict.kind,
-            verdict.subject,
-            starts,
-            verdict.status,
-            due,
-            findings,
-        )
+        if meter is not None:
+            stored.meter, stored.previous = meter, previous
+        if flags & SPANNING or name in depot.sharers:
+            self._add_shares(stored, assess.shares(event, source, depot, result, site), flags)
+        return stored, result.verdict and _verdict_record(stored, event, result.verdict)
 
-    def _cells(self, result: Result, depot: Depot, source: str, device: str, flags: int) -> bytes:
+    def again(self, event: StoredEvent) -> Entry:
+        """A stored event as it would be calculated now, beside the same neighbours."""
+        fields = decode(event.raw) | {"id": event.id}
+        fresh, verdict = self.entry(fields, event.raw, event.received, event.holders, event.previous)
+        return cut_to(fresh, event.share), verdict
+
+    def _add_shares(self, stored: StoredEvent, shares: list[assess.Share], flags: int) -> None:
+        """For an event that emits at several sources, or otherwise in each month."""
+        whole: defaultdict[tuple[float, float], bytes] = defaultdict(bytes)
+        for each in shares:
+            source = each.depot.sources[each.source]
+            whole[each.starts, each.ends] += self._cells(
+                each.result, each.depot, each.source, source, stored.device, flags
+            )
+        stored.sharers = tuple(sorted({each.source for each in shares} - {stored.source}))
+        if len(set(whole.values())) == 1:
+            stored.cells = next(iter(whole.values()))
+            return
+        length = stored.ends - stored.starts
+        stored.parts = tuple((s, e, _scaled(cells, (e - s) / length)) for (s, e), cells in whole.items())
+        sums: defaultdict[int, float] = defaultdict(float)
+        for series, amount in np.frombuffer(b"".join(part[2] for part in stored.parts), CELL).tolist():
+            sums[series] += amount
+        stored.cells = np.array(list(sums.items()), CELL).tobytes()
+
+    def _cells(
+        self, result: Result, depot: Depot, name: str, source: Source, device: str, flags: int
+    ) -> bytes:
+        flags |= result.basis
+        if not source.on_site:
+            flags |= OFF_SITE
+        if result.timing is _BOOKKEEPING:
+            flags |= BOOKKEEPING
+        if device and device not in source.devices:
+            device = ""
         tallies = result.tallies
-        parts: list[object] = [source, device, flags, *tallies] if tallies else [source, device, flags]
+        parts: list[object] = [name, device, *tallies] if tallies else [name, device]
         amounts = []
         for profile, amount in result.terms:
             # Traced amounts are rare, and carry flags of their own.
             parts.append((profile, amount.basis) if type(amount) is Value else profile)
             amounts.append(amount)
-        recipe = self._recipes.get(key := tuple(parts))
+            if amount < 0:
+                flags |= BOOKKEEPING
+        recipe = self._recipes.get(key := (flags, *parts))
         if recipe is None:
             if len(self._recipes) >= _MOST_RECIPES:
                 self._recipes.clear()
-            activity = Series(source, device, flags)
+            activity = Series(name, device, int(flags))
             recipe = self._recipes[key] = Recipe(self.catalogue, depot, activity, result.terms, tallies or ())
         return recipe.cells(amounts, tallies)
+
+
+def cut_to(event: StoredEvent, share: float) -> StoredEvent:
+    """The event, counting for this share of its whole."""
+    if share == event.share:
+        return event
+    whole = event.cells if event.uncut is None else event.uncut
+    if share == 1:
+        return replace(event, cells=whole, share=1.0, uncut=None)
+    return replace(event, cells=_scaled(whole, share) if share else b"", share=share, uncut=whole)
+
+
+def _scaled(cells: bytes, share: float) -> bytes:
+    scaled = np.frombuffer(cells, CELL).copy()
+    scaled["amount"] *= share
+    return scaled.tobytes()
+
+
+def _verdict_record(stored: StoredEvent, event: Event, verdict: Verdict) -> Record:
+    found = [{f.name: to_data(getattr(each, f.name)) for f in fields_of(each)} for each in verdict.findings]
+    findings = json.dumps(found, ensure_ascii=False)
+    due = None if verdict.due is None else float(verdict.due)
+    about = verdict.kind, verdict.subject, event.time, verdict.status, due, findings
+    return stored.site, stored.device, stored.id, stored.source, *about, stored.type

@@ -14,6 +14,8 @@ class Outcome:
     """The deliveries that count as rejected."""
     displaced: list[Reject] = field(default_factory=list)
     """Earlier events that lost a conflict to one of this batch's. They are kept as rejects too."""
+    idle_voids: list[str] = field(default_factory=list)
+    """The ids of the voids that cancel nothing yet."""
 
     def add(self, other: "Outcome") -> None:
         self.accepted += other.accepted
@@ -21,3 +23,4 @@ class Outcome:
         self.rejected += other.rejected
         self.rejects += other.rejects
         self.displaced += other.displaced
+        self.idle_voids += other.idle_voids

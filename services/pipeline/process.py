@@ -1,26 +1,35 @@
 """The pipeline that every way in runs."""
 
 import gc
-import threading
 import time
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import OrderedDict, defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from calculators.core.model import Invalid
-from services.ledger import rejects
+from factors.names import sparing_advice
+from phrases import msg
+from services.ledger import sites as stored_sites
 from services.ledger.database import Database
+from services.ledger.identities import identities
 from services.ledger.ledger import Ledger
-from services.ledger.sites import UNKNOWN_SITE, StoredSite, lock_sites, site_version
-from services.pipeline.batch import SiteBatch
-from services.pipeline.delivery import Delivery, key_in, rejection
+from services.ledger.rejects import sites_with_rejects
+from services.ledger.sites import UNKNOWN_SITE, StoredSite, lock_sites, site_version, sites_with_tails
+from services.ledger.store import SiteStore, save_counts
+from services.pipeline.batch import SiteBatch, identify
+from services.pipeline.claims import Claims
+from services.pipeline.delivery import Delivery, key_in
 from services.pipeline.entries import Calculation
+from services.pipeline.kept import KeptRejects
 from services.pipeline.outcome import Outcome
 from services.readers.messages import decode
 from services.validation import shown
 
 BATCH_EVENTS = 5_000
 """Enough that the fixed costs no longer matter, and few enough to stay in the processor's cache."""
+FOLDED_AT_ONCE = 4
+"""A batch of more sites than this leaves their events in their tails, until each is full."""
 
 
 def tune_memory_for_batches() -> None:
@@ -33,27 +42,19 @@ def tune_memory_for_batches() -> None:
     bytes(16 * 2**20)
 
 
-class Pipeline:
-    def __init__(self, ledger: Ledger, clock: Callable[[], float] = time.time) -> None:
-        self._ledger, self._clock = ledger, clock
-        self._calculations: dict[str, Calculation] = {}
-        self._one_at_a_time = threading.Lock()
+class Arrivals:
+    """A batch, decoded and sorted by site. That needs no lock."""
 
-    def process(
+    def __init__(
         self,
         raws: Sequence[bytes],
+        now: float,
         place: Callable[[int], str] | None = None,
         refused: Mapping[int, Invalid] | None = None,
-        commit: bool = True,
-        also: Callable[[Database, Outcome], None] | None = None,
-    ) -> Outcome:
-        """Count a batch of raw events in one transaction. When this returns they are durable.
-
-        `place` names the file and line of the event at an index. `refused` holds, by index, input that its
-        reader already found wrong. Without `commit` nothing is stored. Unavailable means "send it again".
-        """
-        outcome, now = Outcome(), self._clock()
-        by_site: defaultdict[str, list[Delivery]] = defaultdict(list)
+    ) -> None:
+        self.place = place
+        self.by_site: defaultdict[str, list[Delivery]] = defaultdict(list)
+        self.refused: list[tuple[Delivery, Invalid]] = []
         for index, raw in enumerate(raws):
             fields: dict[str, Any] = {}
             try:
@@ -62,59 +63,118 @@ class Pipeline:
                     raise refused[index]
             except Invalid as error:
                 cause = refused.get(index, error) if refused else error
-                outcome.rejects.append(rejection(Delivery(index, raw, fields, now), cause))
+                self.refused.append((Delivery(index, raw, fields, now), cause.with_traceback(None)))
             else:
-                by_site[key_in(fields, "site")].append(Delivery(index, raw, fields, now))
+                site = fields.get("site")
+                if type(site) is not str or site not in self.by_site:
+                    site = key_in(fields, "site")
+                self.by_site[site].append(Delivery(index, raw, fields, now))
+        self.sites = {*self.by_site, *(key_in(each.fields, "site") for each, _ in self.refused)}
 
-        with self._one_at_a_time, self._ledger.writing(commit) as db:
-            sites = lock_sites(db, {*by_site, *(each.site for each in outcome.rejects)})
-            for name, deliveries in by_site.items():
-                if name == UNKNOWN_SITE or name not in sites:
-                    outcome.rejects += [rejection(each, _unknown_site(name)) for each in deliveries]
-            outcome.rejected = len(outcome.rejects)
-            counts = [
-                (0, 0, 1, each.site if each.site in sites else UNKNOWN_SITE) for each in outcome.rejects
-            ]
-            for name in sorted(sites.keys() & by_site.keys() - {UNKNOWN_SITE}):
-                batch = SiteBatch(db, sites[name], self.calculation(db, sites[name]))
-                batch.decide(by_site[name])
-                batch.store()
-                outcome.add(batch.outcome)
-                counts.append(
-                    (batch.outcome.accepted, batch.outcome.duplicates, batch.outcome.rejected, name)
-                )
-            outcome.rejects.sort(key=lambda each: each.index)
-            if place is not None:
-                for each in outcome.rejects:
-                    each.place = place(each.index)
-            rejects.keep(db, [*outcome.rejects, *outcome.displaced])
-            _count(db, counts)
+
+class Pipeline:
+    """Threads may share it: what it keeps of a site is used only under that site's lock."""
+
+    def __init__(self, ledger: Ledger, clock: Callable[[], float] = time.time) -> None:
+        self._ledger, self._clock = ledger, clock
+        self._calculations: OrderedDict[str, Calculation] = OrderedDict()
+
+    def process(
+        self,
+        raws: Sequence[bytes],
+        place: Callable[[int], str] | None = None,
+        refused: Mapping[int, Invalid] | None = None,
+        commit: bool = True,
+        also: Callable[[Database, Outcome], None] | None = None,
+        arrived: float | None = None,
+    ) -> Outcome:
+        """Count a live feed's batch of raw events in one transaction. When this returns they are durable.
+
+        `place` names the file and line of the event at an index. `refused` holds, by index, input that its
+        reader already found wrong. Without `commit` nothing is stored. `also` runs last in the transaction.
+        The wait for locks counts from `arrived`, by `time.monotonic`. Unavailable means "send it again".
+        """
+        arrived = time.monotonic() if arrived is None else arrived
+        arrivals = Arrivals(raws, self._clock(), place, refused)
+        with self._ledger.writing(commit, arrivals.sites, arrived) as db:
+            outcome = self.count(db, arrivals, Claims(db))
             if also is not None:
                 also(db, outcome)
         return outcome
 
+    def count(
+        self,
+        db: Database,
+        arrivals: Arrivals,
+        claims: Claims,
+        observe: Callable[[StoredSite, SiteBatch], None] | None = None,
+    ) -> Outcome:
+        """Within a transaction that the caller holds. `observe` sees each site's share once it is stored."""
+        sites = lock_sites(db, arrivals.sites)
+        outcome, kept = Outcome(), KeptRejects(db, claims, arrivals.place)
+        refused, taken = list(arrivals.refused), {}
+        for name, deliveries in sorted(arrivals.by_site.items()):
+            if name == UNKNOWN_SITE or name not in sites or sites[name].retired is not None:
+                fault = _closed_site(name, sites.get(name))
+                refused += [(each, fault) for each in deliveries]
+            else:
+                taken[name] = deliveries
+        kept.load(each for each, _ in refused)
+        for delivery, error in refused:
+            stored = sites.get(key_in(delivery.fields, "site")) or sites[UNKNOWN_SITE]
+            zone = stored.timezone if stored.id != UNKNOWN_SITE else None
+            reject = kept.keep(delivery, error, zone)
+            _tally(stored, outcome, Outcome(rejected=1, rejects=[reject]) if reject else Outcome(duplicates=1))
+        known = identities(db, [key for name, each in taken.items() for key in identify(db, sites[name], each)])
+        with_rejects = sites_with_rejects(db, list(taken))
+        with sparing_advice():
+            for name, deliveries in taken.items():
+                batch = SiteBatch(db, sites[name], self.calculation(db, sites[name]), claims, kept)
+                batch.decide(deliveries, known, name in with_rejects)
+                batch.store(may_wait=len(taken) > FOLDED_AT_ONCE)
+                _tally(sites[name], outcome, batch.outcome)
+                if observe is not None:
+                    observe(sites[name], batch)
+        kept.store()
+        for stored in sites.values():
+            save_counts(db, stored)
+        outcome.rejects.sort(key=lambda each: each.index)
+        return outcome
+
+    def fold(self, most: int = 50) -> int:
+        """With time to spare, fold some sites' tails into their figures. Returns how many sites."""
+        with self._ledger.reading() as db:
+            names = sites_with_tails(db, most)
+        if names:
+            with self._ledger.writing(sites=names) as db:
+                for stored in lock_sites(db, names).values():
+                    SiteStore(db, stored).fold()
+        return len(names)
+
     def calculation(self, db: Database, stored: StoredSite) -> Calculation:
         """What was worked out for earlier batches, unless the file or the series have changed since."""
-        known = self._calculations.get(stored.id)
+        known = self._calculations.pop(stored.id, None)
         if known is None or known.version != stored.version or known.catalogue.text != stored.series_text:
-            site = site_version(db, stored.id, stored.version)
-            known = self._calculations[stored.id] = Calculation(site, stored.version, stored.catalogue)
+            known = Calculation(site_version(db, stored.id, stored.version), stored.version, stored.catalogue)
+        self._calculations[stored.id] = known
+        with suppress(KeyError):
+            while len(self._calculations) > stored_sites.MOST_LOADED:
+                self._calculations.popitem(last=False)
         return known
 
 
-def _unknown_site(name: str) -> Invalid:
+def _closed_site(name: str, stored: StoredSite | None) -> Invalid:
     if not name:
-        return Invalid("missing_field", "site: is required")
-    return Invalid("unknown_site", f"unknown site {shown(name)}: no site file with this id has been loaded")
-
-
-def _count(db: Database, counts: Iterable[tuple[int, int, int, str]]) -> None:
-    sums: dict[str, tuple[int, int, int]] = {}
-    for accepted, duplicates, rejected, site in counts:
-        before = sums.get(site, (0, 0, 0))
-        sums[site] = (before[0] + accepted, before[1] + duplicates, before[2] + rejected)
-    db.run_many(
-        """UPDATE sites SET accepted = accepted + ?, duplicates = duplicates + ?, rejected = rejected + ?
-           WHERE id = ?""",
-        [(*numbers, site) for site, numbers in sums.items()],
+        return Invalid("missing_field", msg("is required").at(key="site"))
+    if stored is not None:
+        return Invalid("retired_site", msg("site {site} has been retired, and takes no events", site=shown(name)))
+    return Invalid(
+        "unknown_site", msg("unknown site {site}: no site file with this id has been loaded", site=shown(name))
     )
+
+
+def _tally(stored: StoredSite, whole: Outcome, part: Outcome) -> None:
+    whole.add(part)
+    stored.accepted += part.accepted
+    stored.duplicates += part.duplicates
+    stored.rejected += part.rejected

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from services.errors import CannotRun, Unavailable
 from services.ledger.ledger import Ledger
-from services.ledger.sites import publish, remember
+from services.ledger.publications import publish
+from services.ledger.sites import remember
 from services.site.errors import SiteError
 from services.site.files import read_site, site_paths
 from services.site.site import Site

@@ -6,34 +6,37 @@ interrupted run loses nothing.
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from calculators.core.model import Invalid
+from factors.names import sparing_advice
+from phrases import msg
 from services.errors import CannotRun
-from services.figures.cells import Cells
-from services.figures.series import Catalogue
 from services.ledger import rejects
-from services.ledger.database import Database, Record
-from services.ledger.events import CELL_COLUMNS, DAY, LONG, VOID, StoredEvent, overlapping, page_end
-from services.ledger.figures import Figures
+from services.ledger.blocks import VOID, StoredEvent
+from services.ledger.database import Database
+from services.ledger.events import slot_page, slot_ranges
+from services.ledger.identities import key_of
 from services.ledger.ledger import Ledger
-from services.ledger.sites import StoredSite, lock_sites, publish, remember, site_version
+from services.ledger.publications import publish
+from services.ledger.scratch import Scratch
+from services.ledger.sites import StoredSite, lock_sites, remember, site_version, stored_sites
+from services.ledger.store import SiteStore
 from services.periods import Period
-from services.pipeline.batch import SiteBatch, cells_of
-from services.pipeline.delivery import Delivery
-from services.pipeline.entries import Calculation
-from services.readers.messages import decode
+from services.pipeline import mixed
+from services.pipeline.batch import SiteBatch
+from services.pipeline.changes import Grams, add_grams
+from services.pipeline.delivery import again
+from services.pipeline.process import Pipeline
+from services.pipeline.refusals import CODES
 from services.site.site import Site
 
 STEP_EVENTS = 5000
 _PAUSE_SECONDS = 0.02
 """Between steps, so that a waiting writer gets its turn."""
-
-Grams = defaultdict[tuple[str, str], float]
+_HOPELESS = ["bad_json", "not_an_object", "too_large", "too_deep", "bad_time", "conflict", *CODES]
+"""Rejects that no edit of a site's file can mend."""
 
 
 @dataclass
@@ -50,7 +53,7 @@ class Changes:
 
 
 class Recalculation:
-    """One site's. `file` is published first; a dry run tries it and stores nothing."""
+    """One site's. `file` is published first. A dry run works on a private copy, and takes no lock."""
 
     def __init__(
         self,
@@ -61,121 +64,111 @@ class Recalculation:
         dry_run: bool = False,
     ) -> None:
         self._ledger, self._site, self._period, self._dry_run = ledger, site, period, dry_run
-        self._unpublished = file
+        self._file, self._pipeline = file, Pipeline(ledger)
         self._changes = Changes()
-        self._moved_ahead: set[tuple[str, str]] = set()
+        self._written: set[str] = set()
+        """The keys of events that this run stored and may meet again."""
+        self._low = self._high = 0.0
+        self._passed = VOID - 1
 
     def run(self, progress: Callable[[int], None] = lambda events: None) -> Changes:
-        with self._locked() as (db, stored):
+        if self._dry_run:
+            with Scratch() as scratch:
+                scratch.borrow(self._ledger, [self._site])
+                return Recalculation(scratch, self._site, self._file, self._period)._run(progress)
+        changes = self._run(progress)
+        mixed.settle(self._ledger, self._site, afresh=True)
+        return changes
+
+    def retry_rejects(self) -> Changes:
+        """That alone, for those that a new version of the site's file may mend."""
+        with self._ledger.reading() as db:
+            low, high = self._period.instants(stored_sites(db, self._site)[0].timezone)
+            waiting = rejects.to_retry(db, self._site, low, high, _HOPELESS)
+        self._retry(waiting)
+        return self._changes
+
+    def _run(self, progress: Callable[[int], None]) -> Changes:
+        with self._ledger.writing(sites=[self._site]) as db:
+            if self._file is not None:
+                publish(db, remember(self._file), time.time())
+            stored = lock_sites(db, [each.id for each in stored_sites(db, self._site)])[self._site]
             zone = site_version(db, stored.id, stored.version).timezone
             if zone.key != stored.timezone_name:
                 if self._period != Period():
                     raise CannotRun(
-                        f"site {stored.id} has a new timezone, so recalculate it without a period"
+                        msg("site {site} has a new timezone, so recalculate it without a period", site=stored.id)
                     )
-                if not self._dry_run:
-                    _move_days(db, stored, zone.key)
-        low, high = self._period.instants(zone)
-        waiting = self._rejects(low, high)
-        first = VOID if self._period == Period() else LONG
-        for after, last in ((first - 1, LONG), (max(int(low - DAY) // 3600 - 1, 0), int(high) // 3600)):
+                SiteStore(db, stored).move_days(zone.key)
+            self._low, self._high = self._period.instants(zone)
+            waiting = rejects.to_retry(db, self._site, self._low, self._high, [])
+        voids = [(VOID - 1, VOID)] if self._period == Period() else []
+        for after, last in (*voids, *slot_ranges(self._low, self._high)):
             while after < last:
-                after = self._redo_events(after, last, low, high)
+                after = self._redo_events(after, last)
                 progress(self._changes.recalculated)
         self._retry(waiting)
         return self._changes
 
     @contextmanager
-    def _locked(self) -> Iterator[tuple[Database, StoredSite]]:
-        with self._ledger.writing(commit=not self._dry_run) as db:
-            if self._unpublished is not None:
-                publish(db, remember(self._unpublished), time.time())
-            yield db, lock_sites(db, [self._site])[self._site]
-        if not self._dry_run:
-            self._unpublished = None
-
-    @contextmanager
     def _step(self) -> Iterator[tuple[Database, SiteBatch]]:
-        with self._locked() as (db, stored):
-            site = site_version(db, stored.id, stored.version)
-            batch = SiteBatch(db, stored, Calculation(site, stored.version, stored.catalogue))
+        with self._ledger.writing(sites=[self._site]) as db, sparing_advice():
+            stored: StoredSite = lock_sites(db, [self._site])[self._site]
+            SiteStore(db, stored).fold()
+            batch = SiteBatch(db, stored, self._pipeline.calculation(db, stored))
             yield db, batch
-            if not self._dry_run:
-                batch.store()
-                rejects.keep(db, [*batch.outcome.rejects, *batch.outcome.displaced])
-        _add_grams(self._changes.before, batch.withdrawn, stored.catalogue)
-        _add_grams(self._changes.after, [event for event, _ in batch.added.values()], stored.catalogue)
-        if batch.withdrawn:
+            batch.store()
+        if batch.draft.old and not isinstance(self._ledger, Scratch):
             time.sleep(_PAUSE_SECONDS)
 
-    def _redo_events(self, after: int, last: int, low: float, high: float) -> int:
+    def _redo_events(self, after: int, last: int) -> int:
         """One page of slots. Returns its last."""
         with self._step() as (db, batch):
-            end = page_end(db, self._site, after, last, STEP_EVENTS)
-            sql = """SELECT * FROM events WHERE site = ? AND slot > ? AND slot <= ?
-                     AND (ends IS NULL OR ends >= ? AND starts < ?)"""
-            records = db.run(sql, self._site, after, end, low, high)
-            events = [StoredEvent(*each) for each in records if each[1:3] not in self._moved_ahead]
-            batch.withdraw(events)
-            batch.decide(_deliveries([(event.raw, event.received) for event in events]))
-            fallen = [event[:3] for event in events if (event.device, event.id) not in batch.added]
-            # Invalid input claims no identity, so an earlier revision may stand again.
-            for identity in fallen:
-                sql = (
-                    "DELETE FROM superseded WHERE site = ? AND device = ? AND id = ? RETURNING raw, received"
-                )
-                batch.decide(_deliveries(db.run(sql, *identity)))
-        self._changes.recalculated += len(events)
-        self._changes.rejected += len(fallen)
-        if not self._dry_run:
-            moved = {key for key, (event, _) in batch.added.items() if StoredEvent(*event).slot > end}
-            self._moved_ahead = moved | (self._moved_ahead - {each[1:3] for each in records})
+            events, end = slot_page(db, self._site, after, last, self._low, self._high, STEP_EVENTS)
+            keyed = {key_of(self._site, each.id, each.device): each for each in events}
+            self._changes.rejected += batch.redo(list(keyed.values()))
+        self._changes.recalculated += len(keyed.keys() - self._written)
+        self._note(batch, end)
         return end
-
-    def _rejects(self, low: float, high: float) -> list[bytes]:
-        """Their digests. One whose time could not be read belongs to every period."""
-        sql = "SELECT digest FROM rejects WHERE site = ? AND (time IS NULL OR time >= ? AND time < ?)"
-        with self._ledger.reading() as db:
-            return [digest for (digest,) in db.run(sql + " ORDER BY time", self._site, low, high)]
 
     def _retry(self, digests: list[bytes]) -> None:
         for offset in range(0, len(digests), STEP_EVENTS):
             with self._step() as (db, batch):
-                sql = "SELECT raw, received FROM rejects WHERE digest = ?"
-                kept = [
-                    row for digest in digests[offset : offset + STEP_EVENTS] for row in db.run(sql, digest)
-                ]
-                deliveries = _deliveries(kept)
+                found = rejects.with_digests(db, digests[offset : offset + STEP_EVENTS])
+                kept = [each for each in found if not each.hidden]
+                deliveries = again(each for each in kept if each.code not in CODES)
                 batch.decide(deliveries)
             self._changes.recovered += batch.outcome.accepted
             self._changes.still_rejected += batch.outcome.rejected + len(kept) - len(deliveries)
+            self._note(batch, None)
+
+    def _note(self, batch: SiteBatch, done: int | None) -> None:
+        """Slots up to `done` have been looked at, and with None all have.
+
+        An event that this run stored may be displaced by a later step. It then leaves `after`, and was never
+        part of `before`.
+        """
+        changes, first_met, met_again = self._changes, [], []
+        for key, event in batch.draft.old.items():
+            is_passed = event.version == batch.version and event.slot <= self._passed and self._takes(event)
+            (met_again if key in self._written or is_passed else first_met).append(event)
+        add_grams(changes.before, first_met, batch.catalogue)
+        add_grams(changes.after, batch.draft.new.values(), batch.catalogue)
+        add_grams(changes.after, met_again, batch.catalogue, -1)
+        self._passed = self._passed if done is None else done
+        self._written -= batch.draft.old.keys()
+        self._written |= {
+            key for key, event in batch.draft.new.items() if event.slot > self._passed or not self._takes(event)
+        }
+
+    def _takes(self, event: StoredEvent) -> bool:
+        return event.ends >= self._low and event.starts < self._high
 
 
-def _deliveries(kept: Sequence[Record]) -> list[Delivery]:
-    """From (raw, received). What is not even JSON cannot gain from another try."""
-    deliveries: list[Delivery] = []
-    for raw, received in kept:
-        try:
-            deliveries.append(Delivery(len(deliveries), raw, decode(raw), received))
-        except Invalid:
-            continue
-    return deliveries
-
-
-def _add_grams(sums: Grams, events: Sequence[Record], catalogue: Catalogue) -> None:
-    cells = cells_of(events)
-    amounts = np.bincount(cells.series, cells.amounts, len(catalogue.series)).tolist()
-    for series, amount in zip(catalogue.series, amounts, strict=True):
-        if amount and series.is_emitted:
-            sums[series.source, series.pollutant] += amount
-
-
-def _move_days(db: Database, stored: StoredSite, zone: str) -> None:
-    """Cut the stored events into another zone's days. All at once, since no query could read half of each."""
-    for table in ("hours", "days", "months"):
-        db.run(f"DELETE FROM {table} WHERE site = ?", stored.id)
-    db.run("UPDATE sites SET timezone = ? WHERE id = ?", zone, stored.id)
-    stored.timezone_name = zone
-    figures = Figures(db, stored.id, stored.timezone, stored.catalogue)
-    for page in overlapping(db, stored.id, *Period().instants(stored.timezone), CELL_COLUMNS):
-        figures.add(Cells.of(page))
+def site_changed(ledger: Ledger, site: str) -> Changes:
+    """After a new version is published: count the rejects that it mends, and see what it leaves outdated."""
+    with ledger.reading() as db:
+        has_rejects = rejects.sites_with_rejects(db, [site]) and stored_sites(db, site)[0].retired is None
+    changes = Recalculation(ledger, site).retry_rejects() if has_rejects else Changes()
+    mixed.settle(ledger, site)
+    return changes

@@ -11,6 +11,7 @@ from calculators.core.depot import Depot
 from calculators.core.model import Invalid
 from calculators.core.result import Profile, Term
 from calculators.core.trace import basis_of
+from phrases import msg
 from services.figures.series import ACTIVITY, CAPTURED, CLEANED, TALLY, Catalogue, Series
 
 
@@ -54,14 +55,15 @@ class Recipe:
             grams = [each * amount for each in self._only_column]
         self._cells[3::2] = [*grams, *tallies.values()] if tallies else grams
         if grams and not (min(grams) > 0 and sum(grams) < math.inf):
-            return self._without_zeros(grams)
+            return self._without_zeros(grams, is_refund=min(amounts) < 0)
         self._last_amounts, self._last_cells = amounts, self._pack(*self._cells)
         return self._last_cells
 
-    def _without_zeros(self, grams: list[float]) -> bytes:
+    def _without_zeros(self, grams: list[float], is_refund: bool) -> bytes:
         for series, each in zip(self._series, grams, strict=True):
-            if not 0 <= each < math.inf:
-                raise Invalid("invalid_field", f"these values would give {each:g} g of {series.pollutant}")
+            if not math.isfinite(each) or (each < 0 and not is_refund):
+                fault = msg("these values would give {grams:g} g of {pollutant}", grams=each, pollutant=series.pollutant)
+                raise Invalid("invalid_field", fault)
         pairs = enumerate(zip(self._cells[::2], self._cells[1::2], strict=True))
         return b"".join(struct.pack("<Id", *pair) for place, pair in pairs if pair[1] or place > len(grams))
 
@@ -70,7 +72,7 @@ def _per_unit(profile: Profile, source: str, flags: int, depot: Depot) -> Iterat
     """The series that one unit of the profile adds to, and how many grams."""
     for pollutant, grams in profile.emitted.items():
         if pollutant not in depot.substances:
-            raise Invalid("unknown_substance", f"add [substances.{pollutant}] to the site file")
+            raise Invalid("unknown_substance", msg("add [substances.{name}] to the site file", name=pollutant))
         own = flags | basis_of(grams)
         if pollutant in profile.capture:
             captured = float(profile.grams[pollutant]) * float(profile.capture[pollutant])

@@ -3,13 +3,14 @@
 from factors.names import suggest
 from phrases import msg
 from services.ledger.database import Database
-from services.ledger.sites import outdated_events, stored_sites
+from services.ledger.sites import stored_sites
+from services.pipeline.mixed import outdated_events
 from services.queries.selection import Selection
 
 
 def mixed_sites(db: Database, site: str | None = None) -> dict[str, int]:
     """The sites, or the one asked for, that hold events calculated with an earlier file; and how many."""
-    return {name: count for name, count in outdated_events(db).items() if site in (None, name)}
+    return outdated_events(db, site)
 
 
 def mixed_notices(db: Database, site: str | None = None) -> list[str]:

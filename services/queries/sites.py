@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 from factors.substances import Substance
 from services.figures.series import OFF_SITE
 from services.ledger.database import Database
-from services.ledger.sites import StoredSite, current_files, one_site, outdated_events, site_version
+from services.ledger.sites import StoredSite, current_files, one_site, site_version
 from services.periods import local_time
+from services.pipeline.mixed import outdated_events
 from services.queries.selection import Row, figures_of
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ def site_outline(db: Database, site: str | None, now: float) -> Row:
         "now": local_time(now, stored.timezone),
         "first_day": first and first.isoformat(),
         "last_day": last and last.isoformat(),
-        "outdated_events": outdated_events(db).get(stored.id, 0),
+        "outdated_events": outdated_events(db, stored.id).get(stored.id, 0),
         "sources": _sources(stored, file, now),
         "substances": _substances(stored, file),
         "limits": [limit.model_dump() for limit in file.at(now).limits],

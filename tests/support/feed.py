@@ -7,6 +7,7 @@ from random import Random
 
 import pytest
 
+from services.ledger.events import every_event
 from services.ledger.ledger import Ledger
 from services.pipeline.process import BATCH_EVENTS, Pipeline
 from services.pipeline.publish import SiteFiles
@@ -119,7 +120,7 @@ def results(location):
     """Each day's totals and peaks, which revision of each event stands, and the rejects."""
     with Ledger(location) as ledger, ledger.reading() as db:
         rows = [*totals(db, Selection(by="day")), *peaks(db, Selection(by="day"))]
-        standing = sorted(db.run("SELECT site, device, id, revision FROM events"))
+        standing = sorted((each.site, each.device, each.id, each.revision) for each in every_event(db))
         rejects = sorted(db.run("SELECT code, raw FROM rejects"))
     figures = {}
     for row in rows:

@@ -172,7 +172,7 @@ def _trace(db: Database, site: StoredSite, event: StoredEvent, answer: Row, stan
         )
         answer["matches"] = False if stands else None
     else:
-        again = StoredEvent(*entry)
+        again = entry
         fresh = _amounts(catalogue, again.cells)
         answer |= {"steps": steps(result)} | ({} if stands else _described(site, again, fresh))
         if verdict := result.verdict:

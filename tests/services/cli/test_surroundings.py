@@ -75,7 +75,7 @@ def test_a_ledger_in_a_read_only_folder_can_be_read_but_not_written(archive):
         with ledger.reading() as db:
             assert co(db) == approx(ENTRY_CO)
         with pytest.raises(Unavailable, match="readonly"), ledger.writing() as db:
-            db.run("DELETE FROM events")
+            db.run("DELETE FROM blocks")
         with pytest.raises(CannotRun, match="folder is read-only"):
             Ledger(archive.with_name("new.db"), create=True)
 

@@ -4,6 +4,7 @@ import json
 import pytest
 
 from services.imports.importer import import_file
+from services.ledger.events import every_event
 from services.ledger.ledger import Ledger
 from services.pipeline.process import Pipeline
 from services.pipeline.publish import publish_sites
@@ -30,7 +31,8 @@ class Depot:
 
     @property
     def events(self):
-        return [json.loads(raw) for (raw,) in self.query("SELECT raw FROM events ORDER BY starts, id")]
+        with self.ledger.reading() as db:
+            return [json.loads(each.raw) for each in sorted(every_event(db), key=lambda e: (e.starts, e.id))]
 
     def field(self, name):
         return [event.get(name) for event in self.events]

@@ -42,7 +42,7 @@ def finish(process, content=b""):
 def wait_for_an_event(process, path):
     while process.poll() is None:
         with suppress(CannotRun), Ledger(path) as ledger, ledger.reading() as db:
-            if db.run("SELECT 1 FROM events"):
+            if db.run("SELECT 1 FROM blocks"):
                 return
         time.sleep(0.1)
     pytest.fail(process.stderr.read().decode())

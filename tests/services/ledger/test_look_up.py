@@ -1,7 +1,8 @@
+from services.ledger.events import known_ids
 from tests.support.park import PARK, Park, entry
 
 READ = """SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class
-          WHERE relname IN ('events', 'events_pkey', 'events_by_slot')"""
+          WHERE relname IN ('identities', 'identities_pkey')"""
 
 
 def test_finding_ids_does_not_read_a_site_that_postgres_takes_to_be_small(postgres_url):
@@ -9,15 +10,15 @@ def test_finding_ids_does_not_read_a_site_that_postgres_takes_to_be_small(postgr
         park.publish(PARK.replace('id = "park"', 'id = "new"'))
         park.send(*(entry(str(number)) for number in range(500)))
         with park.ledger.writing() as db:
-            db.run("ALTER TABLE events SET (autovacuum_enabled = false)")
-            db.run("ANALYZE events")
+            db.run("ALTER TABLE identities SET (autovacuum_enabled = false)")
+            db.run("ANALYZE identities")
         park.send(*(entry(str(number), site="new") for number in range(500)))
         with park.ledger.writing() as db:
             ((before,),) = db.run(READ)
             ids = ["7", "7", "8", *map(str, range(1000, 1100))]
-            found = db.look_up("SELECT id FROM events WHERE site = ? AND device = ?", ("new", ""), "id", ids)
+            found = known_ids(db, "new", [("", each) for each in ids])
             ((after,),) = db.run(READ)
-    assert sorted(found) == [("7",), ("8",)]
+    assert sorted(found) == [("", "7"), ("", "8")]
     assert after - before < 10
 
 

@@ -5,6 +5,8 @@ from itertools import permutations
 import pytest
 from pytest import approx
 
+from services.ledger.aside import superseded
+from services.ledger.events import find_event
 from services.periods import Period
 from services.queries.notices import mixed_sites
 from services.queries.selection import Selection
@@ -36,7 +38,7 @@ def test_a_revision_may_move_an_event_and_a_lower_one_is_a_duplicate(park):
     assert park.send(entry(time="2026-02-01T08:00", revision=2)) == (1, 0, 0)
     assert park.send(entry(count=9, revision=1)) == (0, 1, 0)
     assert (park.totals("2026-01"), park.peaks("2026-01"), park.co("2026-02")) == ([], [], approx(ENTRY_CO))
-    assert park.ask(lambda db: db.run("SELECT revision FROM superseded ORDER BY 1")) == [(0,), (1,)]
+    assert [each.revision for each in park.ask(superseded, park.ask(find_event, "park", "", "1"))] == [1, 0]
 
 
 def test_a_void_cancels_an_event_yet_to_come_until_a_higher_revision(park):

@@ -22,6 +22,7 @@ from services.queries.explain.figures import explain_peak, explain_total
 from services.queries.explain.parts import LISTS
 from services.queries.selection import Selection
 from tests.support.command import depotair, rows
+from tests.support.ledger import tamper
 from tests.support.park import ENTRY_CO, PARK, VISIT_CO, Park, at, entry, void
 from tests.support.sites import HEADER
 
@@ -87,10 +88,15 @@ def test_an_event_is_traced_with_the_version_that_calculated_it(park):
 
 def test_what_another_release_stored_is_told_from_what_this_one_calculates(park):
     park.send(entry())
-    with park.ledger.writing() as db:
-        ((cells,),) = db.run("SELECT cells FROM events")
-        doubled = b"".join(struct.pack("<Id", n, 2 * g) for n, g in struct.iter_unpack("<Id", cells))
-        db.run("UPDATE events SET cells = ?", doubled)
+
+    def doubled(stored):
+        return {
+            "cells": b"".join(
+                struct.pack("<Id", n, 2 * g) for n, g in struct.iter_unpack("<Id", stored.cells)
+            )
+        }
+
+    tamper(park.ledger, "1", doubled)
     answer = event(park)
     row = of_co(answer["emissions"])
     assert (row["grams"], row["recalculated_grams"]) == approx((2 * ENTRY_CO, ENTRY_CO))
@@ -194,7 +200,7 @@ def test_a_peak_holds_no_bookkeeping_and_nothing_off_site(park):
 
 
 def test_every_list_adds_up_to_every_figure_however_it_is_cut(park, monkeypatch):
-    monkeypatch.setattr(stored_events.page_end, "__defaults__", (25,))
+    monkeypatch.setattr(stored_events, "PAGE_EVENTS", 25)
     park.publish(PARK.replace('type = "parking"', 'type = "parking"\ndefault_group = "bus"'))
     random, sent = Random(8), []
     for number in range(200):

@@ -8,6 +8,7 @@ from datetime import datetime
 
 from pytest import approx
 
+from tests.support.ledger import tamper
 from tests.support.park import ENTRY_CO, VISIT_CO
 from tests.support.report import DEPOT, depot_at, entry, event, report_of, row_with, rows_with
 
@@ -195,8 +196,7 @@ def test_a_mixed_ledger_says_so_and_keeps_a_source_that_has_left_the_file(depot)
 
 
 def test_an_event_that_can_no_longer_be_calculated_stays_in_the_journal(depot):
-    with depot.ledger.writing() as db:
-        db.run("UPDATE events SET raw = ? WHERE id = 'sand'", b"{}")
+    tamper(depot.ledger, "sand", lambda _: {"raw": b"{}"})
     assert row_with(report_of(depot)["POD-2 Q1"], "not itemised")[10:] == [None, *tonnes(14, 14)]
 
 

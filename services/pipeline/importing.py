@@ -1,0 +1,315 @@
+"""Imports as records: making one, replacing what earlier ones gave, and undoing one."""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from math import inf
+
+from calculators.core.model import Invalid
+from phrases import msg
+from services.errors import CannotRun, Unavailable
+from services.ledger import aside, imports, rejects
+from services.ledger.blocks import DAY, VOID
+from services.ledger.database import Database
+from services.ledger.events import slot_page, slot_ranges
+from services.ledger.imports import Cover, ImportRecord, Kind, Reach
+from services.ledger.ledger import Ledger
+from services.ledger.publications import publish
+from services.ledger.scratch import Scratch
+from services.ledger.sites import UNKNOWN_SITE, StoredSite, lock_sites, remember
+from services.ledger.store import SiteStore
+from services.pipeline.batch import SiteBatch
+from services.pipeline.changes import emitted
+from services.pipeline.claims import Claims
+from services.pipeline.delivery import again
+from services.pipeline.outcome import Outcome
+from services.pipeline.process import Arrivals, Pipeline
+from services.site.site import Site
+
+ATOMIC_EVENTS = 50_000
+"""An import that replaces nothing commits after this many, so that other writers get their turn."""
+_PAGE_EVENTS = 20_000
+
+
+@dataclass
+class ImportChanges:
+    before: defaultdict[tuple[str, str, str], float] = field(default_factory=lambda: defaultdict(float))
+    after: defaultdict[tuple[str, str, str], float] = field(default_factory=lambda: defaultdict(float))
+    """The grams of the events that went and of those that came, by site, source and pollutant."""
+    withdrawn: int = 0
+    """Events that no longer count."""
+    restored: int = 0
+    """Events that count again."""
+    cleared: int = 0
+    """Rejects that no longer show."""
+
+
+class ImportRun:
+    """A `Sink` that records who delivered what. Get one from `importing`."""
+
+    def __init__(
+        self, ledger: Ledger, pipeline: Pipeline, record: ImportRecord, explicit: bool, clock: Callable[[], float]
+    ) -> None:
+        self.record, self.changes = record, ImportChanges()
+        self._ledger, self._pipeline, self._explicit, self._clock = ledger, pipeline, explicit, clock
+        self._transaction = ExitStack()
+        self._db: Database | None = None
+        self._uncommitted = 0
+        self._counts_before = record.accepted, record.duplicates, record.rejected
+        self._has_news = self._is_stored = bool(record.sites)
+        self._before_batch: Callable[[Iterable[str]], None] = lambda sites: None
+
+    def process(
+        self,
+        raws: Sequence[bytes],
+        place: Callable[[int], str] | None = None,
+        refused: Mapping[int, Invalid] | None = None,
+    ) -> Outcome:
+        """As `Pipeline.process`, but durable only once the import ends or commits."""
+        arrivals, record = Arrivals(raws, self._clock(), place, refused), self.record
+        self._before_batch(arrivals.sites)
+        with self._writing(arrivals.sites) as db:
+            outcome = self._pipeline.count(db, arrivals, Claims(db, record, self._explicit), self._observe)
+            record.sites = sorted({*record.sites, *lock_sites(db, arrivals.sites)})
+        record.accepted += outcome.accepted
+        record.duplicates += outcome.duplicates
+        record.rejected += outcome.rejected
+        self._reach(each.time for each in outcome.rejects if each.time and each.code != "broken_clock")
+        self._has_news |= any(each.is_new for each in outcome.rejects)
+        self._uncommitted += len(raws)
+        if self._uncommitted >= ATOMIC_EVENTS:
+            self.commit()
+        return outcome
+
+    def count(self, accepted: int, duplicates: int, rejected: int) -> None:
+        """Record this run's counts in the reader's own terms, such as rows."""
+        record, (a, d, r) = self.record, self._counts_before
+        record.accepted, record.duplicates, record.rejected = a + accepted, d + duplicates, r + rejected
+
+    def commit(self) -> None:
+        """Make what has come so far durable. A replacing import commits only at its end."""
+        if self._db is not None and self.record.cover is None:
+            self._end()
+
+    def _finish(self) -> None:
+        record = self.record
+        if record.site is None and len(named := [each for each in record.sites if each != UNKNOWN_SITE]) == 1:
+            record.site = named[0]
+        record.state = "done"
+        with self._writing([record.site] if record.site else ()) as db:
+            if record.cover is not None:
+                assert record.site is not None
+                self._before_batch([record.site, UNKNOWN_SITE])
+                record.sites = sorted({*record.sites, record.site})
+                _review(db, self._pipeline, record, Claims(db, record, True), self.changes)
+                record.withdrawn = self.changes.withdrawn
+            elif not self._explicit and not self._has_news:
+                # Its number may stand among the holders of nothing, so it can go.
+                imports.forget(db, record.number)
+        self._end()
+
+    def _abandon(self, error: BaseException) -> None:
+        self._db = None
+        with suppress(BaseException):
+            self._transaction.__exit__(type(error), error, error.__traceback__)
+        if not self._is_stored and not isinstance(error, Unavailable):
+            with suppress(Unavailable), self._ledger.writing() as db:
+                imports.forget(db, self.record.number)
+
+    @contextmanager
+    def _writing(self, sites: Iterable[str]) -> Iterator[Database]:
+        """The open transaction. A fault ends it, and is raised as the ledger would raise it."""
+        if self._db is None:
+            self._db = self._transaction.enter_context(self._ledger.writing(sites=set(sites)))
+            if imports.import_record(self._db, self.record.number, lock=True).state == "undone":
+                raise CannotRun(msg("import {number} has been undone meanwhile", number=self.record.number))
+        with self._transaction.pop_all() as transaction:
+            yield self._db
+            self._transaction = transaction.pop_all()
+
+    def _end(self) -> None:
+        with self._writing(()) as db:
+            imports.save(db, self.record)
+        self._db, self._uncommitted = None, 0
+        self._transaction.close()
+        self._is_stored = True
+
+    def _observe(self, stored: StoredSite, batch: SiteBatch) -> None:
+        own = self.record.number
+        new = [each for each in batch.draft.new.values() if own in each.holders]
+        times = [each.starts if each.meter is None else each.ends for each in new if each.type != "void"]
+        self._reach([*times, *batch.times])
+        self._has_news |= batch.has_changes
+        _note(self.changes, stored, batch)
+
+    def _reach(self, times: Iterable[float]) -> None:
+        record = self.record
+        if known := [*times, *(each for each in (record.first, record.last) if each is not None)]:
+            record.first, record.last = float(min(known)), float(max(known))
+
+
+@contextmanager
+def importing(
+    ledger: Ledger,
+    file: str,
+    mapping: str = "",
+    site: str | None = None,
+    *,
+    kind: Kind = "file",
+    explicit: bool | None = None,
+    replace: Cover | None = None,
+    resume: int | None = None,
+    dry_run: bool = False,
+    sites: Iterable[Site] = (),
+    clock: Callable[[], float] = time.time,
+    pipeline: Pipeline | None = None,
+) -> Iterator[ImportRun]:
+    """One import. An exception undoes all that it has not committed.
+
+    Only an `explicit` one revives what was withdrawn or dismissed; by default all are but a "watch".
+    `resume` names a record to go on with, unless that was undone or something has been replaced since. A dry
+    run works on a private copy of its sites, under the files in `sites`, and takes no lock.
+    """
+    if replace is not None and site is None:
+        raise CannotRun(msg("say which site's events are to be replaced"))
+    with ExitStack() as stack:
+        real, files = ledger, {each.id: each for each in sites}
+        if dry_run:
+            ledger, pipeline = stack.enter_context(Scratch()), None
+
+        def borrow(names: Iterable[str]) -> None:
+            if isinstance(ledger, Scratch):
+                ledger.borrow(real, names := set(names))
+                for name in names & files.keys():
+                    publish(ledger.db, remember(files.pop(name)), clock())
+
+        borrow([site or UNKNOWN_SITE])
+        name = file.replace("\0", "").encode(errors="replace").decode()
+        with ledger.writing() as db:
+            record = _resumed(db, resume) if replace is None else None
+            if record is None:
+                imports.begin(db, record := ImportRecord(0, site, name, mapping, kind, clock(), cover=replace))
+        run = ImportRun(ledger, pipeline or Pipeline(ledger), record, kind != "watch" if explicit is None else explicit, clock)
+        run._before_batch = borrow
+        try:
+            yield run
+            run._finish()
+        except BaseException as error:
+            run._abandon(error)
+            raise
+
+
+def _resumed(db: Database, number: int | None) -> ImportRecord | None:
+    try:
+        record = imports.import_record(db, number or 0)
+    except CannotRun:
+        return None
+    later = (each for site in record.sites for each in imports.replacing(db, site) if each.number > record.number)
+    return None if record.state == "undone" or any(later) else record
+
+
+def undo_import(
+    ledger: Ledger, number: int, dry_run: bool = False, clock: Callable[[], float] = time.time
+) -> ImportChanges:
+    """Leave totals, peaks and rejects as if that import had never been made. It is one transaction."""
+    with ledger.reading() as db:
+        sites = imports.import_record(db, number).sites
+    if dry_run:
+        with Scratch() as scratch:
+            scratch.borrow(ledger, [*sites, UNKNOWN_SITE])
+            return undo_import(scratch, number, clock=clock)
+    changes = ImportChanges()
+    with ledger.writing(sites=sites) as db:
+        record = imports.import_record(db, number, lock=True)
+        if record.state == "undone":
+            raise CannotRun(msg("import {number} has already been undone", number=number))
+        record.state, record.undone = "undone", clock()
+        imports.save(db, record)
+        _review(db, Pipeline(ledger), record, Claims(db), changes)
+    return changes
+
+
+def _review(db: Database, pipeline: Pipeline, record: ImportRecord, claims: Claims, changes: ImportChanges) -> None:
+    """Bring what an import delivered or covers in step with the deliveries that now count."""
+    sites = lock_sites(db, [*record.sites, UNKNOWN_SITE])
+    for stored in sites.values():
+        if stored.id != UNKNOWN_SITE:
+            reach = Reach(record.number, record.cover if stored.id == record.site else None)
+            _review_site(db, pipeline, stored, record, reach, claims, changes)
+    strays = _flipped(rejects.within(db, None, Reach(record.number, record.cover)), claims, changes)
+    rejects.save(db, strays)
+
+
+def _review_site(
+    db: Database,
+    pipeline: Pipeline,
+    stored: StoredSite,
+    record: ImportRecord,
+    reach: Reach,
+    claims: Claims,
+    changes: ImportChanges,
+) -> None:
+    def new_batch() -> SiteBatch:
+        return SiteBatch(db, stored, pipeline.calculation(db, stored), claims)
+
+    def store(batch: SiteBatch) -> None:
+        batch.store()
+        _note(changes, stored, batch)
+        draft = batch.draft
+        changes.restored += sum(
+            key not in draft.old or draft.old[key].raw != each.raw for key, each in draft.new.items()
+        )
+
+    SiteStore(db, stored).fold()
+    # What no longer counts is marked first, so that it cannot take the place of an event that is withdrawn.
+    reviewed = [
+        each for each in aside.within(db, stored.id, reach) if each.withdrawn == bool(claims.active(each.holders, each))
+    ]
+    for each in reviewed:
+        each.withdrawn = not each.withdrawn
+    aside.save(db, [each for each in reviewed if each.withdrawn], ())
+    flipped = _flipped(rejects.within(db, stored.id, reach), claims, changes)
+    rejects.save(db, [each for each in flipped if each.hidden])
+
+    low, high = record.first or inf, record.last or -inf
+    if reach.cover is not None:
+        low, high = min(low, reach.cover.low), max(high, reach.cover.high)
+    # A new time zone may since have moved the events whose times are local.
+    low, high = (low - 2 * DAY, high + 2 * DAY) if low <= high else (0, 0)
+    for after, last in ((VOID - 1, VOID), *slot_ranges(low, high)):
+        while after < last:
+            events, after = slot_page(db, stored.id, after, last, low, high, _PAGE_EVENTS)
+            batch = new_batch()
+            for event in events:
+                if not claims.active(event.holders, event):
+                    batch.withdraw(event)
+            store(batch)
+
+    aside.save(db, [each for each in reviewed if not each.withdrawn], ())
+    rejects.save(db, shown := [each for each in flipped if not each.hidden])
+    for offset in range(0, max(len(reviewed), len(shown)), _PAGE_EVENTS):
+        batch, page = new_batch(), slice(offset, offset + _PAGE_EVENTS)
+        batch.reopen(each.key for each in reviewed[page])
+        batch.decide(again(shown[page]))
+        store(batch)
+
+
+def _flipped(found: list[rejects.StoredReject], claims: Claims, changes: ImportChanges) -> list[rejects.StoredReject]:
+    """Those that come to be hidden or shown, now marked so."""
+    flipped = [each for each in found if each.hidden != claims.hides(each)]
+    for each in flipped:
+        each.hidden = not each.hidden
+        changes.cleared += each.hidden
+    return flipped
+
+
+def _note(changes: ImportChanges, stored: StoredSite, batch: SiteBatch) -> None:
+    old, new = batch.draft.old, batch.draft.new
+    same = {key for key, each in old.items() if key in new and new[key].cells == each.cells}
+    for sums, events in ((changes.before, old), (changes.after, new)):
+        moved = [each for key, each in events.items() if key not in same] if same else events.values()
+        for key, grams in emitted(moved, batch.catalogue):
+            sums[stored.id, *key] += grams
+    changes.withdrawn += batch.withdrawn
