@@ -48,13 +48,18 @@ def publish(
         ((number,),) = db.run("SELECT coalesce(max(number), 0) + 1 FROM publications WHERE site = ?", site.id)
         db.insert("publications", [(site.id, number, version, now, author, origin, note)])
     # A substance that has left the file keeps its code while it has figures, unless it is a built-in one.
-    counted = {series.pollutant for series in stored.catalogue.series} - substances().keys()
+    built_in = substances()
+    counted = {series.pollutant for series in stored.catalogue.series} - built_in.keys()
     codes = {name: code for name, code in json.loads(stored.codes_text).items() if name in counted}
-    for known_then in {id(each.depot.substances): each.depot.substances for each in site.epochs}.values():
-        codes |= {name: each.code for name, each in known_then.items() if each is not substances().get(name)}
+    for own in {id(each.depot.substances): each.depot.substances for each in site.epochs}.values():
+        codes |= {
+            n: each.code for n, each in own.items() if n not in built_in or each.code != built_in[n].code
+        }
     zone = stored.timezone_name if any(each.events for each in known) else site.timezone.key
-    sql = "UPDATE sites SET version = ?, codes = ?, timezone = ?, changes = changes + 1 WHERE id = ?"
-    db.run(sql, version, json.dumps(codes), zone, site.id)
+    current = version, json.dumps(codes, sort_keys=True), zone
+    if current != (stored.version, stored.codes_text, stored.timezone_name):
+        sql = "UPDATE sites SET version = ?, codes = ?, timezone = ?, changes = changes + 1 WHERE id = ?"
+        db.run(sql, *current, site.id)
     return version
 
 
