@@ -70,7 +70,7 @@ class Catalogue:
         return self._feeds_array
 
     def feeding(self, series: Ints) -> tuple[int, Ints, Floats]:
-        """For the distinct ones among series that feed rates: their count, each one's row, and [row, rate]."""
+        """Of these series, which feed rates: how many differ, each one's row, and a matrix [row, rate]."""
         used = np.flatnonzero(np.bincount(series, minlength=len(self.series)))
         rows = np.zeros(len(self.series), np.int64)
         rows[used] = np.arange(len(used))

@@ -35,7 +35,9 @@ class MemoryShelf:
         return found | {number: packed for number in numbers if (packed := own.get(number))}
 
     def between(self, table: str, first: int, stop: int) -> dict[int, Packed]:
-        found: dict[int, Packed | None] = {**(self._beneath.between(table, first, stop) if self._beneath else {})}
+        found: dict[int, Packed | None] = {
+            **(self._beneath.between(table, first, stop) if self._beneath else {})
+        }
         found |= {number: packed for number, packed in self._rows[table].items() if first <= number < stop}
         return {number: packed for number, packed in sorted(found.items()) if packed}
 

@@ -65,7 +65,9 @@ def superseded(db: Database, event: StoredEvent) -> list[SetAside]:
 def under_any(db: Database, site: str, keys: Collection[str]) -> list[SetAside]:
     """As `under`, for many of a site's identities."""
     if len(keys) > _MANY_KEYS:
-        rows = db.run("SELECT name FROM aside WHERE name >= ? AND name < ? AND withdrawn = 0", *keys_under(site))
+        rows = db.run(
+            "SELECT name FROM aside WHERE name >= ? AND name < ? AND withdrawn = 0", *keys_under(site)
+        )
         found = named(db, [name for (name,) in rows if name.rpartition(APART)[0] in keys])
         return sorted((each for each in found if not each.withdrawn), key=lambda each: -each.revision)
     return [each for key in sorted(keys) for each in under(db, key)]
@@ -73,7 +75,9 @@ def under_any(db: Database, site: str, keys: Collection[str]) -> list[SetAside]:
 
 def within(db: Database, site: str, reach: Reach) -> list[SetAside]:
     where, values = reach.where()
-    return _read(db.run(f"SELECT * FROM aside WHERE name >= ? AND name < ? AND {where}", *keys_under(site), *values))
+    return _read(
+        db.run(f"SELECT * FROM aside WHERE name >= ? AND name < ? AND {where}", *keys_under(site), *values)
+    )
 
 
 def save(db: Database, changed: Iterable[SetAside], gone: Iterable[tuple[str, bytes]]) -> None:

@@ -41,7 +41,10 @@ def _copy(source: Ledger, location: str) -> dict[str, int]:
         new.lock_schema()
         if new.run("SELECT 1 FROM sites WHERE id <> '' OR rejected > 0 LIMIT 1"):
             raise CannotRun(
-                msg("{ledger} already holds a ledger and was left alone; name an empty database", ledger=target.name)
+                msg(
+                    "{ledger} already holds a ledger and was left alone; name an empty database",
+                    ledger=target.name,
+                )
             )
         for table in TABLES:
             new.run(f"DELETE FROM {table}")

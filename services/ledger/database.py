@@ -123,4 +123,6 @@ def lock_timeout_seconds() -> float:
             raise ValueError(text)
         return seconds
     except ValueError:
-        raise CannotRun(msg("DEPOTAIR_LOCK_TIMEOUT must be a number of seconds, not {text!r}", text=text)) from None
+        raise CannotRun(
+            msg("DEPOTAIR_LOCK_TIMEOUT must be a number of seconds, not {text!r}", text=text)
+        ) from None

@@ -154,7 +154,9 @@ def find_event(db: Database, site: str, device: str, event_id: str) -> StoredEve
 
 def events_with_id(db: Database, site: str, event_id: str) -> list[StoredEvent]:
     """Of the first 20 devices that have one."""
-    return [event for _, event in sorted(events_of(db, site, identities_with_id(db, site, event_id, 20)).items())]
+    return [
+        event for _, event in sorted(events_of(db, site, identities_with_id(db, site, event_id, 20)).items())
+    ]
 
 
 def known_ids(db: Database, site: str, wanted: Iterable[tuple[str, str]]) -> set[tuple[str, str]]:

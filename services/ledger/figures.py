@@ -12,7 +12,9 @@ from services.ledger.database import Database
 
 _SUMMARY = ("number", "totals", "peaks")
 _COLUMNS = {"hours": ("hour", "minutes"), "days": _SUMMARY, "months": _SUMMARY}
-_SELECT = {table: f"SELECT {', '.join(names)} FROM {table} WHERE site = ?" for table, names in _COLUMNS.items()}
+_SELECT = {
+    table: f"SELECT {', '.join(names)} FROM {table} WHERE site = ?" for table, names in _COLUMNS.items()
+}
 _UPSERT = {
     table: f"INSERT INTO {table} VALUES (?, ?{', ?' * len(packed)}) ON CONFLICT (site, {key}) DO UPDATE SET "
     + ", ".join(f"{column} = excluded.{column}" for column in packed)
@@ -42,7 +44,9 @@ class StoredShelf:
 
     def put(self, table: str, rows: Mapping[int, Packed | None]) -> None:
         if gone := [number for number, packed in rows.items() if packed is None]:
-            self._db.run(f"DELETE FROM {table} WHERE site = ? AND {_COLUMNS[table][0]} IN ?", self._site, gone)
+            self._db.run(
+                f"DELETE FROM {table} WHERE site = ? AND {_COLUMNS[table][0]} IN ?", self._site, gone
+            )
         self._db.run_many(_UPSERT[table], [(self._site, n, *packed) for n, packed in rows.items() if packed])
 
     def clear(self) -> None:

@@ -90,7 +90,9 @@ class Ledger:
         if in_place:
             self._tell(msg("Upgrading the ledger {ledger} from format {old} to {new}.", **about))
         else:
-            self._tell(msg("{ledger} is read-only and of format {old}, so an upgraded copy is read.", **about))
+            self._tell(
+                msg("{ledger} is read-only and of format {old}, so an upgraded copy is read.", **about)
+            )
             self._turn_to_a_copy()
         told = time.monotonic()
 
@@ -150,9 +152,9 @@ class Ledger:
         deadline = (time.monotonic() if arrived is None else arrived) + lock_timeout_seconds()
         key = frozenset(sites) if self._locks_sites else "file"
         try:
-            with self._turns.take(key, deadline) if key else nullcontext():
-                with self._transaction(True, commit, deadline) as db:
-                    yield db
+            turn = self._turns.take(key, deadline) if key else nullcontext()
+            with turn, self._transaction(True, commit, deadline) as db:
+                yield db
         except NoTurn:
             raise self._unavailable(msg("it is locked, and other writers are waiting for it")) from None
 

@@ -33,13 +33,17 @@ def _to_2(db: Database, progress: Progress) -> None:
     schema.complete(db)
     db.run(
         """UPDATE verdicts SET type = (SELECT type FROM events
-           WHERE events.site = verdicts.site AND events.device = verdicts.device AND events.id = verdicts.id)"""
+           WHERE (events.site, events.device, events.id) = (verdicts.site, verdicts.device, verdicts.id))"""
     )
-    db.run("INSERT INTO publications SELECT site, version, version, published, NULL, NULL, NULL FROM versions")
+    db.run(
+        "INSERT INTO publications SELECT site, version, version, published, NULL, NULL, NULL FROM versions"
+    )
     # A site that had gone back to an earlier version must have that one last in its history.
     db.run(
-        """INSERT INTO publications SELECT id, max(number) + 1, sites.version, max(published), NULL, NULL, NULL
-           FROM sites JOIN publications ON site = id GROUP BY id, sites.version HAVING max(number) > sites.version"""
+        """INSERT INTO publications
+           SELECT id, max(number) + 1, sites.version, max(published), NULL, NULL, NULL
+           FROM sites JOIN publications ON site = id
+           GROUP BY id, sites.version HAVING max(number) > sites.version"""
     )
     ((total,),) = db.run("SELECT coalesce(sum(events), 0) FROM versions")
     done = 0

@@ -43,7 +43,9 @@ class Postgres(Database):
             settings: dict[str, Any] = {**_DEFAULTS, **conninfo_to_dict(url)}
         except psycopg.ProgrammingError:
             # The library's message would repeat the password.
-            raise CannotRun(msg("--db is not a valid URL: write postgresql://user:password@host/name")) from None
+            raise CannotRun(
+                msg("--db is not a valid URL: write postgresql://user:password@host/name")
+            ) from None
         self._connection = psycopg.connect(autocommit=True, **settings)
         self._cursor = self._connection.cursor(binary=True)
         if create:
@@ -75,15 +77,20 @@ class Postgres(Database):
         self.run(f"LOCK TABLE {', '.join(tables)} IN ACCESS EXCLUSIVE MODE")
 
     def may_write(self) -> bool:
-        sql = """SELECT NOT pg_is_in_recovery() AND NOT EXISTS (SELECT 1 FROM pg_tables WHERE tablename = 'ledger'
-                 AND schemaname = current_schema AND NOT pg_has_role(tableowner, 'USAGE'))"""
+        sql = """SELECT NOT pg_is_in_recovery() AND NOT EXISTS (SELECT 1 FROM pg_tables
+                 WHERE tablename = 'ledger' AND schemaname = current_schema
+                 AND NOT pg_has_role(tableowner, 'USAGE'))"""
         return bool(self.run(sql)[0][0])
 
     def check_fitness(self) -> None:
-        sql = "SELECT current_schema::text, current_user::text, has_schema_privilege(current_schema, 'CREATE')"
+        sql = (
+            "SELECT current_schema::text, current_user::text, has_schema_privilege(current_schema, 'CREATE')"
+        )
         ((schema, role, may_create),) = self.run(sql)
         if not may_create:
-            grant = SQL("GRANT USAGE, CREATE ON SCHEMA {} TO {}").format(*map(Identifier, (schema or "public", role)))
+            grant = SQL("GRANT USAGE, CREATE ON SCHEMA {} TO {}").format(
+                *map(Identifier, (schema or "public", role))
+            )
             raise CannotRun(
                 msg(
                     "the role {role} may not create the ledger's tables. Connect to the database {database} "
@@ -97,7 +104,10 @@ class Postgres(Database):
     def _check_encoding(self) -> None:
         """For those who come to write. Readers are let in, so that such a ledger can be copied out."""
         # SQL_ASCII stores any bytes as they come.
-        if (encoding := self._connection.info.parameter_status("server_encoding")) not in ("UTF8", "SQL_ASCII"):
+        if (encoding := self._connection.info.parameter_status("server_encoding")) not in (
+            "UTF8",
+            "SQL_ASCII",
+        ):
             fault = msg(
                 "the database {database} is in the encoding {encoding}, which cannot hold every name. Run "
                 "CREATE DATABASE NAME ENCODING 'UTF8' TEMPLATE template0, and use that one; "

@@ -10,7 +10,11 @@ _OF_METER = "FROM readings WHERE site = ? AND source = ? AND meter = ?"
 
 def replace(db: Database, site: str, old: Mapping[str, StoredEvent], new: Mapping[str, StoredEvent]) -> None:
     gone, come = (
-        [(site, each.source, each.meter, each.ends, key) for key, each in events.items() if each.meter is not None]
+        [
+            (site, each.source, each.meter, each.ends, key)
+            for key, each in events.items()
+            if each.meter is not None
+        ]
         for events in (old, new)
     )
     if gone:

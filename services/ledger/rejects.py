@@ -119,13 +119,13 @@ def _reason(english: str, message: str | None) -> str:
 
 
 def _read(rows: Iterable[Record]) -> list[StoredReject]:
-    return [
-        StoredReject(
-            *(key, site, event_id, code, _reason(reason, message), place, received, time, raw),
-            *(holders_in(holders), dismissed, bool(hidden)),
-        )
-        for key, site, event_id, code, reason, place, received, time, raw, message, holders, dismissed, hidden in rows
-    ]
+    found = []
+    for *stored, message, holders, dismissed, hidden in rows:
+        reject = StoredReject(*stored)
+        reject.reason, reject.holders = _reason(reject.reason, message), holders_in(holders)
+        reject.dismissed, reject.hidden = dismissed, bool(hidden)
+        found.append(reject)
+    return found
 
 
 def _storable(text: str) -> str:
@@ -134,12 +134,19 @@ def _storable(text: str) -> str:
 
 def _record(reject: StoredReject) -> Record:
     try:
-        message = msgspec.json.encode(to_data(reject.reason)).decode() if type(reject.reason) is Message else None
+        message = (
+            msgspec.json.encode(to_data(reject.reason)).decode() if type(reject.reason) is Message else None
+        )
     except (UnicodeError, OverflowError):
         message = None
     return (
         *(reject.digest, reject.site, reject.id, reject.code, _storable(reject.reason)),
-        *(reject.place and _storable(reject.place), reject.received, reject.time, reject.raw[:MAX_KEPT_BYTES]),
+        *(
+            reject.place and _storable(reject.place),
+            reject.received,
+            reject.time,
+            reject.raw[:MAX_KEPT_BYTES],
+        ),
         *(message, holders_text(reject.holders), reject.dismissed, int(reject.hidden)),
     )
 
@@ -173,7 +180,9 @@ def within(db: Database, site: str | None, reach: Reach) -> list[StoredReject]:
     """Hidden ones too. With no site, those that name none that is known."""
     where, values = reach.where("time IS NULL OR code = 'broken_clock'")
     if site is None:
-        return _read(db.run(f"{_SELECT} site NOT IN (SELECT id FROM sites WHERE id <> '') AND {where}", *values))
+        return _read(
+            db.run(f"{_SELECT} site NOT IN (SELECT id FROM sites WHERE id <> '') AND {where}", *values)
+        )
     return _read(db.run(f"{_SELECT} site = ? AND {where}", site, *values))
 
 
@@ -197,8 +206,8 @@ def reject_causes(db: Database, wanted: RejectsWanted) -> list[Cause]:
     """By site and code, commonest first."""
     where, values = wanted.where()
     # The least reason, and after a mark that sorts first, that reason's own message.
-    sql = f"""SELECT site, code, count(*), min(reason || ? || coalesce(message, '')) FROM rejects WHERE {where}
-              GROUP BY site, code ORDER BY count(*) DESC, site, code"""
+    sql = f"""SELECT site, code, count(*), min(reason || ? || coalesce(message, '')) FROM rejects
+              WHERE {where} GROUP BY site, code ORDER BY count(*) DESC, site, code"""
     found = []
     for site, code, count, example in db.run(sql, "\x01", *values):
         english, _, message = example.rpartition("\x01")

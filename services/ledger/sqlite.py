@@ -57,12 +57,18 @@ class Sqlite(Database):
         if not location:
             raise CannotRun(msg("--db is empty; it takes a file or a postgresql:// URL"))
         if path.is_dir():
-            raise CannotRun(msg("{location} is a folder; --db takes a file or a postgresql:// URL", location=location))
+            raise CannotRun(
+                msg("{location} is a folder; --db takes a file or a postgresql:// URL", location=location)
+            )
         if not create and not path.exists():
-            raise CannotRun(msg("there is no ledger at {location}; `depotair ingest` creates one", location=location))
+            raise CannotRun(
+                msg("there is no ledger at {location}; `depotair ingest` creates one", location=location)
+            )
         if not path.parent.is_dir():
             fault = msg("there is no folder {folder}", folder=path.parent)
-            raise CannotRun(msg("cannot create the ledger {location}: {cause}", location=location, cause=fault))
+            raise CannotRun(
+                msg("cannot create the ledger {location}: {cause}", location=location, cause=fault)
+            )
         self._path, self._writable = path.resolve(), False
         self._frozen: tuple[int, int] | None = None
         try:
@@ -168,7 +174,9 @@ class Sqlite(Database):
         if self._frozen:
             return False
         effective = os.access in os.supports_effective_ids
-        return all(os.access(each, os.W_OK, effective_ids=effective) for each in (self._path, self._path.parent))
+        return all(
+            os.access(each, os.W_OK, effective_ids=effective) for each in (self._path, self._path.parent)
+        )
 
     def check_fitness(self) -> None:
         """Any file will do."""
@@ -195,10 +203,10 @@ class Sqlite(Database):
 
     def look_up(self, select: str, values: Record, column: str, keys: list[Any]) -> list[Record]:
         keys, found = sorted(set(keys)), []
-        if len(keys) >= _MANY_KEYS:
-            # Most devices count their ids up, so a batch of new ones has nothing stored among them.
-            if not self.run(f"{select} AND {column} >= ? AND {column} <= ? LIMIT 1", *values, keys[0], keys[-1]):
-                return []
+        # Most devices count their ids up, so a batch of new ones has nothing stored among them.
+        among = f"{select} AND {column} >= ? AND {column} <= ? LIMIT 1"
+        if len(keys) >= _MANY_KEYS and not self.run(among, *values, keys[0], keys[-1]):
+            return []
         for offset in range(0, len(keys), _KEYS_AT_ONCE):
             part = keys[offset : offset + _KEYS_AT_ONCE]
             found += self.run(f"{select} AND {column} IN (?{',?' * (len(part) - 1)})", *values, *part)

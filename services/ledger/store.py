@@ -163,7 +163,9 @@ class SiteStore:
         stored.changes += 1
         if self._catalogue.text != stored.series_text:
             stored.series_text = self._catalogue.text
-            self._db.run_later("sites", "UPDATE sites SET series = ? WHERE id = ?", [(stored.series_text, stored.id)])
+            self._db.run_later(
+                "sites", "UPDATE sites SET series = ? WHERE id = ?", [(stored.series_text, stored.id)]
+            )
         save_counts(self._db, stored)
         self._db.memo.pop(("figures", stored.id), None)
 

@@ -58,7 +58,9 @@ def instant(value: object, zone: ZoneInfo, field: str = "time") -> float:
     if seconds is None:
         if value is None:
             raise Invalid("missing_field", msg("is required").at(key=field))
-        raise Invalid("bad_time", msg("{value} is neither ISO 8601 nor Unix seconds", value=shown(value)).at(key=field))
+        raise Invalid(
+            "bad_time", msg("{value} is neither ISO 8601 nor Unix seconds", value=shown(value)).at(key=field)
+        )
     if seconds < _YEAR_2000:
         fault = msg("{value} is before 2000; check the device's clock", value=shown(value))
         raise Invalid("broken_clock", fault.at(key=field))
@@ -108,7 +110,9 @@ def parse_event(fields: dict[str, Any], site: Site) -> tuple[Event, Source, Depo
         advice = suggest(name[:80], depot.sources)
         if not name:
             raise Invalid("missing_field", msg("is required; {advice}", advice=advice).at(key="source"))
-        raise Invalid("unknown_source", msg("unknown source {name}; {advice}", name=shown(name), advice=advice))
+        raise Invalid(
+            "unknown_source", msg("unknown source {name}; {advice}", name=shown(name), advice=advice)
+        )
     model = source.EVENTS.get(kind)
     if model is None:
         takes = msg("source {name!r} takes {types}", name=name, types=", ".join(source.EVENTS))
@@ -132,7 +136,11 @@ class Share(NamedTuple):
 
 def is_date(value: object, or_absent: bool = False) -> bool:
     """A day with no time, such as 2026-01-15."""
-    return len(value) == 10 and value[4] == value[7] == "-" if type(value) is str else or_absent and value is None
+    return (
+        len(value) == 10 and value[4] == value[7] == "-"
+        if type(value) is str
+        else or_absent and value is None
+    )
 
 
 def since(event: Any, previous: bytes | None, site: Site) -> tuple[str | None, Event]:
@@ -208,7 +216,10 @@ def _month(quarter_hour: float, zone: ZoneInfo) -> int:
 def check_clock(event: Event, received: float) -> None:
     if event.time > received + DAY:
         ahead = (event.time - received) / DAY
-        raise Invalid("broken_clock", msg("time is {days:.1f} days after its receipt; check the device's clock", days=ahead))
+        raise Invalid(
+            "broken_clock",
+            msg("time is {days:.1f} days after its receipt; check the device's clock", days=ahead),
+        )
 
 
 def name_in(fields: dict[str, Any], key: str) -> str:

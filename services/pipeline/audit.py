@@ -32,7 +32,7 @@ _TABLE_MARKS = sum(Basis) & ~int(Basis.ESTIMATED | Basis.DEFAULT_GROUP | Basis.O
 
 
 def would_change(db: Database, site: str, version: int, trusts_methods: bool) -> bool:
-    """For one version's events. If this release calculated them, only those that an edit touches are tried."""
+    """For one version's events. If its methods are trusted, only those that an edit touches are tried."""
     (stored,) = stored_sites(db, site)
     try:
         current = site_version(db, site, stored.version)
@@ -44,7 +44,10 @@ def would_change(db: Database, site: str, version: int, trusts_methods: bool) ->
     is_edited = earlier.calculation != current.calculation
     if trusts_methods and not is_edited:
         return False
-    calculation, is_suspect = Calculation(current, stored.version, stored.catalogue), _suspects(earlier, current)
+    calculation, is_suspect = (
+        Calculation(current, stored.version, stored.catalogue),
+        _suspects(earlier, current),
+    )
     sampled: defaultdict[tuple[object, ...], set[bytes]] = defaultdict(set)
     suspects = 0
     for page in events_between(db, site, -inf, inf):
@@ -56,7 +59,13 @@ def would_change(db: Database, site: str, version: int, trusts_methods: bool) ->
             elif trusts_methods:
                 continue
             else:
-                kind = event.source, event.type, event.vehicle_group, event.starts // (30 * DAY), event.slot < 0
+                kind = (
+                    event.source,
+                    event.type,
+                    event.vehicle_group,
+                    event.starts // (30 * DAY),
+                    event.slot < 0,
+                )
                 seen, mark = sampled[kind], event.cells if len(event.cells) > CELL.itemsize else event.raw
                 if len(seen) >= _SAMPLES or mark in seen:
                     continue
@@ -128,9 +137,13 @@ def _edit(old: Epoch, new: Epoch) -> _Edit:
     del before["groups"], after["groups"]
     groups = _differing(*({n: g.model_dump() for n, g in each.depot.groups.items()} for each in (old, new)))
     # One source may share another's feed, or name it as its cleaner.
-    sources |= {name for name, each in settings.items() if any(repr(other) in repr(each) for other in sources)}
+    sources |= {
+        name for name, each in settings.items() if any(repr(other) in repr(each) for other in sources)
+    }
     for depot in (old.depot, new.depot):
-        sources |= {name for name, sharers in depot.sharers.items() if any(each in sources for each, _ in sharers)}
+        sources |= {
+            name for name, sharers in depot.sharers.items() if any(each in sources for each, _ in sharers)
+        }
     names = _differing(dict(old.depot.spells), dict(new.depot.spells))
     spells = (spell for each in (old, new) for name in names for spell in each.depot.spells.get(name, ()))
     return _Edit(before != after, sources, groups, {spell.vehicle for spell in spells})

@@ -99,7 +99,9 @@ class SiteBatch:
         if doubtful := [each for each in doubtful if not self._is_plain_repeat(each, known.get(each.key))]:
             self._known |= (found := {each.key: known[each.key] for each in doubtful if each.key in known})
             self.draft.load(found.values())
-            self._load_aside(name_of(each.key, revision_in(each.fields)) for each in doubtful if each.key in found)
+            self._load_aside(
+                name_of(each.key, revision_in(each.fields)) for each in doubtful if each.key in found
+            )
             for each in doubtful:
                 self._settle(each)
 
@@ -152,7 +154,9 @@ class SiteBatch:
         before = len(new)
         for each in chain.from_iterable(by_type.values()):
             try:
-                new[each.key], verdict = calculate(each.fields, each.raw, each.received, each.holders or holders)
+                new[each.key], verdict = calculate(
+                    each.fields, each.raw, each.received, each.holders or holders
+                )
             except Invalid as error:
                 self._reject(each, error)
                 continue
@@ -162,7 +166,11 @@ class SiteBatch:
         self._idle_voids |= {each.key: new[each.key].id for each in by_type["void"] if each.key in new}
 
     def _is_plain_repeat(self, delivery: Delivery, identity: Identity | None) -> bool:
-        if identity is None or delivery.holders or identity.mark != mark_of(delivery.raw, self._claims.holder):
+        if (
+            identity is None
+            or delivery.holders
+            or identity.mark != mark_of(delivery.raw, self._claims.holder)
+        ):
             return False
         self.outcome.duplicates += 1
         if delivery.fields.get("type") != "void":
@@ -174,7 +182,9 @@ class SiteBatch:
         key, claims = delivery.key, self._claims
         rival, kept = self.draft.standing(key), self.kept.earlier(delivery)
         is_replaced = rival is not None and claims.is_replacing and not claims.active(rival.holders, rival)
-        if rival is not None and (rival.raw == delivery.raw or self._repeats(delivery, rival.raw, is_replaced)):
+        if rival is not None and (
+            rival.raw == delivery.raw or self._repeats(delivery, rival.raw, is_replaced)
+        ):
             twin = None if is_replaced or not delivery.holders else self._twin(delivery)
             holders = self._admit(delivery, rival, kept)
             if holders != rival.holders:
@@ -200,7 +210,12 @@ class SiteBatch:
             self._take_from_aside(twin)
             wins = rival is None or self._beats(key, entry[0], rival)
         except Invalid as error:
-            if twin is not None and rival is not None and twin.revision <= rival.revision and error.code != "conflict":
+            if (
+                twin is not None
+                and rival is not None
+                and twin.revision <= rival.revision
+                and error.code != "conflict"
+            ):
                 # A repeat stays a duplicate even if the site's file would now reject it.
                 self._keep_aside(changed(twin, holders=holders, withdrawn=False))
                 return self._is_duplicate(twin.time)
@@ -233,9 +248,15 @@ class SiteBatch:
         else:
             self.outcome.duplicates += 1
 
-    def _admit(self, delivery: Delivery, same: StoredEvent | SetAside | None, kept: StoredReject | None) -> Holders:
+    def _admit(
+        self, delivery: Delivery, same: StoredEvent | SetAside | None, kept: StoredReject | None
+    ) -> Holders:
         earlier = merged(*(each.holders for each in (kept, same) if each is not None))
-        return merged(earlier, delivery.holders) if delivery.holders else self._claims.admit(earlier, same or kept)
+        return (
+            merged(earlier, delivery.holders)
+            if delivery.holders
+            else self._claims.admit(earlier, same or kept)
+        )
 
     def _beats(self, key: str, new: StoredEvent, old: StoredEvent) -> bool:
         """Whether the new event takes the old one's place. The loser is kept; a conflict's is a reject."""
@@ -276,7 +297,9 @@ class SiteBatch:
         """The same event, set aside."""
         if not (rows := self._aside.get(name_of(delivery.key, revision_in(delivery.fields)))):
             return None
-        alike = (each for each in islice(rows.values(), _MOST_COMPARED) if self._repeats(delivery, each.raw, True))
+        alike = (
+            each for each in islice(rows.values(), _MOST_COMPARED) if self._repeats(delivery, each.raw, True)
+        )
         return rows.get(rejects.digest(delivery.raw)) or next(alike, None)
 
     def _load_aside(self, names: Iterable[str]) -> None:
@@ -286,7 +309,9 @@ class SiteBatch:
 
     def _set_aside(self, key: str, event: StoredEvent, withdrawn: bool = False) -> None:
         about = event.site, None if event.type == "void" else event.starts, event.received, event.holders
-        self._keep_aside(SetAside(key, event.revision, rejects.digest(event.raw), *about, withdrawn, event.raw))
+        self._keep_aside(
+            SetAside(key, event.revision, rejects.digest(event.raw), *about, withdrawn, event.raw)
+        )
 
     def _keep_aside(self, each: SetAside) -> None:
         self._aside[each.name][each.digest] = self._aside_changes[each.name, each.digest] = each
@@ -312,6 +337,9 @@ class SiteBatch:
         identify(self._db, self._stored, deliveries)
         outcome, self.outcome = self.outcome, Outcome()
         self.decide([each for each in deliveries if each.key in keys])
-        outcome.displaced += [*self.outcome.displaced, *(each for each in self.outcome.rejects if each.is_new)]
+        outcome.displaced += [
+            *self.outcome.displaced,
+            *(each for each in self.outcome.rejects if each.is_new),
+        ]
         self.outcome = outcome
         self._reopened.clear()

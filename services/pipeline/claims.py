@@ -126,7 +126,11 @@ class Claims:
 
     def _replacing_at(self, site: str) -> list[ImportRecord]:
         if site not in self._replacing:
-            own = [self._current] if self._current and self._current.cover and self._current.site == site else []
+            own = (
+                [self._current]
+                if self._current and self._current.cover and self._current.site == site
+                else []
+            )
             self._replacing[site] = [*imports.replacing(self._db, site), *own]
         return self._replacing[site]
 

@@ -50,7 +50,12 @@ class ImportRun:
     """A `Sink` that records who delivered what. Get one from `importing`."""
 
     def __init__(
-        self, ledger: Ledger, pipeline: Pipeline, record: ImportRecord, explicit: bool, clock: Callable[[], float]
+        self,
+        ledger: Ledger,
+        pipeline: Pipeline,
+        record: ImportRecord,
+        explicit: bool,
+        clock: Callable[[], float],
     ) -> None:
         self.record, self.changes = record, ImportChanges()
         self._ledger, self._pipeline, self._explicit, self._clock = ledger, pipeline, explicit, clock
@@ -190,8 +195,16 @@ def importing(
         with ledger.writing() as db:
             record = _resumed(db, resume) if replace is None else None
             if record is None:
-                imports.begin(db, record := ImportRecord(0, site, name, mapping, kind, clock(), cover=replace))
-        run = ImportRun(ledger, pipeline or Pipeline(ledger), record, kind != "watch" if explicit is None else explicit, clock)
+                imports.begin(
+                    db, record := ImportRecord(0, site, name, mapping, kind, clock(), cover=replace)
+                )
+        run = ImportRun(
+            ledger,
+            pipeline or Pipeline(ledger),
+            record,
+            kind != "watch" if explicit is None else explicit,
+            clock,
+        )
         run._before_batch = borrow
         try:
             yield run
@@ -206,7 +219,9 @@ def _resumed(db: Database, number: int | None) -> ImportRecord | None:
         record = imports.import_record(db, number or 0)
     except CannotRun:
         return None
-    later = (each for site in record.sites for each in imports.replacing(db, site) if each.number > record.number)
+    later = (
+        each for site in record.sites for each in imports.replacing(db, site) if each.number > record.number
+    )
     return None if record.state == "undone" or any(later) else record
 
 
@@ -231,7 +246,9 @@ def undo_import(
     return changes
 
 
-def _review(db: Database, pipeline: Pipeline, record: ImportRecord, claims: Claims, changes: ImportChanges) -> None:
+def _review(
+    db: Database, pipeline: Pipeline, record: ImportRecord, claims: Claims, changes: ImportChanges
+) -> None:
     """Bring what an import delivered or covers in step with the deliveries that now count."""
     sites = lock_sites(db, [*record.sites, UNKNOWN_SITE])
     for stored in sites.values():
@@ -265,7 +282,9 @@ def _review_site(
     SiteStore(db, stored).fold()
     # What no longer counts is marked first, so that it cannot take the place of an event that is withdrawn.
     reviewed = [
-        each for each in aside.within(db, stored.id, reach) if each.withdrawn == bool(claims.active(each.holders, each))
+        each
+        for each in aside.within(db, stored.id, reach)
+        if each.withdrawn == bool(claims.active(each.holders, each))
     ]
     for each in reviewed:
         each.withdrawn = not each.withdrawn
@@ -296,7 +315,9 @@ def _review_site(
         store(batch)
 
 
-def _flipped(found: list[rejects.StoredReject], claims: Claims, changes: ImportChanges) -> list[rejects.StoredReject]:
+def _flipped(
+    found: list[rejects.StoredReject], claims: Claims, changes: ImportChanges
+) -> list[rejects.StoredReject]:
     """Those that come to be hidden or shown, now marked so."""
     flipped = [each for each in found if each.hidden != claims.hides(each)]
     for each in flipped:

@@ -15,7 +15,9 @@ from services.pipeline.delivery import Delivery, key_in, rejection
 
 def digest_of(delivery: Delivery) -> bytes:
     fields = delivery.fields
-    return rejects.digest_of(key_in(fields, "site"), key_in(fields, "id"), fields.get("revision"), delivery.raw)
+    return rejects.digest_of(
+        key_in(fields, "site"), key_in(fields, "id"), fields.get("revision"), delivery.raw
+    )
 
 
 class KeptRejects:
@@ -46,7 +48,9 @@ class KeptRejects:
             holders = holders or delivery.holders or (self._claims.holder,)
             self.update(StoredReject(key, reject.site, reject.id, *about, holders))
             return reject
-        holders = merged(earlier.holders, holders or delivery.holders or self._claims.admit(earlier.holders, earlier))
+        holders = merged(
+            earlier.holders, holders or delivery.holders or self._claims.admit(earlier.holders, earlier)
+        )
         kept = replace(earlier, code=reject.code, reason=reject.reason, holders=holders)
         kept.place, kept.time = reject.place or earlier.place, reject.time or earlier.time
         kept.hidden = self._claims.hides(kept)

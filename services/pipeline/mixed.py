@@ -39,11 +39,19 @@ def settle(ledger: Ledger, site: str, afresh: bool = False) -> None:
                 mark_checked(db, site, *answer)
 
 
-def _is_outdated(db: Database, site: str, calculation: str, version: StoredVersion, afresh: bool = False) -> bool:
+def _is_outdated(
+    db: Database, site: str, calculation: str, version: StoredVersion, afresh: bool = False
+) -> bool:
     if version.checked == checked_by(calculation) and not afresh:
         return bool(version.outdated)
     is_current = version.calculation == calculation
-    key = version.digest, version.published, version.checked, checked_by(calculation), is_current or version.events
+    key = (
+        version.digest,
+        version.published,
+        version.checked,
+        checked_by(calculation),
+        is_current or version.events,
+    )
     if afresh or key not in _answers:
         from services.pipeline.audit import would_change  # It loads every calculator.
 

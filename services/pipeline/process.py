@@ -124,8 +124,12 @@ class Pipeline:
             stored = sites.get(key_in(delivery.fields, "site")) or sites[UNKNOWN_SITE]
             zone = stored.timezone if stored.id != UNKNOWN_SITE else None
             reject = kept.keep(delivery, error, zone)
-            _tally(stored, outcome, Outcome(rejected=1, rejects=[reject]) if reject else Outcome(duplicates=1))
-        known = identities(db, [key for name, each in taken.items() for key in identify(db, sites[name], each)])
+            _tally(
+                stored, outcome, Outcome(rejected=1, rejects=[reject]) if reject else Outcome(duplicates=1)
+            )
+        known = identities(
+            db, [key for name, each in taken.items() for key in identify(db, sites[name], each)]
+        )
         with_rejects = sites_with_rejects(db, list(taken))
         with sparing_advice():
             for name, deliveries in taken.items():
@@ -167,9 +171,12 @@ def _closed_site(name: str, stored: StoredSite | None) -> Invalid:
     if not name:
         return Invalid("missing_field", msg("is required").at(key="site"))
     if stored is not None:
-        return Invalid("retired_site", msg("site {site} has been retired, and takes no events", site=shown(name)))
+        return Invalid(
+            "retired_site", msg("site {site} has been retired, and takes no events", site=shown(name))
+        )
     return Invalid(
-        "unknown_site", msg("unknown site {site}: no site file with this id has been loaded", site=shown(name))
+        "unknown_site",
+        msg("unknown site {site}: no site file with this id has been loaded", site=shown(name)),
     )
 
 

@@ -97,7 +97,10 @@ class Recalculation:
             if zone.key != stored.timezone_name:
                 if self._period != Period():
                     raise CannotRun(
-                        msg("site {site} has a new timezone, so recalculate it without a period", site=stored.id)
+                        msg(
+                            "site {site} has a new timezone, so recalculate it without a period",
+                            site=stored.id,
+                        )
                     )
                 SiteStore(db, stored).move_days(zone.key)
             self._low, self._high = self._period.instants(zone)
@@ -158,7 +161,9 @@ class Recalculation:
         self._passed = self._passed if done is None else done
         self._written -= batch.draft.old.keys()
         self._written |= {
-            key for key, event in batch.draft.new.items() if event.slot > self._passed or not self._takes(event)
+            key
+            for key, event in batch.draft.new.items()
+            if event.slot > self._passed or not self._takes(event)
         }
 
     def _takes(self, event: StoredEvent) -> bool:

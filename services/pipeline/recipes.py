@@ -62,7 +62,11 @@ class Recipe:
     def _without_zeros(self, grams: list[float], is_refund: bool) -> bytes:
         for series, each in zip(self._series, grams, strict=True):
             if not math.isfinite(each) or (each < 0 and not is_refund):
-                fault = msg("these values would give {grams:g} g of {pollutant}", grams=each, pollutant=series.pollutant)
+                fault = msg(
+                    "these values would give {grams:g} g of {pollutant}",
+                    grams=each,
+                    pollutant=series.pollutant,
+                )
                 raise Invalid("invalid_field", fault)
         pairs = enumerate(zip(self._cells[::2], self._cells[1::2], strict=True))
         return b"".join(struct.pack("<Id", *pair) for place, pair in pairs if pair[1] or place > len(grams))
@@ -72,7 +76,9 @@ def _per_unit(profile: Profile, source: str, flags: int, depot: Depot) -> Iterat
     """The series that one unit of the profile adds to, and how many grams."""
     for pollutant, grams in profile.emitted.items():
         if pollutant not in depot.substances:
-            raise Invalid("unknown_substance", msg("add [substances.{name}] to the site file", name=pollutant))
+            raise Invalid(
+                "unknown_substance", msg("add [substances.{name}] to the site file", name=pollutant)
+            )
         own = flags | basis_of(grams)
         if pollutant in profile.capture:
             captured = float(profile.grams[pollutant]) * float(profile.capture[pollutant])

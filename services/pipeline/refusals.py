@@ -25,7 +25,11 @@ def refusal(site: str, row: str, error: Invalid, **known: object) -> bytes:
     cause: dict[str, Any] = {"code": error.code, "reason": str(error)[:_MOST_REASON]}
     if len(str(error)) <= _MOST_REASON:
         cause["message"] = to_data(message_of(error))
-    fields = {name: each[:256] if isinstance(each, str) else each for name, each in known.items() if each is not None}
+    fields = {
+        name: each[:256] if isinstance(each, str) else each
+        for name, each in known.items()
+        if each is not None
+    }
     return msgspec.json.encode({"site": site, "row": row[:_MOST_CHARACTERS], **fields, REFUSED: cause})
 
 
@@ -55,7 +59,8 @@ def _is_plain(data: Any) -> bool:
     if "arguments" in data:
         fields = [each for key in ("template", "plural") for each in Formatter().parse(data.get(key, ""))]
         if len(fields) > 20 or not all(
-            name is None or (name.isidentifier() and _FORMAT.fullmatch(spec or "")) for _, name, spec, _ in fields
+            name is None or (name.isidentifier() and _FORMAT.fullmatch(spec or ""))
+            for _, name, spec, _ in fields
         ):
             return False
     inner = [*data.get("arguments", {}).values(), *data.get("parts", ())]

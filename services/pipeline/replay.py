@@ -95,7 +95,9 @@ def replay(
 ) -> Iterator[Replay]:
     """The history under `site`, with its events of these `types` transformed, and with `extra` events."""
     if site.id != history.site:
-        raise CannotRun(msg("the events are of site {site!r}, not {other!r}", site=history.site, other=site.id))
+        raise CannotRun(
+            msg("the events are of site {site!r}, not {other!r}", site=history.site, other=site.id)
+        )
     with Scratch() as scratch:
         db = scratch.db
         scratch.fill(history.rows)
@@ -134,7 +136,9 @@ def replay(
         yield Replay(scratch, db, invalid, changes)
 
 
-def _deliveries(kept: Iterable[Any], transform: Transform | None, types: Collection[str] | None) -> list[Delivery]:
+def _deliveries(
+    kept: Iterable[Any], transform: Transform | None, types: Collection[str] | None
+) -> list[Delivery]:
     deliveries = []
     for delivery in again(kept):
         delivery.holders = (LIVE,)

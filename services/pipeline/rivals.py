@@ -21,7 +21,7 @@ class Content:
         self._timing = is_date(self._fields.get("time")), self._fields.get("repeat_s")
 
     def repeats(self, other: "Content", exactly: bool = False) -> bool:
-        """A row's made id says all that the row says, so two such rows are the same however they are spelt."""
+        """A row's made id says all that the row says, so two such rows are the same however spelt."""
         if self.raw == other.raw or self.rank != other.rank:
             return self.raw == other.raw
         if exactly:

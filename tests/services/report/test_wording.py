@@ -8,6 +8,7 @@ from openpyxl import load_workbook
 from services.report import xlsx
 from services.report.cells import number_format
 from services.report.layout import Column, Note, Sheet, Table
+from tests.support.ledger import tamper
 from tests.support.report import DEPOT, cells_of, english_in, entry, report_of, rows_with
 
 
@@ -53,8 +54,7 @@ def test_users_text_stays_text(depot):
     names = ["=1+1", "+7", "-1", "@SUM(A1)", "#N/A", "<b>", "<r>x</r>", "0012", "{0}"]
     assert depot.send(*(entry(f"n{n}", vehicle=name) for n, name in enumerate(names))) == (len(names), 0, 0)
     depot.publish(DEPOT.replace("паспорт", "x").replace("Парк & сыновья", "=2+2 &P"))
-    with depot.ledger.writing() as db:
-        db.run("UPDATE events SET vehicle = ? WHERE id = 'ten'", "a\x07\x1b\u202e\uffffb")
+    tamper(depot.ledger, "ten", lambda _: {"vehicle": "a\x07\x1b\u202e\uffffb"})
     book = report_of(depot)
     for name in (*names, r"a\x07\x1b\u202e\uffffb"):
         assert rows_with(book["Completeness"], name)
