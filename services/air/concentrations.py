@@ -19,6 +19,7 @@ from services.queries.limits.seasons import epochs_between
 from services.queries.rates import minute_rates
 from services.queries.selection import Selection, summaries_by, summary_of
 from services.queries.totals import by_source
+from services.readers.limits import check_wanted
 from services.site.air import AIR, RECEPTORS
 from services.site.site import Site
 
@@ -198,6 +199,7 @@ def _epoch_rows(
     if numbers:
         for days in _runs(summaries_by(db, stored, asked.period, "day")):
             for minutes, values in minute_rates(db, stored, numbers, *days.instants(stored.timezone)):
+                check_wanted()
                 search.offer(minutes, values[:, 0])
     return search.rows()
 

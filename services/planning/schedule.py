@@ -1,7 +1,7 @@
 """A plan of departures: the lowest 20-minute peak, or the least change that keeps the limits."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
 import numpy as np
@@ -17,7 +17,8 @@ from services.ledger.sites import one_site, site_version
 from services.periods import Period, local_day, local_time
 from services.planning.departures import Day, Departure, Identity, Rate
 from services.planning.solver import Load, Move, NoPlan, Solution, sliding, solve, window_sums
-from services.planning.timetable import Planned
+from services.planning.timetable import Planned, read_timetable
+from services.readers.inputs import Input
 from services.site.site import Site
 from services.units import figure
 
@@ -97,7 +98,11 @@ class Plan:
     notices: list[Message] = field(default_factory=list)
 
 
-def planned_day(db: Database, request: PlanRequest, now: float) -> Period:
+def with_timetable(db: Database, request: PlanRequest, file: Input, now: float) -> PlanRequest:
+    return replace(request, timetable=read_timetable(file, _planned_day(db, request, now).start))
+
+
+def _planned_day(db: Database, request: PlanRequest, now: float) -> Period:
     if request.period is not None:
         return _one_day(request.period)
     return Period.around(local_day(now, one_site(db, request.site).timezone) + timedelta(1), "day")
@@ -106,7 +111,7 @@ def planned_day(db: Database, request: PlanRequest, now: float) -> Period:
 def schedule(db: Database, request: PlanRequest, now: float) -> Plan:
     _check(request)
     stored = one_site(db, request.site)
-    site, period = site_version(db, stored.id, stored.version), planned_day(db, request, now)
+    site, period = site_version(db, stored.id, stored.version), _planned_day(db, request, now)
     defaults = {"source": request.source, "air_temp_c": request.air_temp_c}
     like = None if request.like is None else _one_day(request.like)
     day = Day(db, site, period, request.timetable, {k: v for k, v in defaults.items() if v is not None}, like)

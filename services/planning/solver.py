@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from services.figures.series import Floats, Ints
+from services.readers.limits import check_wanted
 
 _SCALE = 1000.0
 """A load at its cap, in the solver's units, so that its absolute tolerances come to 1e-9 of a cap."""
@@ -262,6 +263,7 @@ class _Problem:
         """The best plan found, the bound on the cost, and whether the search ended by itself."""
         import highspy  # Slow to load, and only plans need it.
 
+        check_wanted()
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
         uppers, order = np.concatenate(self._uppers), np.lexsort((rows, columns))
         model: Any = highspy.HighsLp()

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from phrases import Message, msg, msgn
+from phrases import Message, message_of, msg, msgn
 from services.errors import CannotRun
 from services.fees.pricing import price
 from services.figures.series import WHOLE_SITE
@@ -22,6 +22,11 @@ from services.queries.peaks import peaks_in
 from services.queries.selection import Row, Selection, summaries_by, summary_of
 from services.queries.totals import by_source, on_site
 from services.site.build import with_overlay
+from services.site.errors import SiteError
+from services.site.parsing import parse_toml
+from services.readers.encodings import decode_whole
+from services.readers.limits import check_wanted
+from services.readers.messages import decode
 from services.site.site import Site
 
 FIELDS = (
@@ -33,6 +38,7 @@ LIMIT_FIELDS = (
     *("share", "new_share", "status", "new_status", "minutes_above", "new_minutes_above"),
 )
 FEE_FIELDS = ("site", "year", "amount", "new_amount", "currency")
+MOST_OVERLAY_BYTES = 1024 * 1024
 
 Key = tuple[str, str]
 """A source, or WHOLE_SITE, and a pollutant."""
@@ -128,6 +134,7 @@ class Study:
             return self._figures(db, self.site)
 
     def under(self, site: Site, transform: Transform | None = None, types: Collection[str] = ()) -> WhatIf:
+        check_wanted()
         with replay(self.history, site, transform, types=types or None) as replayed:
             after, lost = self._figures(replayed.db, site), replayed.rejects
         found = WhatIf(self._rows(after), list(self._limits(after)), [], len(lost))
@@ -226,6 +233,19 @@ def what_if(
     stored = one_site(db, selection.site)
     site = with_overlay(site_version(db, stored.id, stored.version), overlay, file)
     return Study(db, selection, now).under(site)
+
+
+def read_overlay(content: bytes, file: str = "overlay") -> dict[str, Any]:
+    """TOML as any editor saves it, or a JSON object, in which null takes a setting away."""
+    if len(content) > MOST_OVERLAY_BYTES:
+        raise SiteError(file, [msg("an overlay may hold at most {most:,} bytes", most=MOST_OVERLAY_BYTES)])
+    text = decode_whole(content)
+    if not text.lstrip().startswith("{"):
+        return parse_toml(text, file)
+    try:
+        return decode(text.encode())
+    except ValueError as error:
+        raise SiteError(file, [message_of(error)]) from None
 
 
 def _key(row: Row) -> tuple[Any, ...]:

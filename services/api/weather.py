@@ -1,0 +1,29 @@
+"""Adverse weather. A period is declared by editing the site's `adverse_weather.periods`."""
+
+from fastapi import APIRouter, Response
+
+from phrases import current_language
+from services.air.weather import Journal, JournalEntry, journal
+from services.api import query as q
+from services.api.limits import Filters
+from services.api.service import Served
+from services.ledger.sites import current_site
+from services.planning.sheets import weather_journal
+
+router = APIRouter(tags=["what to do"])
+
+
+@router.get("/v1/weather", response_model=list[JournalEntry] | Journal)
+def get_weather(service: Served, selection: Filters, whole: q.Whole = False) -> Response:
+    """What each declared period required of each limit in g/s, and what was achieved."""
+    return q.rows_or_whole(service, selection.site, whole, lambda db: journal(db, selection, service.clock()))
+
+
+@router.get("/v1/weather/journal", response_class=Response)
+def get_weather_journal(service: Served, selection: Filters) -> Response:
+    """The same as a workbook, for one site."""
+    with service.ledger.reading() as db:
+        site = current_site(db, selection.site)
+        found = journal(db, selection, service.clock())
+    content = weather_journal(found, site, current_language())
+    return q.workbook_response(content, "adverse-weather", site.id, selection.period.name or "all")

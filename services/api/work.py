@@ -1,0 +1,47 @@
+"""Long computations for routes: few at a time, and ended when their client leaves."""
+
+import asyncio
+import threading
+from collections.abc import Callable
+from typing import TypeVar
+
+import anyio
+from anyio.lowlevel import RunVar
+from fastapi import Request
+
+from phrases import msg
+from services.errors import Unavailable
+from services.readers.limits import check_wanted, until
+
+_AT_ONCE, _MOST_WAITING = 2, 8
+_turns: RunVar[anyio.CapacityLimiter] = RunVar("turns")
+
+_Result = TypeVar("_Result")
+
+
+async def computed(request: Request, work: Callable[[], _Result]) -> _Result:
+    """Read the request's body first. `work` ends at its next `check_wanted` once the client has left.
+
+    It takes none of the threads that plain queries share, so they stay quick.
+    """
+    if (turns := _turns.get(None)) is None:
+        _turns.set(turns := anyio.CapacityLimiter(_AT_ONCE))
+    if turns.statistics().tasks_waiting >= _MOST_WAITING:
+        raise Unavailable(msg("too many calculations are waiting"))
+    abandoned = threading.Event()
+
+    async def watch() -> None:
+        while (await request.receive())["type"] != "http.disconnect":
+            pass
+        abandoned.set()
+
+    def run() -> _Result:
+        with until(abandoned):
+            check_wanted()
+            return work()
+
+    watcher = asyncio.ensure_future(watch())
+    try:
+        return await anyio.to_thread.run_sync(run, limiter=turns)
+    finally:
+        watcher.cancel()
