@@ -1,8 +1,9 @@
 """The parameters that queries share, and answering one."""
 
+import re
 from collections.abc import Callable
 from typing import Annotated, Any
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 import msgspec
 from fastapi import Depends, Query, Response
@@ -19,6 +20,8 @@ OneSite = Annotated[str | None, Query(description="The site, where there are sev
 SourceFilter = Annotated[str | None, Query(description="Only this source.")]
 PollutantFilter = Annotated[str | None, Query(description="Only this substance, by id or code.")]
 Whole = Annotated[bool, Query(description="Give an object: the `rows`, with their notices and sums.")]
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 _MOST_MIXED = 20
 
@@ -67,6 +70,15 @@ def rows_or_whole(
     service: Service, site: str | None, whole: bool, query: Callable[[Database], Any]
 ) -> Response:
     return answer(service, site, query if whole else lambda db: query(db).rows)
+
+
+def download(content: bytes, name: str, media_type: str = XLSX) -> Response:
+    """A file's name may be Cyrillic, which a header can hold only encoded."""
+    plain = re.sub(r"[^A-Za-z0-9._-]+", "site", name)
+    disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"
+    return Response(
+        content, 200, {"Content-Disposition": disposition, "Cache-Control": "no-store"}, media_type
+    )
 
 
 def json_response(result: object, status: int = 200, headers: dict[str, str] | None = None) -> Response:

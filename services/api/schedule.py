@@ -12,9 +12,16 @@ from services.api import query as q
 from services.api.bodies import read_body
 from services.api.service import Served, Service
 from services.api.work import computed
-from services.ledger.sites import current_site
-from services.planning.schedule import MOST_MINUTES, Plan, PlannedDeparture, PlanRequest, schedule, with_timetable
+from services.planning.schedule import (
+    MOST_MINUTES,
+    Plan,
+    PlannedDeparture,
+    PlanRequest,
+    schedule,
+    with_timetable,
+)
 from services.planning.sheets import dispatcher_sheet
+from services.queries.selection import current_site
 from services.readers.inputs import Input
 
 router = APIRouter(tags=["what to do"])
@@ -22,7 +29,9 @@ router = APIRouter(tags=["what to do"])
 _MOST_TIMETABLE_BYTES = 4 * 1024 * 1024
 _FILE = {"requestBody": {"required": True, "content": {"application/octet-stream": {}}}}
 
-Minutes = Annotated[int, Query(ge=0, le=MOST_MINUTES, description="The most minutes that a departure may move.")]
+Minutes = Annotated[
+    int, Query(ge=0, le=MOST_MINUTES, description="The most minutes that a departure may move.")
+]
 WithSheet = Annotated[
     bool, Query(description="Give the dispatcher's workbook; with `whole`, as `sheet` in base64.")
 ]
@@ -30,7 +39,9 @@ WithSheet = Annotated[
 
 async def _request(
     site: q.OneSite = None,
-    period: Annotated[str | None, Query(description="The day. With a timetable, tomorrow by default.")] = None,
+    period: Annotated[
+        str | None, Query(description="The day. With a timetable, tomorrow by default.")
+    ] = None,
     pollutant: Annotated[str | None, Query(description="By id or code. Default: NO2.")] = None,
     earlier: Minutes = 15,
     later: Minutes = 0,
@@ -42,7 +53,9 @@ async def _request(
     air_temp_c: Annotated[float | None, Query(description="The forecast, for a timetable.")] = None,
     like: Annotated[str | None, Query(description="The day that lends a timetable its background.")] = None,
 ) -> PlanRequest:
-    asked = PlanRequest(site, period, pollutant, earlier, later, keep_limit, limit, fixed or (), gate_capacity)
+    asked = PlanRequest(
+        site, period, pollutant, earlier, later, keep_limit, limit, fixed or (), gate_capacity
+    )
     return replace(asked, source=source, air_temp_c=air_temp_c, like=like)
 
 
@@ -71,7 +84,9 @@ async def post_timetable(
     return await computed(request, lambda: _answer(service, asked, timetable, whole, sheet))
 
 
-def _answer(service: Service, asked: PlanRequest, timetable: Input | None, whole: bool, sheet: bool) -> Response:
+def _answer(
+    service: Service, asked: PlanRequest, timetable: Input | None, whole: bool, sheet: bool
+) -> Response:
     with service.ledger.reading() as db:
         now = service.clock()
         plan = schedule(db, with_timetable(db, asked, timetable, now) if timetable else asked, now)
@@ -81,4 +96,4 @@ def _answer(service: Service, asked: PlanRequest, timetable: Input | None, whole
     content = dispatcher_sheet(plan, site, current_language())
     if whole:
         return q.json_response({**vars(plan), "sheet": b64encode(content).decode()})
-    return q.workbook_response(content, "departures", plan.site, plan.period)
+    return q.download(content, f"departures_{plan.site}_{plan.period}.xlsx")

@@ -7,8 +7,8 @@ from services.air.weather import Journal, JournalEntry, journal
 from services.api import query as q
 from services.api.limits import Filters
 from services.api.service import Served
-from services.ledger.sites import current_site
 from services.planning.sheets import weather_journal
+from services.queries.selection import current_site
 
 router = APIRouter(tags=["what to do"])
 
@@ -26,4 +26,4 @@ def get_weather_journal(service: Served, selection: Filters) -> Response:
         site = current_site(db, selection.site)
         found = journal(db, selection, service.clock())
     content = weather_journal(found, site, current_language())
-    return q.workbook_response(content, "adverse-weather", site.id, selection.period.name or "all")
+    return q.download(content, f"adverse-weather_{site.id}.xlsx")

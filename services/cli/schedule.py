@@ -11,9 +11,9 @@ from phrases import current_language, msg, msgc
 from services.cli import options as o
 from services.cli.output import Column, note, print_json, print_rows
 from services.ledger.ledger import Ledger
-from services.ledger.sites import current_site
 from services.planning import schedule as planner
 from services.planning.sheets import dispatcher_sheet
+from services.queries.selection import current_site
 from services.readers.inputs import Input
 from services.report.filing import check_target, save
 
@@ -21,7 +21,9 @@ _COLUMNS: dict[str, Column | None] = {
     **dict.fromkeys(("id", "fixed")),
     "time": Column(msgc("column", "time"), lambda time: time[11:16]),
     "new_time": Column(msgc("column", "new time"), lambda time: time[11:16]),
-    "shift_min": Column(msgc("column", "minutes"), lambda minutes: f"{minutes:+}" * bool(minutes), right=True),
+    "shift_min": Column(
+        msgc("column", "minutes"), lambda minutes: f"{minutes:+}" * bool(minutes), right=True
+    ),
 }
 
 
@@ -33,12 +35,15 @@ def schedule(
     ] = None,
     pollutant: Annotated[
         str | None,
-        Option("--pollutant", metavar="ID", help="Default: NO2, or with `--keep-limit` all that have limits."),
+        Option(
+            "--pollutant", metavar="ID", help="Default: NO2, or with `--keep-limit` all that have limits."
+        ),
     ] = None,
     earlier: Annotated[int, Option("--earlier", help="The most minutes by which to leave earlier.")] = 15,
     later: Annotated[int, Option("--later", help="The most minutes by which to leave later.")] = 0,
     keep_limit: Annotated[
-        bool, Option("--keep-limit", help="Only keep the limits, and adverse weather's, with the least change.")
+        bool,
+        Option("--keep-limit", help="Only keep the limits, and adverse weather's, with the least change."),
     ] = False,
     limit: Annotated[
         float | None,
@@ -56,24 +61,37 @@ def schedule(
         int | None, Option("--gate-capacity", metavar="N", help="The most departures in a minute.")
     ] = None,
     timetable: Annotated[
-        Path | None, Option("--timetable", metavar="FILE", help="Plan these departures, not the recorded ones.")
+        Path | None,
+        Option("--timetable", metavar="FILE", help="Plan these departures, not the recorded ones."),
     ] = None,
-    source: Annotated[str | None, Option("--source", metavar="NAME", help="Where the departures leave from.")] = None,
+    source: Annotated[
+        str | None, Option("--source", metavar="NAME", help="Where the departures leave from.")
+    ] = None,
     air_temp_c: Annotated[
         float | None, Option("--air-temp-c", help="The forecast temperature, for a timetable.")
     ] = None,
     like: Annotated[
-        str | None, Option("--like", metavar="DATE", help="The day whose other sources stand behind a timetable.")
+        str | None,
+        Option("--like", metavar="DATE", help="The day whose other sources stand behind a timetable."),
     ] = None,
     out: Annotated[
         Path | None,
-        Option("--out", metavar="FILE.xlsx", envvar="DEPOTAIR_SCHEDULE_OUT", help="Write the dispatcher's sheet here."),
+        Option(
+            "--out",
+            metavar="FILE.xlsx",
+            envvar="DEPOTAIR_SCHEDULE_OUT",
+            help="Write the dispatcher's sheet here.",
+        ),
     ] = None,
-    summary: Annotated[bool, Option("--summary", help="Print the peaks and the bound as JSON, not the rows.")] = False,
+    summary: Annotated[
+        bool, Option("--summary", help="Print the peaks and the bound as JSON, not the rows.")
+    ] = False,
     output: o.OutputFormat = "table",
 ) -> None:
     """Move a day's departures by whole minutes, to give the site's lowest 20-minute peak."""
-    asked = planner.PlanRequest(site, period, pollutant, earlier, later, keep_limit, limit, fixed or (), gate_capacity)
+    asked = planner.PlanRequest(
+        site, period, pollutant, earlier, later, keep_limit, limit, fixed or (), gate_capacity
+    )
     asked, now = replace(asked, source=source, air_temp_c=air_temp_c, like=like), time.time()
     if out is not None:
         check_target(out)

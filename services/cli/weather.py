@@ -10,12 +10,10 @@ from phrases import current_language, msg, msgc
 from services.air import weather as query
 from services.cli import options as o
 from services.cli.output import SOURCE_OR_SITE, Column, note, print_rows
-from services.errors import CannotRun
 from services.ledger.ledger import Ledger
-from services.ledger.sites import current_site
 from services.periods import Period
 from services.planning.sheets import WEATHER_STATUSES, weather_journal
-from services.queries.selection import Selection
+from services.queries.selection import Selection, current_site
 from services.report.filing import check_target, save
 from services.units import figure, percent
 
@@ -39,7 +37,9 @@ def weather(
     stop: o.To = None,
     declare: Annotated[
         tuple[str, str] | None,
-        Option("--declare", metavar="START END", help="First declare a period, in local times: 2026-07-15T19:00."),
+        Option(
+            "--declare", metavar="START END", help="First declare a period, in local times: 2026-07-15T19:00."
+        ),
     ] = None,
     degree: Annotated[int, Option("--degree", min=1, max=3, help="That of the declared period.")] = 1,
     config: o.OptionalConfig = None,

@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from services.figures.summary import Summary
 from services.ledger.database import Database
 from services.ledger.figures import Figures
-from services.ledger.sites import StoredSite, stored_sites
+from services.ledger.sites import StoredSite, one_site, site_version, stored_sites
 from services.periods import Grain, Period, first_of, month_number
+
+if TYPE_CHECKING:
+    from services.site.site import Site
 
 Row = dict[str, Any]
 
@@ -30,6 +33,12 @@ class Selection:
 
     def takes_pollutant(self, site: StoredSite, pollutant: str) -> bool:
         return self.pollutant is None or self.pollutant.lower() in (pollutant.lower(), site.code(pollutant))
+
+
+def current_site(db: Database, site: str | None) -> "Site":
+    """The file in force of the site asked for, or of the only one."""
+    stored = one_site(db, site)
+    return site_version(db, stored.id, stored.version)
 
 
 def figures_of(db: Database, site: StoredSite) -> Figures:

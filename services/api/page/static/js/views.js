@@ -24,7 +24,10 @@ export const VIEWS = [
 
   // Filings
 
-  // Planning
+  view("planning", "whatif", t("What if"), { controls: ["period"] }),
+  view("planning", "departures", t("Departure plan"), { controls: ["period"], grains: ["day"] }),
+  view("planning", "air", t("The air next door"), { controls: ["period"] }),
+  view("planning", "weather", t("Adverse weather"), { controls: ["period"], grains: ["year", "quarter", "month"], live: true }),
 
   // The site
 

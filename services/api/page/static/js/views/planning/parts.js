@@ -1,0 +1,28 @@
+// What the planning views share.
+
+import { h, withCode } from "../../dom.js";
+import { field, select } from "../../form.js";
+import { percent } from "../../format.js";
+
+export const remarks = (notices) => h("ul.remarks", notices.map((each) => h("li", withCode(each))));
+
+/** How far a figure fell or rose. */
+export function change(old, value) {
+  if (!old || value == null || Math.abs(value / old - 1) < 1e-9) return "";
+  return h(value < old ? "span.better" : "span.worse", value < old ? "−" : "+", percent(Math.abs(value / old - 1)));
+}
+
+/** A choice that lives in the URL. */
+export function chooser(view, name, label, options, chosen = view.asked[name]) {
+  const control = select(options, chosen ?? "", (value) => view.go({ [name]: value }));
+  control.dataset.key = name;
+  return h("div.chooser", field(label, control));
+}
+
+/** The substances that the site has emitted, as options. */
+export const emitted = (view) =>
+  view.outline.substances.filter((each) => each.kind !== "greenhouse" && view.emittedBy(null).includes(each.pollutant))
+    .map((each) => [each.pollutant, view.substanceName(each.pollutant)]);
+
+export const tile = (label, value, unit, ...foot) =>
+  h("div.card.tile", h("span.label", label), h("span.value", value, " ", h("small", unit)), h("span.foot", foot));
