@@ -132,7 +132,7 @@ class Day:
 
         extra = [moved(each.event, 0) for each in self._planned.values()]
         types = None if self._offset else {DEPARTURE}
-        with replay(self._history, self.site, recorded, extra, types=types, keep_events=True) as replayed:
+        with replay(self._history, self.site, recorded, extra, types=types) as replayed:
             yield replayed.db
 
     def _grams(self, db: Database) -> dict[Rate, Floats]:
