@@ -1,5 +1,6 @@
 """Totals, peaks, rates and rejects."""
 
+from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
@@ -14,6 +15,7 @@ from services.ledger.database import Database
 from services.ledger.sites import one_site
 from services.periods import EARLIEST, LATEST
 from services.queries import peaks, rates, rejects, totals
+from services.queries.notices import notices
 from services.queries.selection import Row, Selection
 
 router = APIRouter(tags=["results"])
@@ -56,14 +58,30 @@ class Reject(BaseModel):
     place: str | None
 
 
+@dataclass(frozen=True)
+class Notice:
+    code: str | None
+    text: str
+
+
 @router.get("/v1/totals", response_model=list[Total])
 def get_totals(
     service: Served,
     selection: q.Filters,
     cleaning: Annotated[bool, Query(description="Add `generated_grams` and `captured_grams`.")] = False,
 ) -> Response:
-    """Gross emissions by source and substance."""
-    return q.answer(service, selection.site, lambda db: totals.totals(db, selection, cleaning))
+    """Gross emissions by source and substance. `Depotair-Notices` has the codes of `/v1/notices`."""
+    with service.ledger.reading() as db:
+        codes = sorted({str(each.code) for each in notices(db, selection)})
+    response = q.answer(service, selection.site, lambda db: totals.totals(db, selection, cleaning))
+    response.headers.update({"Depotair-Notices": ", ".join(codes)} if codes else {})
+    return response
+
+
+@router.get("/v1/notices", response_model=list[Notice])
+def get_notices(service: Served, selection: q.Filters) -> Response:
+    """What the selected figures leave out or may have wrong, with the mass at stake."""
+    return q.answer(service, selection.site, lambda db: [Notice(n.code, n) for n in notices(db, selection)])
 
 
 @router.get("/v1/peaks", response_model=list[Peak])

@@ -14,7 +14,7 @@ from services.ledger.ledger import Ledger
 from services.periods import Period
 from services.queries.limits import plan as plans
 from services.queries.limits import usage as query
-from services.queries.notices import mixed_notices
+from services.queries.notices import notices
 from services.queries.selection import Row, Selection
 from services.units import figure, mass, percent, whole
 
@@ -105,7 +105,7 @@ def limits(
             limited = {(row["site"], row["pollutant"]) for row in rows}
             planned = plans.against_plan(reading, selection, now)
             planned = [row for row in planned if not rows or (row["site"], row["pollutant"]) in limited]
-        notices = mixed_notices(reading, site)
+        said = notices(reading, selection)
     above = [episode for row in rows for episode in row["episodes"]]
     if output == "table":
         _print_tables([] if episodes else rows, above, planned)
@@ -124,7 +124,7 @@ def limits(
     else:
         flat = [row | {"episodes": len(row["episodes"]), "notes": joined(row["notes"], " ")} for row in rows]
         print_rows(rows if output == "json" else flat, query.FIELDS, output)
-    note(*notices)
+    note(*said)
 
 
 def _print_tables(rows: list[Row], above: list[Row], planned: list[Row]) -> None:

@@ -6,7 +6,7 @@ from services.cli.options import Format
 from services.cli.output import Column, note, print_rows
 from services.ledger.database import Database
 from services.ledger.ledger import Ledger
-from services.queries.notices import mixed_notices, why_empty
+from services.queries.notices import notices, why_empty
 from services.queries.selection import Row, Selection
 
 
@@ -20,8 +20,8 @@ def answer(
 ) -> None:
     with Ledger(location) as ledger, ledger.reading() as db:
         rows = query(db)
-        notices = mixed_notices(db, selection.site)
+        said: list[str] = [*notices(db, selection)]
         if not rows:
-            notices.append(why_empty(db, selection))
+            said.append(why_empty(db, selection))
     print_rows(rows, fields, output, columns)
-    note(*notices)
+    note(*said)

@@ -42,7 +42,6 @@ def weather(
         ),
     ] = None,
     degree: Annotated[int, Option("--degree", min=1, max=3, help="That of the declared period.")] = 1,
-    config: o.OptionalConfig = None,
     out: Annotated[
         Path | None,
         Option("--out", metavar="FILE.xlsx", envvar="DEPOTAIR_WEATHER_OUT", help="Write the journal here."),
@@ -57,7 +56,7 @@ def weather(
         if declare:
             from services.editing.weather import declare_weather
 
-            declare_weather(ledger, site, *declare, degree, config=config or ())
+            declare_weather(ledger, site, *declare, degree)
         with ledger.reading() as reading:
             found = query.journal(reading, selection, time.time())
             if out is not None:

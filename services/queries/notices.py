@@ -1,7 +1,8 @@
 """What a reader of an answer should know besides its rows."""
 
 from factors.names import suggest
-from phrases import msg
+from phrases import Message, msg
+from services.figures.series import TALLY
 from services.ledger.database import Database
 from services.ledger.sites import stored_sites
 from services.pipeline.mixed import outdated_events
@@ -13,16 +14,27 @@ def mixed_sites(db: Database, site: str | None = None) -> dict[str, int]:
     return outdated_events(db, site)
 
 
-def mixed_notices(db: Database, site: str | None = None) -> list[str]:
+def mixed_notices(db: Database, site: str | None = None) -> list[Message]:
     return [
         msg(
             "The ledger is mixed: {count:,} of the events of {site} were calculated with another version "
             "of its site file. `depotair recalculate` applies the current one.",
             count=count,
             site=name,
-        )
+        ).coded("mixed")
         for name, count in mixed_sites(db, site).items()
     ]
+
+
+def notices(db: Database, selection: Selection) -> list[Message]:
+    """What the selected figures leave out, or may have wrong. Each has a code."""
+    found = mixed_notices(db, selection.site)
+    if any(each.flags & TALLY for site in stored_sites(db, selection.site) for each in site.catalogue.series):
+        # It loads the calculators, which a site with no locomotives' fuel need not wait for.
+        from services.queries.fuel_doubts.doubts import fuel_notices
+
+        found += fuel_notices(db, selection)
+    return found
 
 
 def why_empty(db: Database, selection: Selection) -> str:

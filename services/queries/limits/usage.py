@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from datetime import date
 from functools import reduce
 
-from phrases import msg, msgn
+from phrases import Message, msg, msgn
 from services.ledger.database import Database
+from services.queries.fuel_doubts.doubts import notices_of
 from services.queries.limits.forecast import Forecast, forecast
 from services.queries.limits.history import DAY, WEEK
 from services.queries.limits.rates import RateLimit, judged
@@ -35,7 +36,8 @@ def limits(db: Database, selection: Selection, now: float) -> list[Row]:
     """A row for each yearly limit, and for each value that a limit in g/s had. The site's have no source."""
     rows = []
     for year in site_years(db, selection, now):
-        rows += [*_yearly_rows(year, selection), *_rate_rows(year, selection)]
+        for row in (*_yearly_rows(year, selection), *_rate_rows(year, selection)):
+            rows.append(row | {"notes": [*row["notes"], *_fuel_notes(year, row)]})
     rows.sort(key=lambda row: (row["site"], row["source"] is None, row["source"], row["pollutant"]))
     return rows
 
@@ -44,6 +46,14 @@ def episodes(db: Database, selection: Selection, now: float) -> list[Row]:
     """Every unbroken run of minutes in which a rate stood above its limit."""
     rows = (row for year in site_years(db, selection, now) for row in _rate_rows(year, selection))
     return [episode for row in rows for episode in row["episodes"]]
+
+
+def _fuel_notes(year: SiteYear, row: Row) -> Iterator[Message]:
+    """Fuel that the limit's figures lack or count twice, with the mass at stake."""
+    start = year.whole.start if row["window"] == YEAR else year.period.start
+    doubts = year.fuel_doubts(start)
+    own = [each for each in doubts if (each.source == row["source"] if row["source"] else each.on_site)]
+    return notices_of(own, row["pollutant"].__eq__)
 
 
 def _row(year: SiteYear, source: str | None, pollutant: str, window: str, start: date, stop: date) -> Row:

@@ -10,6 +10,7 @@ from services.figures.summary import Summary
 from services.ledger.database import Database
 from services.ledger.sites import StoredSite, site_version, stored_sites
 from services.periods import Period, local_day
+from services.queries.fuel_doubts.doubts import FuelDoubt, site_doubts
 from services.queries.limits.history import History
 from services.queries.selection import Row, Selection, figures_of, summary_of
 
@@ -31,6 +32,7 @@ class SiteYear:
         self.today = local_day(self.now, self.stored.timezone)
         self.whole = Period.around(self.period.start, "year")
         self._summaries: dict[tuple[date, date], Summary] = {}
+        self._doubts: dict[date, list[FuelDoubt]] = {}
 
     @cached_property
     def history(self) -> History:
@@ -40,6 +42,11 @@ class SiteYear:
         if (start, stop) not in self._summaries:
             self._summaries[start, stop] = summary_of(self.db, self.stored, Period(start, stop))
         return self._summaries[start, stop]
+
+    def fuel_doubts(self, start: date) -> list[FuelDoubt]:
+        if start not in self._doubts:
+            self._doubts[start] = site_doubts(self.db, self.stored, Period(start, self.period.stop))
+        return self._doubts[start]
 
     def about(self, source: str | None, pollutant: str) -> Row:
         """The fields that every row starts with."""
