@@ -22,6 +22,8 @@ _READING_POSTS = (
     "/v1/models/match",
     "/v1/register",
     "/v1/prometheus/read",
+    "/v1/schedule",
+    "/v1/whatif",
 )
 _BEARER = 'Bearer realm="depotair"'
 _FROM_PAGE = "depotair-page"

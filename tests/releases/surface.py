@@ -1,7 +1,7 @@
 """What a release offers to programs, as lines of text.
 
-In a checkout of a release, `python tests/releases/surface.py > tests/releases/COMMIT.txt` records it. Then take
-out the inner parts of `services`: the promise covers only what a program could do a job with.
+In a checkout of a release, `python tests/releases/surface.py > tests/releases/COMMIT.txt` records it.
+Then take out the inner parts of `services`: the promise covers only what a program could do a job with.
 """
 
 import ast
