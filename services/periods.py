@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -13,6 +13,7 @@ Grain = Literal["day", "month", "quarter", "year"]
 GRAINS: tuple[Grain, ...] = ("day", "month", "quarter", "year")
 EARLIEST, LATEST = date(1900, 1, 1), date(9000, 1, 1)
 
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 _PERIOD = re.compile(r"([0-9]{4})(?:-[Qq]([1-4])|-([0-9]{2})(?:-([0-9]{2}))?)?")
 
@@ -30,12 +31,17 @@ def midnight(day: date, zone: ZoneInfo) -> float:
     return datetime.combine(day, time(), zone).timestamp()
 
 
+def _local(instant: float, zone: ZoneInfo) -> datetime:
+    # On Windows, fromtimestamp fails before 1970 and after 3001, and an open period reaches past both.
+    return (_EPOCH + timedelta(seconds=instant)).astimezone(zone)
+
+
 def local_day(instant: float, zone: ZoneInfo) -> date:
-    return datetime.fromtimestamp(instant, zone).date()
+    return _local(instant, zone).date()
 
 
 def local_time(instant: float, zone: ZoneInfo) -> str:
-    return datetime.fromtimestamp(instant, zone).isoformat(timespec="seconds")
+    return _local(instant, zone).isoformat(timespec="seconds")
 
 
 @dataclass(frozen=True)

@@ -26,12 +26,14 @@ def parameters(function):
         + each.name
         + "=" * (each.default is not each.empty)
         for each in found
+        if not each.name.startswith("_")
     ]
 
 
 def members(cls):
     fields = [each.name for each in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
-    return {*dir(cls), *fields, *getattr(cls, "model_fields", ()), *inspect.get_annotations(cls)}
+    declared = (name for each in cls.__mro__ for name in inspect.get_annotations(each))
+    return {*dir(cls), *fields, *getattr(cls, "model_fields", ()), *declared}
 
 
 def _defined(module):

@@ -69,7 +69,7 @@ def test_what_becomes_of_the_limits(park):
 
 
 def test_a_garage_is_charged_for_the_period_alone(park):
-    rates = "[fees.rates.2026]\nby_substance = { CO = 1000 }\n"
+    rates = "[fees.rates.2026]\nsubstances = { CO = 1000 }\n"
     park.publish(park_with(rates, 'country = "RU"\ncategory = 3'))
     park.send(*exits("06:00:00", count=100_000), *exits("06:00:00", day="2026-02-02", count=100_000))
     before = tried(park, HEATING).fees[0]
