@@ -1,5 +1,6 @@
 """The site's plan, with contours of the worst case for one set of rates."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
 from math import floor, log10
@@ -9,6 +10,7 @@ import numpy as np
 
 from factors.names import suggest
 from phrases import Message, msg
+from services.air.cells import Outline
 from services.air.concentrations import (
     CAVEAT,
     WINDOW,
@@ -20,6 +22,7 @@ from services.air.concentrations import (
     window_rates,
 )
 from services.air.concentrations import concentrations as highest_windows
+from services.air.plume import Plume
 from services.air.surroundings import Surroundings, Target
 from services.air.winds import Winds, add_unit_field
 from services.errors import CannotRun
@@ -166,12 +169,11 @@ def _worst(
     """As [north, east]. Winds and cells are coarser than a receptor's, which costs a few per cent."""
     winds = Winds(around.air.wind_m_per_s, 120, 10, 0.3, float(east[1] - east[0]) / 2)
     points = np.stack(np.meshgrid(east, north), axis=2).reshape(-1, 2)
-    field, scales = np.zeros((len(points), winds.directions * winds.speeds)), {}
+    field = np.zeros((len(points), winds.directions * winds.speeds))
+    scales: defaultdict[tuple[Plume, Outline], float] = defaultdict(float)
     for (source, pollutant), rate in rates.items():
         for plume, outline, share in around.plumes(source, pollutant):
-            scales[plume, outline] = (
-                scales.get((plume, outline), 0.0) + rate * share * target.weights[pollutant]
-            )
+            scales[plume, outline] += rate * share * target.weights[pollutant]
     for (plume, outline), scale in scales.items():
         add_unit_field(field, scale, plume, outline, points, winds)
     worst: Floats = field.max(axis=1).reshape(len(north), len(east))
@@ -187,7 +189,7 @@ def _contours(east: Floats, north: Floats, values: Floats) -> list[Contour]:
     generator = contour_generator(east, north, values, fill_type=FillType.OuterOffset, quad_as_tri=True)
     found = []
     for level in _levels(low, high):
-        polygons, offsets = generator.filled(level, 2 * high)
+        polygons, offsets, *_ = generator.filled(level, 2 * high)
         rings = [
             ring.round(1).tolist()
             for points, starts in zip(polygons, offsets, strict=True)

@@ -116,7 +116,8 @@ def reduced_limits(site: Site, low: float, high: float) -> Iterator[ReducedLimit
                 if limit.grams_per_second and first < stop:
                     key = (limit.source, limit.pollutant, str(limit.window), limit.grams_per_second)
                     spans[key] = spans.get(key, (first,))[0], stop
-        yield from (ReducedLimit(period, *span, *key, cut_pct(site, period)) for key, span in spans.items())
+        for held, (first, stop) in spans.items():
+            yield ReducedLimit(period, first, stop, *held, cut_pct(site, period))
 
 
 def in_force(site: Site, now: float) -> list[ReducedLimit]:

@@ -117,14 +117,20 @@ def schedule(db: Database, request: PlanRequest, now: float) -> Plan:
     day = Day(db, site, period, request.timetable, {k: v for k, v in defaults.items() if v is not None}, like)
     if not day.departures:
         raise CannotRun(
-            msg("site {site} has no departures on {day}; choose another day, or give a timetable", site=site.id, day=period.start)
+            msg(
+                "site {site} has no departures on {day}; choose another day, or give a timetable",
+                site=site.id,
+                day=period.start,
+            )
         )
     asked = _pollutant(site, day, request.pollutant or "NO2")
     is_any = request.keep_limit and request.pollutant is None and request.limit_grams_per_second is None
     caps = _caps(day, None if is_any else asked, request.limit_grams_per_second)
     if request.keep_limit and not caps:
         raise CannotRun(
-            msg("no limit in g/s bears on these departures: add one under [[limits]], or give the limit to keep")
+            msg(
+                "no limit in g/s bears on these departures: add one under [[limits]], or give the limit to keep"
+            )
         )
     if is_any:
         asked = max(caps, key=lambda key: _share(day.grams, {key: caps[key]}))[0][1]
@@ -150,7 +156,9 @@ def schedule(db: Database, request: PlanRequest, now: float) -> Plan:
         site=site.id,
         period=str(period.name),
         pollutant=asked,
-        rows=[_row(site, each, shifts.get(each.identity, 0), each.identity in fixed) for each in day.departures],
+        rows=[
+            _row(site, each, shifts.get(each.identity, 0), each.identity in fixed) for each in day.departures
+        ],
         grams_per_second=float(before.max()),
         new_grams_per_second=float(after.max()),
         bound_grams_per_second=None if request.keep_limit else solution.bound * unit / (60 * _WINDOW),
@@ -203,7 +211,9 @@ def _fixed(day: Day, request: PlanRequest) -> set[Identity]:
     sources = sorted({each.source for each in day.departures})
     only = None if request.timetable is not None else request.source
     if only is not None and only not in sources:
-        raise CannotRun(msg("source {name!r} has no departures; {advice}", name=only, advice=suggest(only, sources)))
+        raise CannotRun(
+            msg("source {name!r} has no departures; {advice}", name=only, advice=suggest(only, sources))
+        )
     held = {each.identity for each in day.departures if each.is_fixed or only not in (None, each.source)}
     return held | day.named(request.fixed)
 
@@ -227,7 +237,9 @@ def _caps(day: Day, pollutant: str | None, given: float | None) -> _Caps:
     for cut in reduced_limits(day.site, day.low, day.high) if caps else ():
         key = ((cut.source or WHOLE_SITE, cut.pollutant), WINDOW_MINUTES[cut.window])
         if key in caps and cut.low < day.high and day.low < cut.high:
-            first, stop = (day.minute_of(t + 59.999) for t in (max(cut.low, day.low), min(cut.high, day.high)))
+            first, stop = (
+                day.minute_of(t + 59.999) for t in (max(cut.low, day.low), min(cut.high, day.high))
+            )
             caps[key][first:stop] = cut.grams_per_second * 60 * key[1]
     return caps
 
@@ -259,7 +271,10 @@ def _solved(
     except NoPlan as error:
         fault = msg("no plan passes the gate at {count} a minute", count=request.gate_per_minute)
         if not error.is_proven:
-            fault = msg("no plan that passes the gate at {count} a minute was found in time", count=request.gate_per_minute)
+            fault = msg(
+                "no plan that passes the gate at {count} a minute was found in time",
+                count=request.gate_per_minute,
+            )
         raise CannotRun(msg("{fault}; allow more minutes, or fix fewer vehicles", fault=fault)) from None
     return solution, window_sums(loads, moves, solution.minutes)
 
@@ -282,7 +297,9 @@ def _row(site: Site, departure: Departure, shift: int, is_fixed: bool) -> Planne
 
 def _chart(day: Day, before: Floats, after: Floats, limits: Floats) -> Chart:
     """The minutes around what changes, or else around the peak."""
-    changed = np.flatnonzero(~np.isclose(before, after, 1e-9, before.max() * 1e-12)).tolist() or [before.argmax()]
+    changed = np.flatnonzero(~np.isclose(before, after, 1e-9, before.max() * 1e-12)).tolist() or [
+        int(before.argmax())
+    ]
     shown = range(max(0, changed[0] - 45), min(len(before), changed[-1] + 46))
     return Chart(
         times=[local_time(day.low + 60 * minute, day.site.timezone) for minute in shown],
@@ -315,12 +332,18 @@ def _notices(plan: Plan, day: Day, request: PlanRequest, is_hopeless: bool) -> I
     if plan.keeps_limit:
         yield msg("The plan keeps the limit: its highest share is {share} %.", share=share)
     elif is_hopeless:
-        yield msg("No plan keeps the limit within these minutes. This one reaches {share} % of it.", share=share)
+        yield msg(
+            "No plan keeps the limit within these minutes. This one reaches {share} % of it.", share=share
+        )
     elif plan.keeps_limit is not None and request.keep_limit:
-        yield msg("No plan that keeps the limit was found in time. This one reaches {share} % of it.", share=share)
+        yield msg(
+            "No plan that keeps the limit was found in time. This one reaches {share} % of it.", share=share
+        )
     elif plan.keeps_limit is not None:
         yield msg("This plan reaches {share} % of a limit. Ask for one that keeps the limit.", share=share)
     if request.timetable is not None and request.like is None:
-        yield msg("Other sources count only as far as the ledger has them for this day. A like day can stand in.")
+        yield msg(
+            "Other sources count only as far as the ledger has them for this day. A like day can stand in."
+        )
     if request.timetable is not None and request.air_temp_c is None:
         yield msg("With no forecast temperature, warm-ups follow the month's mean.")

@@ -18,8 +18,12 @@ WEATHER_STATUSES: dict[str, tuple[Message, Tone | None]] = {
 
 
 def _source_name(site: Site, source: str | None) -> str:
-    found = (each.depot.sources[source].name for each in reversed(site.epochs) if source in each.depot.sources)
-    return msg("whole site") if source is None else next(found, None) or source
+    if source is None:
+        return msg("whole site")
+    found = (
+        each.depot.sources[source].name for each in reversed(site.epochs) if source in each.depot.sources
+    )
+    return next(found, None) or source
 
 
 def dispatcher_sheet(plan: Plan, site: Site, language: Language) -> bytes:
@@ -36,10 +40,15 @@ def dispatcher_sheet(plan: Plan, site: Site, language: Language) -> bytes:
     for number, row in enumerate(sorted(plan.rows, key=lambda row: row.new_time), 1):
         change = msg("may not move") if row.fixed else None
         if row.shift_min:
-            earlier, later = msg("{count} min earlier", count=-row.shift_min), msg("{count} min later", count=row.shift_min)
+            earlier, later = (
+                msg("{count} min earlier", count=-row.shift_min),
+                msg("{count} min later", count=row.shift_min),
+            )
             change = earlier if row.shift_min < 0 else later
         leave = Marked(row.new_time[11:16], "doubt" if row.shift_min else None)
-        rows.append([number, row.vehicle or row.group, _source_name(site, row.source), row.time[11:16], leave, change])
+        rows.append(
+            [number, row.vehicle or row.group, _source_name(site, row.source), row.time[11:16], leave, change]
+        )
     day = moment(plan.rows[0].time)
     title = msg("Departures on {day:%Y-%m-%d}", day=day)
     sheet = Sheet(msgc("sheet", "Departures"), title, [*map(Note, plan.notices), Table(columns, rows)])
@@ -62,7 +71,9 @@ def weather_journal(journal: Journal, site: Site, language: Language) -> bytes:
         Column(msgc("weather", "Result"), 16),
     ]
     rows: list[list[Cell] | str] = []
-    for (start, end, degree, note), entries in groupby(journal.rows, lambda r: (r.start, r.end, r.degree, r.note)):
+    for (start, end, degree, note), entries in groupby(
+        journal.rows, lambda r: (r.start, r.end, r.degree, r.note)
+    ):
         heading = msg(
             "{start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}, degree {degree}",
             start=moment(start),
@@ -72,11 +83,15 @@ def weather_journal(journal: Journal, site: Site, language: Language) -> bytes:
         rows += [heading + ". " + note if note else heading, *(_journal_row(site, each) for each in entries)]
     table = Table(columns, rows, empty=msg("No adverse weather was declared in this period."))
     notes = [
-        msg("Rates are calculated from the recorded events, not measured. A cut is counted from the usual limit."),
+        msg(
+            "Rates are calculated from the recorded events, not measured. A cut is counted from the usual limit."
+        ),
         *journal.notices,
     ]
     title = msg("Journal of emission cuts in adverse weather")
-    return workbook_of([Sheet(msgc("sheet", "Adverse weather"), title, [table, *map(Note, notes)])], site.name, language)
+    return workbook_of(
+        [Sheet(msgc("sheet", "Adverse weather"), title, [table, *map(Note, notes)])], site.name, language
+    )
 
 
 def _journal_row(site: Site, entry: JournalEntry) -> list[Cell]:

@@ -274,7 +274,7 @@ class _Problem:
         model.a_matrix_.start_ = columns[order].searchsorted(np.arange(self.count + 2))
         model.a_matrix_.index_, model.a_matrix_.value_ = rows[order], values[order]
         model.integrality_ = [highspy.HighsVarType.kInteger] * self.count + [highspy.HighsVarType.kContinuous]
-        solver = highspy.Highs()
+        solver = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in {"output_flag": False, "time_limit": seconds, "mip_rel_gap": gap}.items():
             solver.setOptionValue(name, value)
         solver.passModel(model)

@@ -21,12 +21,12 @@ from services.queries.notices import mixed_sites
 from services.queries.peaks import peaks_in
 from services.queries.selection import Row, Selection, summaries_by, summary_of
 from services.queries.totals import by_source, on_site
-from services.site.build import with_overlay
-from services.site.errors import SiteError
-from services.site.parsing import parse_toml
 from services.readers.encodings import decode_whole
 from services.readers.limits import check_wanted
 from services.readers.messages import decode
+from services.site.build import with_overlay
+from services.site.errors import SiteError
+from services.site.parsing import parse_toml
 from services.site.site import Site
 
 FIELDS = (
@@ -149,7 +149,9 @@ class Study:
                 )
             )
         if self._is_mixed:
-            found.notices.append(msg("The ledger is mixed, so both sides are replayed with the current site file."))
+            found.notices.append(
+                msg("The ledger is mixed, so both sides are replayed with the current site file.")
+            )
         try:
             found.fees = list(self._fees(after))
         except CannotRun as error:
@@ -160,7 +162,9 @@ class Study:
         stored, period = one_site(db, site.id), self.selection.period
         summary = summary_of(db, stored, period)
         grams = by_source(stored, summary) | {(WHOLE_SITE, p): g for p, g in on_site(stored, summary).items()}
-        years = {y.start.year: by_source(stored, s) for y, s in summaries_by(db, stored, period, "year").items()}
+        years = {
+            y.start.year: by_source(stored, s) for y, s in summaries_by(db, stored, period, "year").items()
+        }
         return _Figures(
             site=site,
             grams=grams,
@@ -179,7 +183,7 @@ class Study:
                 none = 0.0 if key in before.peaks or key in after.peaks else None
                 grams = (each.grams.get(key, 0.0) for each in (before, after))
                 peaks = (each.peaks.get(key, none) for each in (before, after))
-                rows.append(Difference(self.site.id, key[0] or None, key[1], codes[key[1]], *grams, *peaks))  # type: ignore[arg-type]
+                rows.append(Difference(self.site.id, key[0] or None, key[1], codes[key[1]], *grams, *peaks))
         return rows
 
     @cached_property
@@ -217,10 +221,18 @@ class Study:
         for year in sorted(self.before.years):
             whole = Period.around(date(year, 1, 1), "year")
             others = (Period(whole.start, period.start), Period(period.stop, whole.stop))
-            rest = [by_source(self.stored, summary_of(self.db, self.stored, p)) for p in others if p.start < p.stop]
+            rest = [
+                by_source(self.stored, summary_of(self.db, self.stored, p))
+                for p in others
+                if p.start < p.stop
+            ]
             # The rest of the year keeps the standing that its sources had, such as being mobile.
             old, new = (
-                price(side.site, year, _added(*_charged(self.site, side.site, year, rest), side.years.get(year, {})))
+                price(
+                    side.site,
+                    year,
+                    _added(*_charged(self.site, side.site, year, rest), side.years.get(year, {})),
+                )
                 for side in (self.before, after)
             )
             yield FeeDifference(self.site.id, year, old.amount, new.amount, old.currency)

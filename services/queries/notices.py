@@ -37,7 +37,7 @@ def notices(db: Database, selection: Selection) -> list[Message]:
     return found
 
 
-def why_empty(db: Database, selection: Selection) -> str:
+def why_empty(db: Database, selection: Selection) -> Message:
     """The likeliest reason for an answer with no rows."""
     known = [(site, series) for site in stored_sites(db, selection.site) for series in site.catalogue.series]
     sources = sorted({series.source for _, series in known})
