@@ -18,7 +18,11 @@ ReceptorFilter = Annotated[str | None, Query(description="Only this receptor.")]
 
 @router.get("/v1/air", response_model=list[Concentration] | AirAnswer)
 async def get_air(
-    request: Request, service: Served, selection: q.Filters, receptor: ReceptorFilter = None, whole: q.Whole = False
+    request: Request,
+    service: Served,
+    selection: q.Filters,
+    receptor: ReceptorFilter = None,
+    whole: q.Whole = False,
 ) -> Response:
     """The highest worst-case concentration at each receptor.
 
@@ -38,5 +42,7 @@ async def get_air_map(
     rates: Annotated[RatesFrom, Query(description="The period's worst window, or the plans' G.")] = "peak",
 ) -> Response:
     """Contours of the worst case over the site's plan."""
-    drawn = partial(air_map, site=site, pollutant=pollutant, period=period, rates_from=rates, now=service.clock())
+    drawn = partial(
+        air_map, site=site, pollutant=pollutant, period=period, rates_from=rates, now=service.clock()
+    )
     return await computed(request, lambda: q.answer(service, site, drawn))

@@ -36,7 +36,9 @@ async def get_measures(
 
 
 @router.post("/v1/whatif", response_model=list[Difference] | WhatIf, openapi_extra=_TOML)
-async def post_overlay(request: Request, service: Served, selection: Filters, whole: q.Whole = False) -> Response:
+async def post_overlay(
+    request: Request, service: Served, selection: Filters, whole: q.Whole = False
+) -> Response:
     """The period's events replayed under an overlay, sent as TOML or JSON. Nothing is stored."""
     body = await read_body(request, MOST_OVERLAY_BYTES)
 

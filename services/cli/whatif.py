@@ -51,7 +51,9 @@ def whatif(
     overlay: Annotated[
         Path | None, Option("--with", metavar="FILE.toml", help="Settings to lay over the site file.")
     ] = None,
-    measure: Annotated[str | None, Option("--measure", metavar="NAME", help="One of the ranked measures.")] = None,
+    measure: Annotated[
+        str | None, Option("--measure", metavar="NAME", help="One of the ranked measures.")
+    ] = None,
     limits: Annotated[bool, Option("--limits", help="Only what becomes of the limits.")] = False,
     fees: Annotated[bool, Option("--fees", help="Only what becomes of the fee.")] = False,
     output: o.OutputFormat = "table",

@@ -91,7 +91,9 @@ class Day:
             look = by_look(depot.registered(name) or name)
             own = {each.identity for each in self.departures if by_look(each.vehicle or "") == look}
             if not own and depot.registered(name) is None:
-                raise CannotRun(msg("{name!r} is neither in the register nor among the departures", name=name))
+                raise CannotRun(
+                    msg("{name!r} is neither in the register nor among the departures", name=name)
+                )
             found |= own
         return found
 
@@ -109,7 +111,11 @@ class Day:
                 if not self.low <= event.time < self.high:
                     day = local_day(event.time, self.site.timezone)
                     raise ValueError(
-                        msg("it leaves on {day}, and the plan is for {asked}", day=day, asked=self.period.start)
+                        msg(
+                            "it leaves on {day}, and the plan is for {asked}",
+                            day=day,
+                            asked=self.period.start,
+                        )
                     )
                 if (_TIMETABLE, event.id) in planned:
                     raise ValueError(msg("an earlier row has the id {id!r} too", id=event.id))

@@ -50,7 +50,9 @@ class Harm:
 def measures(site: Site, epoch: Epoch, harm: Harm) -> Iterator[Measure]:
     """Those that fit the site as it stands in this epoch."""
     depot, active = epoch.depot, {source for source, _ in harm.by_source}
-    parks = {name: each for name, each in depot.sources.items() if name in active and isinstance(each, Parking)}
+    parks = {
+        name: each for name, each in depot.sources.items() if name in active and isinstance(each, Parking)
+    }
     road = {name: each for name in harm.by_group if isinstance(each := depot.groups.get(name), RoadGroup)}
     for name, park in parks.items():
         yield from _storage(name, park)
@@ -104,7 +106,9 @@ def _storage(name: str, park: Parking) -> Iterator[Measure]:
 def _shorter_warm_ups(epoch: Epoch) -> Measure:
     def shortened(event: dict[str, Any]) -> dict[str, Any]:
         measured = event.get("warmup_min")
-        return event | {"warmup_min": measured * _WARM_UP_KEPT} if isinstance(measured, int | float) else event
+        return (
+            event | {"warmup_min": measured * _WARM_UP_KEPT} if isinstance(measured, int | float) else event
+        )
 
     table = epoch.depot.table("niiat 2.20")
     halved = [
@@ -152,7 +156,8 @@ def _replacements(name: str, group: RoadGroup, depot: Depot) -> Iterator[Measure
             "gas_vehicles",
             msg("Natural-gas vehicles in place of group {group}", group=name),
             msg(
-                "The same size and trips, by the tables' rows for gas engines, which are old designs and may be "
+                "The same size and trips, by the tables' rows for gas engines, which are old designs and "
+                "may be "
                 "borrowed from trucks. Fuel dispensed, and so CO2, stays as recorded."
             ),
             engine="cng",
@@ -160,8 +165,10 @@ def _replacements(name: str, group: RoadGroup, depot: Depot) -> Iterator[Measure
     yield measure(
         "electric_vehicles",
         msg("Electric vehicles in place of group {group}", group=name),
-        msg("The same trips with no exhaust. Cabin heaters and the power station are not counted. "
-"Fuel dispensed, and so CO2, stays as recorded."),
+        msg(
+            "The same trips with no exhaust. Cabin heaters and the power station are not counted. "
+            "Fuel dispensed, and so CO2, stays as recorded."
+        ),
         engine="electric",
     )
 
@@ -182,7 +189,9 @@ def _less_idling(site: Site) -> Measure:
         changed = {key: value for key, value in fields.items() if key not in ("mode", "notch", "load")}
         if event.fuel_kg:
             profiles = mode_profiles(group, depot, 1, 0.0)
-            changed["fuel_kg"] = event.fuel_kg * profiles.terms(fewer, None)[1] / profiles.terms(seconds, None)[1]
+            changed["fuel_kg"] = (
+                event.fuel_kg * profiles.terms(fewer, None)[1] / profiles.terms(seconds, None)[1]
+            )
         return changed | {"mode_seconds": fewer}
 
     return Measure(
@@ -209,6 +218,8 @@ def _cleaners(depot: Depot, harm: Harm) -> Iterator[Measure]:
         yield Measure(
             f"cleaner:{name}",
             msg("A gas cleaner at {source}", source=depot.sources[name].name or name),
-            msg("It captures 85% of the solids, as a good cyclone does, and never stops. Gases pass through."),
+            msg(
+                "It captures 85% of the solids, as a good cyclone does, and never stops. Gases pass through."
+            ),
             {"sources": {name: {"capture": _CAPTURE}}},
         )

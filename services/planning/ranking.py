@@ -67,7 +67,9 @@ def ranking(db: Database, selection: Selection, now: float) -> Ranking:
             found.notices.append(msg("{title}: not tried. {reason}", title=measure.title, reason=reason))
             continue
         if outcome.lost_events:
-            found.notices.append(msg("{title}: not tried. {reason}", title=measure.title, reason=outcome.notices[0]))
+            found.notices.append(
+                msg("{title}: not tried. {reason}", title=measure.title, reason=outcome.notices[0])
+            )
         elif row := _ranked(measure, outcome, weights, selection.source):
             found.rows.append(row)
             found.notices += outcome.notices
@@ -76,7 +78,9 @@ def ranking(db: Database, selection: Selection, now: float) -> Ranking:
     if not found.rows:
         found.notices.append(msg("No measure that we know changes this period's emission."))
     elif selection.pollutant is None:
-        found.notices.append(msg("The cut is that of all substances together, each divided by its air limit."))
+        found.notices.append(
+            msg("The cut is that of all substances together, each divided by its air limit.")
+        )
     found.notices = list(dict.fromkeys(found.notices))
     return found
 
@@ -86,7 +90,9 @@ def one_measure(db: Database, selection: Selection, name: str, now: float) -> Wh
     study, _, fitting = _prepared(db, selection, selection, now)
     if (measure := next((each for each in fitting if each.name == name), None)) is None:
         advice = suggest(name, [each.name for each in fitting], most=20)
-        raise CannotRun(msg("the measure {name!r} does not fit this site; {advice}", name=name, advice=advice))
+        raise CannotRun(
+            msg("the measure {name!r} does not fit this site; {advice}", name=name, advice=advice)
+        )
     outcome = _tried(study, measure)
     outcome.notices.insert(0, joined([measure.title, measure.assumes], ". "))
     return outcome

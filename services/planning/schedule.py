@@ -129,7 +129,8 @@ def schedule(db: Database, request: PlanRequest, now: float) -> Plan:
     if request.keep_limit and not caps:
         raise CannotRun(
             msg(
-                "no limit in g/s bears on these departures: add one under [[limits]], or give the limit to keep"
+                "no limit in g/s bears on these departures: add one under [[limits]], or give the limit to "
+                "keep"
             )
         )
     if is_any:
@@ -325,9 +326,9 @@ def _notices(plan: Plan, day: Day, request: PlanRequest, is_hopeless: bool) -> I
         yield msg("Proven bound: no plan within these minutes goes below {bound} g/s.", bound=bound)
     if not plan.is_least_change:
         yield msg("The search ran out of time: a plan as good may move fewer minutes.")
-    if request.limit_grams_per_second is None and plan.keeps_limit is not None:
-        if any(reduced_limits(day.site, day.low, day.high)):
-            yield msg("The limits are cut for the adverse weather declared on this day.")
+    has_permit = request.limit_grams_per_second is None and plan.keeps_limit is not None
+    if has_permit and any(reduced_limits(day.site, day.low, day.high)):
+        yield msg("The limits are cut for the adverse weather declared on this day.")
     share = figure(100 * (plan.new_limit_share or 0), 3)
     if plan.keeps_limit:
         yield msg("The plan keeps the limit: its highest share is {share} %.", share=share)

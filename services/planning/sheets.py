@@ -84,7 +84,8 @@ def weather_journal(journal: Journal, site: Site, language: Language) -> bytes:
     table = Table(columns, rows, empty=msg("No adverse weather was declared in this period."))
     notes = [
         msg(
-            "Rates are calculated from the recorded events, not measured. A cut is counted from the usual limit."
+            "Rates are calculated from the recorded events, not measured. A cut is counted from the usual "
+            "limit."
         ),
         *journal.notices,
     ]

@@ -23,7 +23,7 @@ _NUMBERS = ("count", "air_temp_c", "warmup_min", "idle_min")
 _HEADINGS = headers.spellings(("id", "time", headers.DATE, "vehicle", "group", "source", *_NUMBERS)) | {
     headers.key(heading): field
     for field, spellings in {
-        "time": "departure, выезд, время выезда, выход, время выхода, отправление, выезд из парка, по графику",
+        "time": "departure, выезд, время выезда, выход, время выхода, отправление, по графику",
         "fleet_number": "fleet number, гаражный номер, гаражный №, гар номер, гар №, бортовой номер, борт",
         "source": "стоянка",
         "fixed": "fixed, locked, не сдвигать, не переносить, фиксирован, закреплён",
@@ -53,7 +53,9 @@ def read_timetable(source: Input, day: date) -> list[Planned]:
         raise FileError(source.name, fault)
     if len(found) > 1 and found[0][0].sheet:
         sheets = joined(str(table.sheet) for table, _ in found)
-        raise FileError(source.name, msg("the sheets {sheets} each hold a timetable; hide all but one", sheets=sheets))
+        raise FileError(
+            source.name, msg("the sheets {sheets} each hold a timetable; hide all but one", sheets=sheets)
+        )
     table, header = found[0]
     planned: list[Planned] = []
     faults: list[Message] = []
@@ -81,7 +83,9 @@ def only_parking(depot: Depot) -> str:
     if not parks:
         raise CannotRun(msg("the site has no parking source, and so no departures"))
     if len(parks) > 1:
-        raise CannotRun(msg("say where the vehicles leave from: give source, one of {names}", names=joined(parks)))
+        raise CannotRun(
+            msg("say where the vehicles leave from: give source, one of {names}", names=joined(parks))
+        )
     return parks[0]
 
 

@@ -141,7 +141,8 @@ class Study:
         if lost:
             found.notices.append(
                 msgn(
-                    "{count:,} event cannot be counted under the overlay, so the new figures lack it: {reason}",
+                    "{count:,} event cannot be counted under the overlay, so the new figures lack it: "
+                    "{reason}",
                     "{count:,} events cannot be counted under the overlay, so the new figures lack them. "
                     "The first: {reason}",
                     len(lost),
