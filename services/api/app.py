@@ -19,6 +19,7 @@ from services import api
 from services.api.access import Access
 from services.api.admission import Admission
 from services.api.page import routes as page
+from services.api.refusals import REFUSALS
 from services.api.service import Service
 from services.errors import CannotRun, Unavailable
 
@@ -39,7 +40,7 @@ def create_app(service: Service) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         dependencies=[Depends(_known_parameters)],
-        exception_handlers={DepotairError: _cannot_run, ClientDisconnect: _gone},
+        exception_handlers={DepotairError: _cannot_run, ClientDisconnect: _gone, **REFUSALS},
     )
     app.state.service = service
     for router in ROUTERS:

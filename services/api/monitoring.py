@@ -17,7 +17,7 @@ def get_health(service: Served) -> Response:
     parts = {"ledger": service.ledger_is_up()}
     if service.broker_is_up is not None:
         parts["broker"] = service.broker_is_up()
-    if service.health.dead_jobs:
+    if service.health.dead_jobs or service.files.failure:
         parts["background"] = False
     well = all(parts.values())
     states = {name: "ok" if up else "down" for name, up in {"status": well, **parts}.items()}

@@ -46,7 +46,7 @@ def run(service: Service, listener: socket.socket, *beside: Callable[[threading.
     )
     server, stop = uvicorn.Server(config), threading.Event()
     # Uvicorn raises the signal again once it has stopped, which would skip our cleaning up.
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGINT)):
         signal.signal(number, server.handle_exit)
     threads = [
         threading.Thread(target=copy_context().run, args=[service.health.run_job, job, stop])
@@ -58,5 +58,6 @@ def run(service: Service, listener: socket.socket, *beside: Callable[[threading.
         server.run([listener])
     finally:
         stop.set()
+        service.editor.jobs.stop()
         for thread in threads:
             thread.join()

@@ -10,6 +10,7 @@ from fastapi import Depends, Request
 from services.api.cookies import Cookies
 from services.api.health import Health
 from services.api.tokens import Tokens
+from services.editing.editor import Editor
 from services.errors import Unavailable
 from services.ledger.ledger import Ledger
 from services.pipeline.outcome import Outcome
@@ -32,6 +33,7 @@ class Service:
     def __post_init__(self) -> None:
         self.cookies = Cookies(self.tokens)
         self.health = Health(self.ledger, writes=self.broker_is_up is None)
+        self.editor = Editor(self.ledger, self.files, self.clock)
 
     def take(self, raws: Sequence[bytes]) -> Outcome:
         """Durable on return."""

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from phrases import msg
 from services.errors import CannotRun
+from services.readers.encodings import decode_whole
 
 EVERY_SITE = "*"
 SHORTEST = 16
@@ -101,7 +102,7 @@ def _grant(kind: str, text: str, name: str, place: str) -> _Grant:
 
 
 def _lines(file: Path) -> Iterator[tuple[str, str, str, str]]:
-    lines = file.read_text(encoding="utf-8-sig", errors="replace").splitlines()
+    lines = decode_whole(file.read_bytes()).splitlines()
     entries = [(number, line.split()) for number, line in enumerate(lines, 1) if line.strip()[:1] not in "#"]
     if not entries:
         raise CannotRun(msg("{file} holds no tokens", file=str(file)))

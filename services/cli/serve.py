@@ -77,7 +77,7 @@ def serve(
 
             kafka = stack.enter_context(closing(BrokerSink(broker)))
         ledger = stack.enter_context(Ledger(db, create=True))
-        files = SiteFiles(config or (), ledger)
+        files = SiteFiles(config or (), ledger, in_step=True)
         files.refresh()
         service = Service(
             ledger, kafka or Pipeline(ledger), files, tokens, kafka.producer.healthy if kafka else None

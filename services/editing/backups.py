@@ -10,7 +10,7 @@ from phrases import DepotairError, Message, msg, render
 from services.errors import system_fault
 from services.ledger.backup import copy_ledger
 from services.ledger.ledger import Ledger
-from services.ledger.sites import stored_sites
+from services.ledger.sites import current_digests
 
 DAYS, MONTHS = 14, 24
 """It keeps this many of the latest copies, and the first copy of this many of the latest months."""
@@ -29,7 +29,7 @@ class Backups:
         """Today's copy, unless there is one or the ledger is empty. Older ones go only once it is made."""
         path = self.folder / f"depotair-{today}.db"
         with self._ledger.reading() as db:
-            if path.exists() or not stored_sites(db):
+            if path.exists() or not current_digests(db):
                 return None
         self.folder.mkdir(parents=True, exist_ok=True)
         copy_ledger(self._ledger, str(path))

@@ -1,102 +1,355 @@
 """Making site files current in the ledger, at the start and whenever they are edited."""
 
 import logging
+import shutil
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from services.errors import CannotRun, Unavailable
+from phrases import Message, msg, render
+from services.errors import Unavailable, system_fault
 from services.ledger.ledger import Ledger
-from services.ledger.publications import publish
-from services.ledger.sites import remember
+from services.ledger.sites import current_digests, site_version, stored_sites, version_text, versions
+from services.pipeline import copies
+from services.pipeline.recalculate import site_changed
 from services.site.errors import SiteError
-from services.site.files import read_site, site_paths
+from services.site.files import Unchecked, files_in, read_unchecked, site_paths, twins, write_site
 from services.site.site import Site
 
+SETTLE_SECONDS = 2.0
+"""How long an edited file must lie unchanged: half of one may be valid, and would be counted by."""
+
+_AT_ONCE = 200
 _log = logging.getLogger("depotair")
 
-_Stamp = list[tuple[int, int] | None]
+_Stamp = list[tuple[int, int, int] | None]
 
 
-def publish_sites(ledger: Ledger, sites: Iterable[Site]) -> None:
-    with ledger.writing() as db:
-        for site in sorted(sites, key=lambda each: each.id):
-            publish(db, remember(site), time.time())
+def publish_sites(ledger: Ledger, sites: Iterable[Site]) -> list[Message]:
+    """A stale copy of a file is passed over. Returns, and logs, what their user must be told."""
+    ordered = sorted(sites, key=lambda each: each.id)
+    with ledger.writing(sites=[site.id for site in ordered]) as db:
+        notices = [notice for site in ordered if (notice := copies.publish_file(db, site, time.time()))]
+    for notice in notices:
+        _log.warning("%s", render(notice))
+    return notices
+
+
+@dataclass
+class _File:
+    paths: list[Path]
+    """The site file, and its register."""
+    stamp: _Stamp | None = None
+    """As they were last read."""
+    moving: tuple[_Stamp, float] | None = None
+    """As they have been since an edit, and since when."""
+    site: str | None = None
+    digest: str | None = None
+    """Of the last sound content."""
+    real_path: str | None = None
+    loaded: Site | None = None
+    """Kept only where no ledger keeps it."""
+    behind: Message | None = None
+    """Why it does not hold the ledger's current version."""
+
+
+@dataclass
+class _Read:
+    path: Path
+    stamp: _Stamp
+    found: Unchecked
+    id: str
+    digest: str
+    site: Site | None
+    """None if the ledger already has it, and it need not be checked."""
 
 
 class SiteFiles:
     """The files that `--config` names. The first `refresh` publishes them all, or raises CannotRun.
 
-    After that a broken edit is logged and the last good version stays current.
+    After that a broken edit is logged and the last good version stays current. With `in_step`, edits
+    made on the page are written into the files, and a site whose file takes another id is retired.
     """
 
-    def __init__(self, paths: Sequence[Path], ledger: Ledger | None) -> None:
-        self._paths, self._ledger = list(paths), ledger
-        self._seen: dict[Path, tuple[list[Path], _Stamp]] = {}
-        self._sites: dict[Path, Site] = {}
+    def __init__(self, paths: Sequence[Path], ledger: Ledger | None, in_step: bool = False) -> None:
+        self._paths, self._ledger, self._in_step = list(paths), ledger, in_step
+        self._files: dict[Path, _File] = {}
+        self._served: dict[str, Path] = {}
+        self._listed: list[Path] = []
+        self._distinct: list[Path] = []
         self._started = False
-        self._one_at_a_time = threading.Lock()
+        self._to_retry: dict[str, None] = {}
+        """Changed sites whose rejects have not been tried again."""
+        self._one_at_a_time = threading.RLock()
         self.faults: dict[Path, str] = {}
         """The files whose latest edit could not be loaded, and why."""
+        self.failure: str | None = None
+        """What unforeseen error ended the latest turn of `keep_refreshing`."""
 
     @property
-    def sites(self) -> dict[str, Site]:
-        return {site.id: site for site in self._sites.values()}
+    def sites(self) -> Mapping[str, Site]:
+        """Each is loaded when it is asked for."""
+        return _Lazily(list(self._served), self._load)
 
-    def refresh(self) -> list[Site]:
-        """Publish what has changed on disk, and return it. Raises Unavailable if the ledger is."""
+    def path_of(self, site: str) -> Path | None:
+        return self._served.get(site)
+
+    def fault_of(self, site: str) -> str | None:
+        """Why the site's file is not what applies."""
+        path = self._served.get(site)
+        return path and (self.faults.get(path) or self._files[path].behind)
+
+    def refresh(self, settled: bool = False) -> Sequence[Site]:
+        """Publish what has changed on disk, and return it. Raises Unavailable if the ledger is.
+
+        With `settled`, an edit waits for a later call that finds it `SETTLE_SECONDS` old.
+        """
         with self._one_at_a_time:
-            seen, sites = dict(self._seen), dict(self._sites)
-            for path in self._current_paths():
-                files, before = seen.get(path, ([path], None))
-                if (stamp := _stamp(files)) != before:
-                    seen[path] = (files, stamp)
-                    self._read(path, sites, seen)
-            changed = [site for path, site in sites.items() if site is not self._sites.get(path)]
-            if changed and self._ledger is not None:
-                publish_sites(self._ledger, changed)
-            for site in changed if self._started else ():
-                _log.info("site %s: its edited file now applies to new events", site.id)
-            self._seen, self._sites, self._started = seen, sites, True
-            return changed
+            due = [path for path in self._current_paths() if self._is_due(path, settled and self._started)]
+            changed = self._take(due)
+            if self._in_step and self._ledger and self._served:
+                with self._ledger.reading() as db:
+                    current = current_digests(db)
+                if changed:
+                    self._retire_renamed(self._ledger, current.keys() - self._served.keys())
+                for site, path in list(self._served.items()):
+                    if self._files[path].digest != current.get(site):
+                        self.follow(site)
+                    else:
+                        self._files[path].behind = None
+            self._started = True
+            while self._ledger and (site := next(iter(self._to_retry), "")):
+                site_changed(self._ledger, site)
+                del self._to_retry[site]
+            return _Loaded(changed, self._load)
 
-    def keep_refreshing(self, stop: threading.Event, seconds: float = 1.0) -> None:
-        """For a thread of its own."""
-        while not stop.wait(seconds):
+    def keep_refreshing(self, stop: threading.Event, seconds: float = 0.5) -> None:
+        """For a thread of its own. Among thousands of files it looks less often, to spare the processor."""
+        spent = 0.0
+        while not stop.wait(max(seconds, min(20 * spent, 10))):
+            started, failure = time.thread_time(), None
             try:
-                self.refresh()
+                self.refresh(settled=True)
             except Unavailable as error:
-                _log.warning("an edited site file waits to be published: %s", error)
+                _log.warning(
+                    "%s", render(msg("site files wait for the ledger: {fault}", fault=error.message))
+                )
+            except Exception as error:
+                if (failure := repr(error)) != self.failure:
+                    _log.exception("site files could not be looked at; please report this")
+            spent, self.failure = time.thread_time() - started, failure
+
+    def catch_up(self, site: str) -> None:
+        """Publish now an edit of this site's file that has not been seen yet."""
+        if (path := self._served.get(site)) and self._is_due(path, False):
+            with self._one_at_a_time:
+                self._take([path] if self._is_due(path, False) else [])
+
+    def follow(self, site: str) -> list[Message]:
+        """Write into the site's file a version made on the page. Returns what its user must be told."""
+        if not (self._in_step and self._ledger and (path := self._served.get(site))):
+            return []
+        with self._one_at_a_time:
+            file = self._files[path]
+            with self._ledger.reading() as db:
+                last = copies.latest(db, site)
+                numbers = {each.digest: each.version for each in versions(db, site)}
+                text, _ = version_text(db, site, last.version)
+            held = numbers.get(file.digest or "", 0)
+            if held == last.version or self._is_due(path, False):
+                return []
+            if last.origin != copies.PAGE or (held and self._holds(path, text)):
+                file.behind = copies.stale(str(path), site, held, last.version)
+                return [file.behind]
+            return self._write(path, text)
+
+    def _holds(self, path: Path, text: str) -> bool:
+        """Whether only its register differs."""
+        try:
+            return len(self._files[path].paths) > 1 and read_unchecked(path).text == text
+        except SiteError:
+            return False
+
+    def _write(self, path: Path, text: str) -> list[Message]:
+        notices = []
+        try:
+            if path in self.faults:
+                aside = path.with_name(f"{path.name}.{time.strftime('%Y%m%d-%H%M%S')}.broken")
+                shutil.copyfile(path, aside)
+                notices.append(
+                    msg("The broken edit of {file} is kept as {copy}.", file=str(path), copy=aside.name)
+                )
+            write_site(path, text)
+        except OSError as error:
+            behind = msg(
+                "{file} cannot be written ({cause}), so it lacks the edits made on the page. "
+                "Editing it would undo them.",
+                file=str(path),
+                cause=system_fault(error),
+            )
+            if behind != self._files[path].behind:
+                _log.warning("%s", render(behind))
+            self._files[path].behind = behind
+            return [behind]
+        self._take([path])
+        return notices
+
+    def _load(self, site: str) -> Site:
+        if self._ledger is None:
+            return self._files[self._served[site]].loaded  # type: ignore[return-value]
+        with self._ledger.reading() as db:
+            return site_version(db, site, stored_sites(db, site)[0].version)
 
     def _current_paths(self) -> list[Path]:
-        try:
-            return site_paths(self._paths)
-        except CannotRun:
-            if not self._started:
-                raise
-            return []
+        listed = [each for path in self._paths for each in files_in(path)]
+        if listed != self._listed or not self._started:
+            self._distinct = site_paths(listed if self._started else self._paths)
+            self._listed = listed
+            for gone in self.faults.keys() - set(listed):
+                del self.faults[gone]
+        return self._distinct
 
-    def _read(self, path: Path, sites: dict[Path, Site], seen: dict[Path, tuple[list[Path], _Stamp]]) -> None:
+    def _is_due(self, path: Path, settled: bool) -> bool:
+        file = self._files.get(path) or self._files.setdefault(path, _File([path]))
+        if (stamp := _stamp(file.paths)) == file.stamp:
+            return False
+        if settled and (file.moving is None or file.moving[0] != stamp):
+            file.moving = stamp, time.monotonic()
+        return not (settled and file.moving and time.monotonic() - file.moving[1] < SETTLE_SECONDS)
+
+    def _take(self, paths: list[Path]) -> list[str]:
+        """The ids of those that differ from what they were."""
+        known: dict[str, str] = {}
+        if self._ledger and paths:
+            with self._ledger.reading() as db:
+                known = {digest: site for site, digest in current_digests(db).items()}
+        stored = set(known.values())
+        changed, claimed = [], dict(self._served) if paths else {}
+        for first in range(0, len(paths), _AT_ONCE):
+            batch = [
+                read for path in paths[first : first + _AT_ONCE] if (read := self._read(path, known, claimed))
+            ]
+            if self._ledger:
+                self._publish(self._ledger, batch)
+            self._to_retry |= {
+                read.id: None for read in batch if read.id in stored and (read.site or self._started)
+            }
+            changed += [read.id for read in batch if self._accept(read)]
+        return changed
+
+    def _read(self, path: Path, known: Mapping[str, str], claimed: dict[str, Path]) -> _Read | None:
+        file = self._files[path]
+        before = _stamp(file.paths)
         try:
-            site, files = read_site(path)
-            for other, known in sites.items():
-                if known.id == site.id and other != path and other.exists():
-                    raise SiteError(str(path), [f"site.id: {site.id!r} is also the id in {other}"])
+            found = read_unchecked(path)
+            site = None if (digest := found.digest) in known else found.checked()
+            name = site.id if site else known[digest]
+            if (other := claimed.get(name, path)) != path and other.exists():
+                raise twins(name, path, other)
         except SiteError as error:
             if not self._started:
                 raise
             # The fault may be in a register that the file has only now come to name.
-            files = list({*seen[path][0], Path(error.file)})
-            seen[path] = (files, _stamp(files))
-            self.faults[path] = str(error)
-            _log.error("%s\nThe last good version of this site stays in use.", error)
-            return
-        if files != seen[path][0]:
-            seen[path] = (files, _stamp(files))
-        self.faults.pop(path, None)
-        if path not in sites or sites[path].digest != site.digest:
-            sites[path] = site
+            added = [] if Path(error.file) in file.paths else [Path(error.file)]
+            file.paths, file.stamp = file.paths[:2] + added, before[:2] + _stamp(added)
+            self.faults[path] = error.message
+            _log.error(
+                "%s\n%s",
+                render(error.message),
+                render(msg("The last good version of this site stays in use.")),
+            )
+            return None
+        stamp = _stamp(found.files)
+        if self._started and stamp[0] != before[0]:  # It was being written.
+            return None
+        claimed[name] = path
+        return _Read(
+            path, before if found.files == file.paths else before[:1] + stamp[1:], found, name, digest, site
+        )
+
+    def _publish(self, ledger: Ledger, batch: list[_Read]) -> None:
+        if new := [read.site for read in batch if read.site]:
+            publish_sites(ledger, new)
+        with ledger.reading() as db:
+            unnoted = [
+                r for r in batch if not r.site and not copies.is_noted(db, r.id, r.digest, r.found.copy)
+            ]
+        if unnoted:
+            with ledger.writing() as db:
+                for read in sorted(unnoted, key=lambda each: each.id):
+                    copies.note_holder(db, read.id, read.digest, read.found.copy)
+
+    def _accept(self, read: _Read) -> bool:
+        file = self._files[read.path]
+        if file.site and file.site != read.id and self._served.get(file.site) == read.path:
+            del self._served[file.site]
+        differs = file.digest != read.digest
+        self._files[read.path] = _File(
+            read.found.files,
+            read.stamp,
+            None,
+            read.id,
+            read.digest,
+            read.found.copy.path,
+            None if self._ledger else read.site,
+        )
+        self._served[read.id] = read.path
+        self.faults.pop(read.path, None)
+        if differs and self._started and read.site:
+            _log.info(
+                "%s", render(msg("site {site}: its edited file now applies to new events", site=read.id))
+            )
+        return differs
+
+    def _retire_renamed(self, ledger: Ledger, unserved: Iterable[str]) -> None:
+        ours = {file.real_path for file in self._files.values()}
+        with ledger.reading() as db:
+            renamed = sorted(site for site in unserved if ours.intersection(copies.files_of(db, site)))
+        for site in renamed:
+            with ledger.writing(sites=[site]) as db:
+                copies.leave(db, site, time.time())
+            _log.warning(
+                "%s", render(msg("site {site} is retired, since its file now has another id", site=site))
+            )
+
+
+class _Lazily(Mapping[str, Site]):
+    def __init__(self, ids: list[str], load: Callable[[str], Site]) -> None:
+        self._ids, self._load = dict.fromkeys(ids), load
+
+    def __getitem__(self, site: str) -> Site:
+        if site not in self._ids:
+            raise KeyError(site)
+        return self._load(site)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._ids)
+
+    def __len__(self) -> int:
+        return len(self._ids)
+
+
+class _Loaded(Sequence[Site]):
+    """A list whose sites are loaded when they are asked for."""
+
+    def __init__(self, ids: list[str], load: Callable[[str], Site]) -> None:
+        self._ids, self._load = ids, load
+
+    def __getitem__(self, index: Any) -> Any:
+        return (
+            list(map(self._load, self._ids[index]))
+            if isinstance(index, slice)
+            else self._load(self._ids[index])
+        )
+
+    def __len__(self) -> int:
+        return len(self._ids)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and len(other) == len(self) and list(other) == list(self)
 
 
 def _stamp(files: Iterable[Path]) -> _Stamp:
@@ -104,7 +357,7 @@ def _stamp(files: Iterable[Path]) -> _Stamp:
     for file in files:
         try:
             status = file.stat()
-            stamps.append((status.st_mtime_ns, status.st_size))
-        except OSError:
+            stamps.append((status.st_mtime_ns, status.st_ctime_ns, status.st_size))
+        except (OSError, ValueError):
             stamps.append(None)
     return stamps

@@ -1,5 +1,6 @@
 """The ledger's sites, and what there is to ask about each."""
 
+import re
 import tomllib
 from collections import defaultdict
 from typing import TYPE_CHECKING
@@ -7,7 +8,13 @@ from typing import TYPE_CHECKING
 from factors.substances import Substance
 from services.figures.series import OFF_SITE
 from services.ledger.database import Database
-from services.ledger.sites import StoredSite, current_files, one_site, site_version
+from services.ledger.sites import (
+    StoredSite,
+    current_files,
+    one_site,
+    site_version,
+    stored_sites,
+)
 from services.periods import local_time
 from services.pipeline.mixed import outdated_events
 from services.queries.selection import Row, figures_of
@@ -15,13 +22,32 @@ from services.queries.selection import Row, figures_of
 if TYPE_CHECKING:
     from services.site.site import Site
 
+_HEAD = re.compile(r"(?:[ \t]*(?:#.*)?\n)*+\[site\].*\n(?:(?![ \t]*\[).*\n)*+(?=[ \t]*\[)")
+
 
 def sites(db: Database) -> list[Row]:
-    """Their files are only parsed, since loading thousands would take long."""
+    """Retired ones last. Their files are not loaded, since thousands would take long."""
+    retired = {each.id for each in stored_sites(db) if each.retired}
     return [
-        {"site": site, "name": tomllib.loads(text)["site"].get("name") or site, "timezone": zone}
-        for site, zone, text in current_files(db)
+        {
+            "site": each.site,
+            "name": _name(each.text) or each.site,
+            "timezone": each.timezone,
+            "retired": each.site in retired,
+        }
+        for each in sorted(current_files(db), key=lambda each: each.site in retired)
     ]
+
+
+def _name(text: str) -> str | None:
+    """The `[site]` table usually comes first, and the rest then needs no parsing."""
+    head = _HEAD.match(text)
+    try:
+        header = tomllib.loads(head[0] if head else text)["site"]
+    except tomllib.TOMLDecodeError:
+        header = tomllib.loads(text)["site"]
+    name: str | None = header.get("name")
+    return name
 
 
 def site_outline(db: Database, site: str | None, now: float) -> Row:
@@ -33,6 +59,9 @@ def site_outline(db: Database, site: str | None, now: float) -> Row:
         "site": stored.id,
         "name": file.name,
         "timezone": stored.timezone_name,
+        "country": file.country,
+        "retired": bool(stored.retired),
+        "version": stored.version,
         "now": local_time(now, stored.timezone),
         "first_day": first and first.isoformat(),
         "last_day": last and last.isoformat(),

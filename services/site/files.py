@@ -121,7 +121,7 @@ def write_site(path: Path, text: str) -> None:
         shutil.copymode(path, draft)
         draft.replace(path)
     except OSError as error:
-        # A container may be given the file alone, and not its folder.
+        # A container may be given the file without its folder, and Windows replaces no open file.
         if error.errno not in (errno.EBUSY, errno.EACCES, errno.EROFS):
             raise
         path.write_bytes(content)

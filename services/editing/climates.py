@@ -1,0 +1,33 @@
+"""The climates of the larger cities, for a new site to start from."""
+
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+
+from factors.bilingual import in_both
+from phrases import render
+
+
+@dataclass(frozen=True)
+class Climate:
+    name: str
+    country: str
+    timezone: str
+    monthly_mean_c: list[float]
+    status: str = "from_memory"
+    """The user must confirm it."""
+
+
+def climates() -> list[Climate]:
+    """In the alphabetical order of the reader's language."""
+    lines = Path(__file__).with_suffix(".csv").read_text(encoding="utf-8").splitlines()
+    found = [
+        Climate(
+            in_both(row["name"], row["name_ru"]),
+            row["country"],
+            row["timezone"],
+            list(map(float, row["monthly_mean_c"].split())),
+        )
+        for row in csv.DictReader(line for line in lines if not line.startswith("#"))
+    ]
+    return sorted(found, key=lambda each: render(each.name))
