@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmark import delay, files, streams
+from benchmark import delay, files, planning, streams
 from benchmark.bench import Bench
 from benchmark.commands import Failed
 from benchmark.results import HEADING, Figure
@@ -30,6 +30,9 @@ MEASURES: dict[str, Callable[[Bench], Iterator[Figure]]] = {
     "history": files.history,
     "ingest-memory": files.ingest_memory,
     "worker-memory": streams.worker_memory,
+    "whatif": planning.whatif,
+    "departures": planning.departures,
+    "air": planning.air,
 }
 
 
