@@ -63,3 +63,21 @@ def english(page, *allowed):
 def overflow(page):
     """By how many pixels the page is wider than the screen."""
     return page.evaluate("document.documentElement.scrollWidth") - page.viewport_size["width"]
+
+
+def press(page, name):
+    """The last button of that name."""
+    page.get_by_role("button", name=name, exact=True).last.click()
+
+
+def paste(cell, text):
+    """As Ctrl+V does with cells copied in Excel."""
+    cell.focus()
+    cell.evaluate(
+        """(cell, text) => {
+            const clipboardData = new DataTransfer();
+            clipboardData.setData("text/plain", text);
+            cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, cancelable: true }));
+        }""",
+        text,
+    )

@@ -83,7 +83,8 @@ class Park:
         self.now = NOW
         self.ledger = Ledger(db, create=True)
         self.pipeline = Pipeline(self.ledger, lambda: self.now)
-        self.publish(text)
+        if text:
+            self.publish(text)
 
     def publish(self, text):
         publish_sites(self.ledger, [build_site(text)])

@@ -25,7 +25,8 @@ _OURS = StaticFiles(directory=Path(__file__).with_name("static"))
 _SWAGGER = StaticFiles(directory=str(files("fastapi_swagger.resources")))
 
 # A system's own table may call these plain text, and browsers then refuse them.
-for _type, _suffix in (("text/javascript", ".js"), ("text/css", ".css"), ("font/woff2", ".woff2")):
+_TYPES = {".js": "text/javascript", ".mjs": "text/javascript", ".css": "text/css", ".woff2": "font/woff2"}
+for _suffix, _type in _TYPES.items():
     mimetypes.add_type(_type, _suffix)
 
 router = APIRouter()

@@ -8,10 +8,10 @@ from playwright.sync_api import expect, sync_playwright
 
 from services.api.tokens import Tokens
 from tests.support.browser import Server
-from tests.support.park import Park
+from tests.support.park import PARK, Park
 from tests.support.servers import require
 
-_PATIENCE_MS = 30_000
+_PATIENCE_MS = int(os.environ.get("PATIENCE", 30_000))
 
 
 @pytest.fixture(scope="module")
@@ -29,8 +29,15 @@ def browser():
 
 
 @pytest.fixture
-def park(tmp_path):
-    with Park(str(tmp_path / "ledger.db")) as park:
+def store(tmp_path):
+    """A module of journeys overrides it with `db`, to run on both stores."""
+    return str(tmp_path / "ledger.db")
+
+
+@pytest.fixture
+def park(request, store):
+    """With the parameter None, its ledger has no site."""
+    with Park(store, getattr(request, "param", PARK)) as park:
         yield park
 
 

@@ -2,10 +2,12 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import PHONE
+from tests.support.browser import PHONE, overflow, settled
 from tests.support.park import PARK, at, entry
+from tests.support.servers import wait_until
 
 LIMITS = """
 [[limits]]
@@ -27,7 +29,7 @@ def tile(page, key):
 
 def refresh(page):
     """Let the pause before the next refresh pass."""
-    page.wait_for_selector("main[aria-busy=false]")
+    settled(page)
     page.clock.fast_forward(61_000)
 
 
@@ -145,12 +147,6 @@ def test_a_mixed_ledger_missing_rates_and_a_failed_query_are_all_shown(park, vis
     expect(tile(page, "total")).to_contain_text("4.52 g")
 
 
-def test_a_ledger_with_no_sites_says_how_to_start(park, visit):
-    with park.ledger.writing() as db:
-        db.run("DELETE FROM sites WHERE id = 'park'")
-    expect(visit().locator("#view")).to_contain_text("depotair init")
-
-
 def test_russian_on_a_phone_with_a_failed_check_and_rejects(park, visit):
     january(park, '[sources.smoke]\ntype = "smoke_test"')
     readings = {
@@ -166,15 +162,18 @@ def test_russian_on_a_phone_with_a_failed_check_and_rejects(park, visit):
     expect(page.locator("#checks")).to_contain_text("1,06 м⁻¹ (норма ≤ 0,96)")
     expect(page.locator("#rejects")).to_contain_text("Неизвестное транспортное средство")
     expect(page.locator("#heatmap .hot")).to_have_count(2)
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    cell = page.locator("#heatmap .hot").first.bounding_box()
+    assert (cell["width"], cell["height"], overflow(page)) == (24, 24, 0)
     page.tap(".peak.w20m")
     expect(page.locator("#explain .headline")).to_contain_text("45,2 г · 1 событие")
     page.tap("#explain .close")
     page.tap("#checks button.row")
     expect(page.locator("#explain")).to_contain_text("Заключение Не пройдена")
     page.tap("#explain .close")
+    page.evaluate("document.body.style.zoom = 1.6; scrollTo(0, 0)")  # As a phone does for large text.
+    expect(page.locator("#languages [value=ru]")).to_be_in_viewport(ratio=1)
     page.tap("#languages [value=en]")
-    expect(page.locator("#rejects")).to_contain_text("Add the vehicles to the register")
+    expect(page.locator("#rejects")).to_contain_text("Unknown vehicle")
 
 
 def test_a_failure_that_a_retest_cleared_is_still_listed_in_its_period(park, visit):
@@ -195,10 +194,9 @@ def test_names_stay_text(park, visit):
     park.publish(named.replace("[sources.yard]", f'[sources.yard]\nname = "{markup}"'))
     park.send(entry(markup, vehicle=markup, group="bus"), entry("x", vehicle=markup))
     page = visit()
-    page.click("#rejects summary")
     page.click(".peak.w20m")
     page.click("[data-list=events] button")
-    for place in ("h1", "#sources", "#rejects pre", "#explain .facts", "#explain header"):
+    for place in ("h1", "#sources", "#rejects", "#explain .facts", "#explain header"):
         expect(page.locator(place)).to_contain_text(markup)
     expect(page.locator("#bold")).to_have_count(0)
 
@@ -206,3 +204,105 @@ def test_names_stay_text(park, visit):
 def test_the_api_documentation_works_offline(visit):
     page = visit("/docs")
     expect(page.locator("[data-path='/v1/upload']")).to_be_visible()
+
+
+def test_a_peak_is_held_against_the_limit_of_its_own_day(park, visit):
+    lowered = '[[changes]]\nfrom = 2026-01-18\nlimits = [{ pollutant = "CO", grams_per_second = 0.01 }]'
+    park.publish(PARK + LIMITS.replace("0.03", "0.05") + lowered)
+    park.send(entry("a", count=10), entry("b", "2026-01-20T17:00:00", count=5))
+    peak = tile(visit(), "20m")
+    expect(peak).to_contain_text("0.03767 g/s15 Jan")
+    expect(peak.locator(".badge.good")).to_have_text("75 % of limit")  # 0.03767 / 0.05
+    expect(peak.locator(".worse")).to_have_text("20 Jan: 0.01883 g/s, 188 % of limit")  # 22.6 / 1200 / 0.01
+
+
+def test_an_episode_over_midnight_names_both_days(park, visit):
+    park.publish(PARK + LIMITS)
+    park.send(entry("a", "2026-01-15T23:50:00", count=10))
+    expect(visit().locator("#limits .episode")).to_contain_text(
+        re.compile(r"15 Jan, 23:\d\d – 16 Jan, 00:\d\d")
+    )
+
+
+def test_quick_choices_on_a_slow_link_all_hold_and_a_new_site_keeps_the_substance(park, visit):
+    january(park)
+    park.publish(PARK.replace('"park"', '"another"'))
+    park.send(entry(site="another"))
+    page = visit("/?site=park")
+    settled(page)
+    held = []
+    page.route("**/v1/sites/*", lambda route: held.append(route))
+    page.select_option("#pollutant", "NO2")
+    page.click("#earlier")
+    page.click("#earlier")
+    page.select_option("#site", "another")
+    wait_until(lambda: page.wait_for_timeout(10) or len(held) == 4, "each choice's request", 30)
+    for route in reversed(held):
+        route.continue_()
+    expect(page.locator("h1")).to_have_text("another")
+    expect(page).to_have_url(re.compile(r"\?site=another&period=2025-11&pollutant=NO2$"))
+
+
+def test_an_open_day_has_no_future_follows_midnight_and_admits_a_hung_service(park, visit):
+    park.send(entry("a", "2026-06-15T11:59:00"))
+    page = visit("/?period=2026-06-15")
+    plot, tip = page.locator("#rates .u-over"), page.locator("#rates .tip")
+    hour = plot.bounding_box()["width"] / 24
+    plot.hover(position={"x": 12.6 * hour, "y": 150})
+    expect(tip).to_be_hidden()
+    plot.hover(position={"x": 6 * hour, "y": 150})
+    expect(tip).to_be_visible()
+    park.send(entry("b", "2026-06-15T11:59:00"))
+    refresh(page)
+    expect(tile(page, "total")).to_contain_text("9.04 g")
+    expect(page.locator(".peak.w20m")).to_have_text("0.007533 g/s")  # 9.04 / 1200
+    expect(tip).to_be_visible()
+
+    park.now = at("2026-06-16T00:00:30")
+    refresh(page)
+    expect(page.locator("#period")).to_have_value("2026-06-16")
+    settled(page)
+    held = []
+    page.route("**/v1/**", lambda route: held.append(route))
+    with page.expect_request("**/v1/sites/park?*"):
+        refresh(page)
+    page.clock.fast_forward(11_000)
+    expect(page.locator("#pulse")).to_have_text("No answer")
+    for route in held:
+        route.continue_()
+    expect(page.locator("#pulse")).to_contain_text("Live")
+
+
+@pytest.mark.skip(reason="needs the vehicle filter of explain")
+def test_the_drawer_opens_vehicles_reaches_every_event_stays_fresh_and_closes_with_back(park, visit):
+    park.publish(PARK.replace("[vehicles]", '[vehicles]\n"Б 2" = "bus"'))
+    park.send(*(entry(str(number)) for number in range(60)), entry("other", vehicle="Б 2"))
+    page = visit()
+    drawer, headline = page.locator("#explain"), page.locator("#explain .headline")
+    tile(page, "total").click()
+    drawer.locator("[data-list=vehicles] button", has_text="АВ 1234-7").click()
+    expect(headline).to_contain_text("271.2 gJanuary 2026 · 60 events")  # 60 * 4.52
+    drawer.get_by_text("Show all").click()
+    drawer.get_by_text("Show 10 others").click()
+    expect(drawer.locator("[data-list=events] .leads")).to_have_count(60)
+    park.send(entry("late"))
+    refresh(page)
+    expect(headline).to_contain_text("61 events")
+    page.go_back()
+    expect(headline).to_contain_text("62 events")
+    page.go_back()
+    expect(drawer).to_be_hidden()
+
+
+def test_each_of_the_repeated_hours_is_a_cell_that_agrees_with_its_drawer_by_keyboard(park, visit):
+    park.publish(PARK.replace("Europe/Minsk", "Europe/Berlin"))
+    park.send(entry("a", "2025-10-26T02:30:00+02:00", count=2), entry("b", "2025-10-26T02:30:00+01:00"))
+    page = visit()
+    page.locator(".heat").focus()
+    for grams in ("9.04 g", "4.52 g"):
+        expect(page.locator("#heatmap .hint b")).to_have_text(grams)
+        page.keyboard.press("Enter")
+        expect(page.locator("#explain .headline")).to_contain_text(f"· {grams} ·")
+        page.keyboard.press("Escape")
+        expect(page.locator("#explain")).to_be_hidden()
+        page.keyboard.press("ArrowDown")

@@ -36,7 +36,7 @@ def test_a_sites_outline_keeps_a_source_that_left_its_file(db):
     with Park(db) as park:
         client = client_of(park)
         assert client.get("/v1/sites").json() == [
-            {"site": "park", "name": "park", "timezone": "Europe/Minsk"}
+            {"site": "park", "name": "park", "timezone": "Europe/Minsk", "retired": False}
         ]
         assert client.get("/v1/sites/park").json()["last_day"] is None
         park.send(entry("1", "2025-03-01T00:10:00"), entry("2", source="terminus"))

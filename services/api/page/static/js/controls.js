@@ -62,7 +62,7 @@ function showSubject(view) {
   byId("pollutant").disabled = !names.length;
 }
 
-export function showControls(view, { title, controls, grains }) {
+export function showControls(view, { section, title, controls, grains }) {
   const { outline } = view;
   const days = outline.first_day && t("Events from {first} to {last}", { first: fullDay(outline.first_day), last: fullDay(outline.last_day) });
   document.title = `${outline.name} · ${title} · depotair`;
@@ -71,7 +71,7 @@ export function showControls(view, { title, controls, grains }) {
   byId("site-about").textContent = [days, t("Local time, {zone}", { zone: outline.timezone })].filter(Boolean).join(" · ");
 
   const sites = view.sites.filter((each) => !each.retired || each.site === view.site);
-  const shown = sites.length > 1 ? ["site", ...controls] : controls;
+  const shown = sites.length > 1 && section ? ["site", ...controls] : controls;
   byId("controls").hidden = !shown.length;
   for (const name of ["site", "source", "pollutant", "period"]) byId(`${name}-field`).hidden = !shown.includes(name);
   offer(byId("site"), sites.map((each) => [each.site, each.name]), view.site, (site) => view.go({ site, source: null }));

@@ -8,6 +8,7 @@ import { showNavigation } from "./navigation.js";
 import { showFailure, showNotices, showSilence } from "./notices.js";
 import { failure } from "./parts.js";
 import { around, firstDay, grainOf, holds } from "./periods.js";
+import { loadSession, session } from "./session.js";
 import { asked, go, place, Superseded, View } from "./view.js";
 import { VIEWS } from "./views.js";
 
@@ -28,8 +29,11 @@ const named = (name) => VIEWS.find((each) => each.name === name);
 async function load() {
   const wishes = asked();
   const wanted = () => sites.find((each) => each.site === wishes.site);
-  if (!sites.length || (wishes.site && !wanted())) sites = await get("sites");
-  const found = sites.length ? (named(wishes.view) ?? VIEWS[0]) : named("setup");
+  if (!sites.length || (wishes.site && !wanted())) {
+    [, sites] = await Promise.all([loadSession(), get("sites").catch((error) => ([401, 403].includes(error.status) ? [] : Promise.reject(error)))]);
+  }
+  const wished = wishes.view !== "sign-in" && named(wishes.view);
+  const found = !session.reads ? named("sign-in") : sites.length ? wished || VIEWS[0] : named("setup");
   const code = import(`./views/${found.name}.js`);
   code.catch(() => {}); // It is awaited below, unless the service fails first.
   if (found.siteless) return [found, null, await code];
@@ -83,6 +87,7 @@ async function refresh() {
     await Promise.all([draw(module, here), showDrawer(view)]);
   } catch (error) {
     if (error.status === undefined) reportError(error);
+    if (error.status === 401 && sites.length) return (sites = []), refresh(); // The session has ended.
     if (mine === turn && view) showControls(view, entry);
     [problem, sites] = [error, []];
   }

@@ -3,7 +3,7 @@
 import { byId, fill, h } from "./dom.js";
 import { clock, moment } from "./format.js";
 import { t } from "./language.js";
-import { notice } from "./parts.js";
+import { action, notice } from "./parts.js";
 
 const UNKNOWN = {
   site: (value) => t("There is no site “{value}”, so another is shown.", { value }),
@@ -25,13 +25,18 @@ function show(state, pulse, notices) {
 export function showNotices(view, { live }) {
   for (const each of document.querySelectorAll(".outage")) each.remove();
   if (!view) return show("", "", []);
-  const { now, outdated_events: count } = view.outline;
+  const { now, outdated_events: count, file_fault, retired, notices } = view.outline;
+  const recalculate = async () => (await import("./site/recalculation.js")).recalculate(view.site);
   const time = clock(now);
   updated = now;
   show(live && view.isLive ? "live" : "", !live ? "" : view.isLive ? t("Live · {time}", { time }) : t("Updated {time}", { time }), [
     ...view.unknown.map(([name, value]) => notice("warn", null, UNKNOWN[name](value.slice(0, 80)))),
-    ...(count ? [notice("warn", t("The ledger is mixed."), t("Events calculated with an earlier version of the site: {count}.", { count }))] : []),
-  ]);
+    ...notices.map((each) => notice("warn", null, each)),
+    retired && notice("plain", null, t("This site is retired")),
+    file_fault && notice("warn", t("The site file is broken, so its last good version is in use."), h("span.lines.line", file_fault)),
+    count > 0 && notice("warn", t("The ledger is mixed."), t("Events calculated with an earlier version of the site: {count}.", { count }), " ",
+      action("text", "recalculate", t("Recalculate"), recalculate)),
+  ].filter(Boolean));
 }
 
 function showOutage(pulse, title, ...more) {

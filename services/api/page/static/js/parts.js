@@ -68,7 +68,7 @@ export function viewLink(name, changes, ...content) {
     event.preventDefault();
     go(toView(name, changes));
   }
-  return h("a", { href: link(toView(name, changes)), onclick }, content);
+  return h("a", { href: link(toView(name, changes)), "data-key": JSON.stringify([name, changes]), onclick }, content);
 }
 
 /** A short word that something was done. */
@@ -81,10 +81,12 @@ export function toast(text) {
 /** `pairs` are `[name, value]`. One with no value is left out. */
 export const facts = (pairs) => h("dl.facts", pairs.map(([name, value]) => value && [h("dt", name), h("dd", value)]));
 
+export const causeTitle = ({ code, title, headline }) => title ?? term("cause", code, headline);
+
 /** Why events were rejected, how many, and what to do. */
-export const causeRow = ({ code, count, advice, headline }, more, tag) =>
+export const causeRow = ({ count, advice, ...cause }, more, tag) =>
   h("div.row.pair",
-    h("span.name", term("cause", code, headline), " ", tag),
+    h("span.name", causeTitle(cause), " ", tag),
     h("b", figure(count)),
     h("p.small.line", withCode(advice)),
     more);

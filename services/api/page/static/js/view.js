@@ -77,9 +77,12 @@ export class View {
     const key = JSON.stringify([path, parameters]);
     if (!this.#questions.has(key)) this.#questions.set(key, get(path, parameters).finally(() => this.#questions.delete(key)));
     const answer = await this.#questions.get(key);
-    if (!this.isCurrent) throw new Superseded();
-    return answer;
+    return this.isCurrent ? answer : this.superseded();
   };
+
+  superseded() {
+    throw new Superseded();
+  }
 
   /** Pins what was shown by default, unless a choice that is still loading has since changed it. */
   go(changes, options) {

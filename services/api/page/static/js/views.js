@@ -20,7 +20,11 @@ const view = (section, name, title, options) => ({ section, name, title, control
 export const VIEWS = [
   view("monitor", "monitor", t("Monitor"), { controls: ["source", "pollutant", "period"], live: true }),
 
-  // Data
+  view("data", "upload", tc("tab", "Upload")),
+  view("data", "figures", t("Typed figures"), { controls: ["period"], grains: ["year"] }),
+  view("data", "imports", t("Imports")),
+  view("data", "rejects", t("Rejects")),
+  view("data", "gaps", t("Gaps"), { controls: ["period"], grains: ["year", "quarter", "month"] }),
 
   // Filings
 
@@ -29,7 +33,16 @@ export const VIEWS = [
   view("planning", "air", t("The air next door"), { controls: ["period"] }),
   view("planning", "weather", t("Adverse weather"), { controls: ["period"], grains: ["year", "quarter", "month"], live: true }),
 
-  // The site
+  view("site", "sources", t("Sources")),
+  view("site", "fleet", t("Fleet")),
+  view("site", "limits", t("Limits")),
+  view("site", "settings", t("Settings")),
+  view("site", "versions", t("Versions")),
+  view("site", "file", t("Site file")),
+
+  view("sites", "overview", t("All sites"), { siteless: true }),
 
   view(null, "setup", t("A new site"), { siteless: true }),
+  view(null, "steps", t("A new site")),
+  view(null, "sign-in", t("Sign in"), { siteless: true }),
 ];

@@ -13,7 +13,7 @@ function origin(input) {
   const place = [input.document, isNumbered ? t("table {table}", input) : input.table, input.row, input.column !== "value" && input.column];
   return [
     place.filter(Boolean).join(", "), " ",
-    input.status && input.status !== "read" && badge("warn", term("factor", input.status)),
+    input.status && input.status !== "read" && badge(input.status === "confirmed" ? "good" : "warn", term("factor", input.status)),
     input.note && h("span.muted.line", input.note),
   ];
 }

@@ -7,7 +7,7 @@ import { caption, field, select } from "./field.js";
 import { scalarControl } from "./scalar.js";
 import { fits, isScalar, isTable, resolved } from "./schema.js";
 
-const MOST_SHOWN = 8;
+const MOST_SHOWN = 16;
 const entriesOf = (editors) => editors.map(([key, editor]) => [key, editor.read()]).filter(([, value]) => value !== undefined);
 const inner = (context) => ({ ...context, isTop: false, omit: [] });
 
@@ -43,18 +43,20 @@ function table(schema, value, context, isRequired) {
   const constants = all.filter(([, each]) => "const" in each).map(([key, each]) => [key, each.const]);
   const shown = all.filter(([, each]) => !("const" in each));
   const editors = shown.map(([key, each]) => [key, labelled(each, given[key], context, key, required(key))]);
-  const isRare = shown.map(([key, each], index) => !required(key) && given[key] === undefined && (each["x-rare"] || index >= 2 * MOST_SHOWN));
+  const isRare = shown.map(([key, each], index) => !required(key) && given[key] === undefined && (each["x-rare"] || index >= MOST_SHOWN));
+  const others = Object.entries(given).filter(([key]) => !Object.hasOwn(schema.properties, key));
+  const extra = schema.additionalProperties === true && named({}, Object.fromEntries(others), inner(context));
   const part = (rare) => h("div.fields", editors.filter((_, index) => Boolean(isRare[index]) === rare).map(([, each]) => each.place));
-  const element = h("div.stack", part(false), isRare.some(Boolean) && h("details.rare", h("summary", t("More settings")), part(true)));
+  const element = h("div.stack", extra && extra.element, part(false), isRare.some(Boolean) && h("details.rare", h("summary", t("More settings")), part(true)));
 
   function read() {
-    const kept = Object.entries(given).filter(([key]) => !shown.some(([each]) => each === key));
-    const entries = [...kept, ...entriesOf(editors)];
+    const kept = Object.entries(given).filter(([key]) => !shown.some(([each]) => each === key) && !(extra && others.some(([each]) => each === key)));
+    const entries = [...kept, ...Object.entries((extra && extra.read()) || {}), ...entriesOf(editors)];
     const isNeeded = entries.length || context.isTop || isRequired;
     return isNeeded ? Object.fromEntries([...constants, ...entries]) : undefined;
   }
 
-  const editor = { element, read, child: (step) => editors.find(([key]) => key === step)?.[1] };
+  const editor = { element, read, child: (step) => editors.find(([key]) => key === step)?.[1] ?? (extra && extra.child(step)) };
   return value === undefined && !context.isTop && !isRequired ? onDemand(editor) : editor;
 }
 

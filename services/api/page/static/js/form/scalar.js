@@ -7,7 +7,7 @@ import { numberInput, select } from "./field.js";
 import { choicesOf } from "./schema.js";
 
 const plain = (value) => ({ true: t("Yes"), false: t("No") })[typeof value === "boolean" && value] ?? (typeof value === "number" ? typed(value) : value);
-const labelOf = ({ value, label }) => label ?? plain(value);
+export const labelOf = ({ value, label }) => label ?? plain(value);
 const folded = (text) => String(text).trim().toLowerCase();
 
 function closed(choices, value, schema, isRequired) {
@@ -24,25 +24,32 @@ function closed(choices, value, schema, isRequired) {
   return element;
 }
 
-/** Free text. A choice may be given by its label, its value or its code. */
-function open(choices, value, schema) {
-  const types = (schema.anyOf ?? [schema]).map((each) => each.type);
+/** What was typed: one of the choices by its label, value, code or name; else a number if it may be one; else the text. */
+export function valueOf(written, choices, mayBeNumber) {
+  const text = written.trim();
+  if (text === "") return undefined;
+  const choice = choices.find((each) => labelOf(each) === text || each.value === text)
+    ?? choices.find((each) => [labelOf(each), each.value, each.code, each.code?.replace(/^0+/, ""), each.name].some((name) => name != null && folded(name) === folded(text)));
+  return choice ? choice.value : mayBeNumber && !/^0\d/.test(text) && !Number.isNaN(numberOf(text)) ? numberOf(text) : text;
+}
+
+/** The default, or else an example. */
+function hint(schema, choices = []) {
   const shown = (given) => labelOf(choices.find((each) => each.value === given) ?? { value: given });
-  const input = h("input", { autocomplete: "off", type: schema.format === "date" ? "date" : null, placeholder: shown(schema.default) });
-  const first = (input.value = shown(value) ?? "");
+  const example = ["string", "number"].includes(typeof schema["x-example"]) && t("e.g. {example}", { example: shown(schema["x-example"]) });
+  return shown(schema.default) ?? (example || null);
+}
+
+function open(choices, value, schema) {
+  const mayBeNumber = (schema.anyOf ?? [schema]).some(({ type }) => ["number", "integer", undefined].includes(type));
+  const input = h("input", { autocomplete: "off", type: schema.format === "date" ? "date" : null, placeholder: hint(schema, choices) });
+  input.value = labelOf(choices.find((each) => each.value === value) ?? { value }) ?? "";
+  const first = input.value;
   if (choices.length) {
     input.beside = h("datalist", { id: newId() }, choices.map((each) => h("option", { value: labelOf(each) })));
     input.setAttribute("list", input.beside.id);
   }
-  input.read = () => {
-    const text = input.value.trim();
-    if (text === "") return undefined;
-    if (input.value === first && value !== undefined) return value;
-    const choice = choices.find((each) => labelOf(each) === text || each.value === text)
-      ?? choices.find((each) => [labelOf(each), each.value, each.code].some((name) => name != null && folded(name) === folded(text)));
-    const isNumber = types.some((each) => ["number", "integer", undefined].includes(each)) && !/^0\d/.test(text) && !Number.isNaN(numberOf(text));
-    return choice ? choice.value : isNumber ? numberOf(text) : text;
-  };
+  input.read = () => (input.value === first ? value : valueOf(input.value, choices, mayBeNumber));
   return input;
 }
 
@@ -50,5 +57,5 @@ export function scalarControl(schema, value, known, isRequired = false) {
   const { choices, isClosed } = choicesOf(schema, known);
   if (isClosed) return closed(choices, value ?? undefined, schema, isRequired);
   if (!["number", "integer"].includes(schema.type)) return open(choices, value ?? undefined, schema);
-  return numberInput(value, { placeholder: plain(schema.default) });
+  return numberInput(value, { placeholder: hint(schema) });
 }

@@ -75,11 +75,13 @@ function place(plot, marks) {
   }
 }
 
-export function drawChart(element, view, { series, peaks, limits, step }, explain) {
+export function drawChart(element, view, { series, peaks, limits, cuts, step }, explain) {
   const times = series.filter((row) => row.window === WINDOWS[0]).map((row) => row.time);
   const lines = WINDOWS.map((window) => ratesOf(series, window, view.outline));
   const held = (limit, day) => (limit.first_day <= day && day <= limit.last_day ? limit.limit_grams_per_second : null);
   const limitLines = limits.map((limit) => times.map((time) => held(limit, time.slice(0, 10))));
+  const lasts = (cut, time) => Date.parse(cut.start) < Date.parse(time) + step * 60_000 && Date.parse(time) < Date.parse(cut.end);
+  const cutLines = cuts.map((cut) => times.map((time) => (lasts(cut, time) ? cut.reduced_grams_per_second : null)));
   const marks = peakMarks(peaks, times, step, explain);
   const tip = h("div.tip", { hidden: "" });
 
@@ -118,9 +120,10 @@ export function drawChart(element, view, { series, peaks, limits, step }, explai
       { ...plain, stroke: colour("w20m"), fill: `${colour("w20m")}26`, width: 1.25 },
       { ...plain, stroke: colour("w1h"), width: 1.5 },
       ...limits.map(() => ({ ...plain, stroke: colour("bad"), width: 1.5, dash: [7, 5] })),
+      ...cuts.map(() => ({ ...plain, stroke: colour("warn"), width: 2, dash: [7, 5] })),
     ],
     hooks: { setCursor: [showTip], draw: [(plot) => place(plot, marks)] },
-  }, [[...times.keys()], ...lines, ...limitLines], element);
+  }, [[...times.keys()], ...lines, ...limitLines, ...cutLines], element);
   chart.over.append(tip, ...marks.map((mark) => mark.element));
   chart.over.addEventListener("click", clicked);
   // The pointer has not moved, so nothing else would bring its tooltip back.

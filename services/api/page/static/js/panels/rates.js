@@ -8,7 +8,7 @@ import { t, tn } from "../language.js";
 import { empty, head } from "../parts.js";
 import { around, grainOf, holds } from "../periods.js";
 import { term } from "../terms.js";
-import { chosenTotals, limitsOf, peaksOf, totalsOf, WINDOWS } from "./shared.js";
+import { chosenTotals, cutsOf, limitsOf, peaksOf, totalsOf, WINDOWS } from "./shared.js";
 
 /** Minutes in a point, on a wide screen and on a narrow one. */
 const STEPS = { day: [1, 5], month: [60, 180], quarter: [1440, 1440], year: [1440, 1440] };
@@ -26,19 +26,21 @@ function whyEmpty(view, totals) {
   return empty(t("Nothing was recorded in this period"), !holds(view.period, view.latestDay) && latest);
 }
 
-function legend(limits) {
+function legend({ limits, cuts }) {
   const lines = limits.map((row) => `${term("limit", row.window)} ${rate(row.limit_grams_per_second)}`);
   return h("ul.legend",
     WINDOWS.map((window) => h(`li.w${window}`, term("window", window))),
-    [...new Set(lines)].map((text) => h("li.limit", text)));
+    [...new Set(lines)].map((text) => h("li.limit", text)),
+    cuts.length > 0 && h("li.limit.cut", t("Reduced for adverse weather")));
 }
 
 export const rates = {
   async load(view, get) {
     const step = STEPS[grainOf(view.period)][Number(innerWidth < 640)];
-    const [totals, peaks, limits, series] = await Promise.all([
+    const [totals, peaks, limits, series, cuts] = await Promise.all([
       ...[totalsOf, peaksOf, limitsOf].map((ask) => ask(view, get)),
       view.pollutant ? get("series", { ...view.filters, step }) : [],
+      cutsOf(view, view.period, get),
     ]);
     return {
       step,
@@ -48,6 +50,7 @@ export const rates = {
       totals: chosenTotals(view, totals),
       peaks: peaks.filter((row) => view.isAbout(row)),
       limits: limits.filter((row) => view.isAbout(row) && row.window !== "year"),
+      cuts: cuts.filter((row) => view.isAbout(row) && row.reduced_grams_per_second != null),
       rated: peaks.map((row) => row.source),
     };
   },
@@ -64,7 +67,7 @@ export const rates = {
       ? t("Each point is the highest in {n} minutes.", { n: data.step })
       : tn("Each point is the highest in its hour.", "Each point is the highest in {count} hours.", data.step / 60));
     const hints = [t("Click a peak to see what made it."), stepHint, unrated.length && t("No rate data, so not included: {names}.", { names: unrated.join(", ") })];
-    fill(element, head(t("Emission rate, g/s"), view.subject(), legend(data.limits)), plot, h("p.hint", hints.filter(Boolean).join(" ")));
+    fill(element, head(t("Emission rate, g/s"), view.subject(), legend(data)), plot, h("p.hint", hints.filter(Boolean).join(" ")));
     drawChart(plot, view, data, (which) => explainWindow(view, which));
   },
 };

@@ -12,6 +12,10 @@ export const totalsOf = ({ site, period }, get) => get("totals", { site, period 
 export const limitsOf = ({ site, period }, get) => get("limits", { site, period });
 export const peaksOf = ({ site, period, pollutant }, get) => (pollutant ? get("peaks", { site, period, pollutant }) : []);
 
+/** The reduced rates of adverse weather. A site whose cuts are not given has none. */
+export const cutsOf = ({ site }, period, get) =>
+  get("weather", { site, period }).catch((error) => (error.status === 400 || error.status === 404 ? [] : Promise.reject(error)));
+
 export const sum = (rows) => rows.reduce((grams, row) => grams + row.grams, 0);
 
 /** The totals of the chosen substance, from the chosen source or from all. */

@@ -1,0 +1,70 @@
+// Correcting one rejected event.
+
+import { send } from "../api.js";
+import { ask } from "../dialog.js";
+import { fill, h } from "../dom.js";
+import { field, schemaForm, select, showFault } from "../form.js";
+import { isTable } from "../form/schema.js";
+import { t } from "../language.js";
+import { notice, toast } from "../parts.js";
+import { becomeAdmin } from "../session.js";
+import { loadSite } from "../site/editor.js";
+import { choicesOf, sourceForm } from "../site/forms.js";
+import { reload } from "../view.js";
+
+const KEPT = ["id", "site", "source", "type", "device", "revision"];
+
+function parsed(raw) {
+  try {
+    return isTable(JSON.parse(raw)) ? JSON.parse(raw) : null;
+  } catch {
+    return null;
+  }
+}
+
+/** The form of the event's type. What that type does not take is dropped, and named. */
+async function eventForm({ settings: { tree }, forms }, start) {
+  const choices = choicesOf(forms, tree);
+  const [source, type, place] = [select([["", "—"], ...choices.source.map(({ value, label }) => [value, label])], tree.sources?.[start.source] ? start.source : ""), h("select"), h("div.stack")];
+  let [form, kinds] = [null, []];
+
+  function drawFields() {
+    const { schema } = kinds.find((each) => each.type === type.value) ?? {};
+    const now = { ...start, ...form?.read() };
+    const fits = (key) => KEPT.includes(key) || key in (schema?.properties ?? {});
+    const dropped = Object.keys(start).filter((key) => !fits(key));
+    form = schema && schemaForm(schema, Object.fromEntries(Object.entries(now).filter(([key]) => fits(key))), { choices, omit: KEPT });
+    fill(place, form && [dropped.length > 0 && h("p.help", t("These fields are left out:"), " ", h("code", dropped.join(", "))), form.element]);
+  }
+
+  async function drawTypes() {
+    kinds = source.value ? (await sourceForm(tree.sources[source.value])).event_forms : [];
+    fill(type, kinds.map((each) => h("option", { value: each.type, selected: each.type === start.type ? "" : null }, each.title)));
+    drawFields();
+  }
+
+  [source.onchange, type.onchange] = [drawTypes, drawFields];
+  await drawTypes();
+  return {
+    content: [h("div.fields", field(t("Source"), source, { required: true }), field(t("Type"), type, { required: true })), place],
+    read: () => (form ? { ...form.read(), source: source.value, type: type.value } : showFault(source, t("Choose a source"))),
+  };
+}
+
+export async function mend(view, reject) {
+  if (!(await becomeAdmin())) return;
+  const start = parsed(reject.raw) ?? { time: reject.time ?? undefined };
+  const [form, said] = [await eventForm(await loadSite(view), start), h("div.stack", { role: "alert" })];
+  async function work() {
+    const event = form.read();
+    if (!event) return false;
+    const answer = await send("POST", `rejects/${encodeURIComponent(reject.key)}/mend`, { site: view.site }, { ...event, site: view.site });
+    fill(said, answer.causes.flatMap((each) => each.examples).map((text) => notice("bad", null, text)));
+    return !answer.rejected;
+  }
+  const received = h("details.rare", { open: parsed(reject.raw) ? null : "" }, h("summary", t("As received")), h("pre", reject.raw.slice(0, 2000)));
+  if (await ask(t("Mend the event"), [notice("warn", null, reject.reason), received, form.content, said], t("Save"), work, { about: reject.place, wide: true })) {
+    toast(t("The event is now counted"));
+    reload();
+  }
+}
