@@ -18,7 +18,7 @@ from services.api.bodies import read_body
 from services.api.cookies import tidy_name
 from services.api.service import Served
 from services.editing import history
-from services.editing.editor import ABSENT, Saved
+from services.editing.editor import Saved
 from services.editing.edits import FILE, Edit
 from services.editing.jobs import Progress
 from services.editing.permits import Permit, read_permit
@@ -83,7 +83,8 @@ async def _saving(
     return {
         "author": admin.name,
         "note": _tidy_note(note),
-        "etag": ABSENT if if_none_match == "*" else if_match and if_match.replace(ABSENT, "?"),
+        "etag": if_match,
+        "only_new": if_none_match == "*",
         "mode": "check" if check else "dry_run" if dry_run else "save",
         "period": period,
         "recalculate": {"true": "wait", "1": "wait", "background": "background"}.get(

@@ -16,8 +16,8 @@ from typer import Context, Option
 from phrases import msg, set_language
 from services.api import server
 from services.api.service import Service
+from services.backups import Backups
 from services.cli.output import note
-from services.editing.backups import Backups
 from services.errors import CannotRun
 from services.ledger.ledger import Ledger, is_postgres
 from services.pipeline.process import Pipeline
@@ -73,6 +73,7 @@ def start(
         # The listener already queues connections, and a browser in a terminal would not return.
         threading.Thread(target=_open, args=[url, browser], daemon=True).start()
         server.run(service, listener, copies.keep_backing_up)
+        copies.try_today()
 
 
 def _system_is_russian() -> bool:

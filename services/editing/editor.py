@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from factors.substances import substances
 from phrases import msg
-from services.editing.edits import FILE, Edit, edited, standing_on, with_change
+from services.editing.edits import FILE, Edit, edited, over_register, standing_on, with_change
 from services.editing.effect import Effect, effect_of
 from services.editing.history import StoredFile, etag_of, find_file, site_file
 from services.editing.jobs import Jobs, Progress
@@ -29,9 +29,6 @@ from services.site.errors import SiteError
 from services.site.estimate import plan_faults, warnings
 from services.site.parsing import out_of_bounds, parse_toml
 from services.site.site import Site
-
-ABSENT = "absent"
-"""As an `etag`: the site must not exist yet."""
 
 _TRIES = 20
 
@@ -52,7 +49,9 @@ class Saving:
     author: str | None = None
     note: str | None = None
     etag: str | None = None
-    """As HTTP's If-Match, or `ABSENT`. With none, whatever is current is edited."""
+    """As HTTP's If-Match. With none, whatever is current is edited."""
+    only_new: bool = False
+    """Refuse if the site exists."""
     mode: Literal["check", "dry_run", "save"] = "save"
     """A check finds the faults, and a dry run also the effect on the totals of `period`."""
     period: Period = Period()  # noqa: RUF009
@@ -97,7 +96,11 @@ class Editor:
 
         def draft(current: StoredFile | None) -> tuple[str, Mapping[str, Any]]:
             text = current.text if current else ""
-            document = _document(parse_toml(text, FILE), edits, since if current else None)
+            document = _document(
+                parse_toml(text, FILE),
+                over_register(edits, current.register if current else {}),
+                since if current else None,
+            )
             return _with_register(unicodedata.normalize("NFC", rewritten(text, document)), current)
 
         return self._save(site, draft, Saving(**saving))
@@ -127,7 +130,7 @@ class Editor:
             self._files.catch_up(name)
             with self._ledger.reading() as db:
                 current = find_file(db, name)
-            _check_etag(saving.etag, current)
+            _check_base(saving, current)
             site = _checked(name, *draft(current))
             changed = current is None or site.digest != current.digest
             if saving.mode != "save":
@@ -170,7 +173,7 @@ class Editor:
                     msg("the site is saved, but not recalculated: {fault}", fault=progress.error)
                 )
         with self._ledger.reading() as db:
-            digest = site.digest if saved else before and before.digest
+            digest = site.digest if saved else before.digest if before else None
             version = next(
                 (each.version for each in sites.versions(db, site.id) if each.digest == digest), None
             )
@@ -199,12 +202,11 @@ class Editor:
             self._previews.release()
 
 
-def _check_etag(etag: str | None, current: StoredFile | None) -> None:
-    if etag == ABSENT:
-        if current:
-            raise Outdated(msg("there is already a site {site}", site=current.site))
-    elif etag is not None:
-        offered = [each.strip().removeprefix("W/").strip('"') for each in etag.split(",")]
+def _check_base(saving: Saving, current: StoredFile | None) -> None:
+    if saving.only_new and current:
+        raise Outdated(msg("there is already a site {site}", site=current.site))
+    if saving.etag is not None:
+        offered = [each.strip().removeprefix("W/").strip('"') for each in saving.etag.split(",")]
         if not current or not {"*", current.etag.strip('"')}.intersection(offered):
             raise Outdated(
                 msg("the site has been changed since you opened it; load it again, and repeat your edit")

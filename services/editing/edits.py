@@ -13,7 +13,8 @@ from services.editing.trees import same
 from services.site.changes import KINDS, NAMED, overlaid
 from services.site.errors import SiteError
 
-FILE = "site file"
+FILE = ""
+"""The file that faults name: none, since the site is in the ledger."""
 APPEND = "-"
 
 
@@ -37,6 +38,19 @@ def edited(document: Mapping[str, Any], edits: Sequence[Edit]) -> dict[str, Any]
             raise SiteError(FILE, [msg("a site's settings must be a table")])
     result: dict[str, Any] = root[""]
     return result
+
+
+def over_register(edits: Sequence[Edit], register: Mapping[str, Any]) -> list[Edit]:
+    """A row of `vehicles_file` is not in the site file to remove, so it is set to false there."""
+    listed = set(map(by_look, register))
+
+    def removes_row(edit: Edit) -> bool:
+        match edit.value, *edit.path:
+            case None, "vehicles", str(name):
+                return by_look(name) in listed
+        return False
+
+    return [Edit(edit.path, False) if removes_row(edit) else edit for edit in edits]
 
 
 def _make(tree: Any, path: KeyPath, value: Any) -> None:

@@ -59,7 +59,7 @@ def read_permit(ledger: Ledger, site: str, content: bytes) -> Permit:
         labels = [(label, name) for name, each in depot.sources.items() for label in (each.number, each.name)]
         sources = {_look(label): name for label, name in labels if label is not None}
         sources |= {_look(name): name for name in depot.sources}
-    with closing(Input("permit", io.BytesIO(content))) as source:
+    with closing(Input("", io.BytesIO(content))) as source:
         for table in tables_in(source):
             if found := _columns(table):
                 rows = list(

@@ -53,7 +53,8 @@ def statements(text: str) -> list[Statement]:
 
 def _value(text: str, start: int) -> tuple[int, int, tuple[str, ...]]:
     """Where it ends, where its last line ends, and the comments within it."""
-    depth, end, comments = 0, start, []
+    depth, end = 0, start
+    comments: list[str] = []
     for token in _TOKEN.finditer(text, start):
         first = token[0][0]
         if first == "\n" and not depth:

@@ -4,19 +4,26 @@ import logging
 import shutil
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from phrases import Message, msg, render
 from services.errors import Unavailable, system_fault
 from services.ledger.ledger import Ledger
-from services.ledger.sites import current_digests, site_version, stored_sites, version_text, versions
+from services.ledger.sites import (
+    current_digests,
+    lock_sites,
+    site_version,
+    stored_sites,
+    version_text,
+    versions,
+)
 from services.pipeline import copies
 from services.pipeline.recalculate import site_changed
 from services.site.errors import SiteError
 from services.site.files import Unchecked, files_in, read_unchecked, site_paths, twins, write_site
+from services.site.lazy import SiteList, SitesById
 from services.site.site import Site
 
 SETTLE_SECONDS = 2.0
@@ -92,7 +99,7 @@ class SiteFiles:
     @property
     def sites(self) -> Mapping[str, Site]:
         """Each is loaded when it is asked for."""
-        return _Lazily(list(self._served), self._load)
+        return SitesById(list(self._served), self._load)
 
     def path_of(self, site: str) -> Path | None:
         return self._served.get(site)
@@ -100,7 +107,8 @@ class SiteFiles:
     def fault_of(self, site: str) -> str | None:
         """Why the site's file is not what applies."""
         path = self._served.get(site)
-        return path and (self.faults.get(path) or self._files[path].behind)
+        file = self._files.get(path) if path else None
+        return (self.faults.get(path) or file.behind) if path and file else None
 
     def refresh(self, settled: bool = False) -> Sequence[Site]:
         """Publish what has changed on disk, and return it. Raises Unavailable if the ledger is.
@@ -124,7 +132,7 @@ class SiteFiles:
             while self._ledger and (site := next(iter(self._to_retry), "")):
                 site_changed(self._ledger, site)
                 del self._to_retry[site]
-            return _Loaded(changed, self._load)
+            return SiteList(changed, self._load)
 
     def keep_refreshing(self, stop: threading.Event, seconds: float = 0.5) -> None:
         """For a thread of its own. Among thousands of files it looks less often, to spare the processor."""
@@ -210,6 +218,9 @@ class SiteFiles:
             self._listed = listed
             for gone in self.faults.keys() - set(listed):
                 del self.faults[gone]
+            for gone in self._files.keys() - set(listed) if self._in_step else ():
+                if self._served.get(site := self._files.pop(gone).site or "") == gone:
+                    del self._served[site]
         return self._distinct
 
     def _is_due(self, path: Path, settled: bool) -> bool:
@@ -272,15 +283,21 @@ class SiteFiles:
 
     def _publish(self, ledger: Ledger, batch: list[_Read]) -> None:
         if new := [read.site for read in batch if read.site]:
-            publish_sites(ledger, new)
+            notices = publish_sites(ledger, new)
+            for site in new if self._started and not notices else ():
+                _log.info(
+                    "%s", render(msg("site {site}: its edited file now applies to new events", site=site.id))
+                )
         with ledger.reading() as db:
             unnoted = [
                 r for r in batch if not r.site and not copies.is_noted(db, r.id, r.digest, r.found.copy)
             ]
         if unnoted:
             with ledger.writing() as db:
-                for read in sorted(unnoted, key=lambda each: each.id):
-                    copies.note_holder(db, read.id, read.digest, read.found.copy)
+                now = lock_sites(db, [read.id for read in unnoted])
+                for read in unnoted:
+                    if versions(db, read.id)[now[read.id].version - 1].digest == read.digest:
+                        copies.note_holder(db, read.id, read.digest, read.found.copy)
 
     def _accept(self, read: _Read) -> bool:
         file = self._files[read.path]
@@ -298,10 +315,6 @@ class SiteFiles:
         )
         self._served[read.id] = read.path
         self.faults.pop(read.path, None)
-        if differs and self._started and read.site:
-            _log.info(
-                "%s", render(msg("site {site}: its edited file now applies to new events", site=read.id))
-            )
         return differs
 
     def _retire_renamed(self, ledger: Ledger, unserved: Iterable[str]) -> None:
@@ -314,42 +327,6 @@ class SiteFiles:
             _log.warning(
                 "%s", render(msg("site {site} is retired, since its file now has another id", site=site))
             )
-
-
-class _Lazily(Mapping[str, Site]):
-    def __init__(self, ids: list[str], load: Callable[[str], Site]) -> None:
-        self._ids, self._load = dict.fromkeys(ids), load
-
-    def __getitem__(self, site: str) -> Site:
-        if site not in self._ids:
-            raise KeyError(site)
-        return self._load(site)
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._ids)
-
-    def __len__(self) -> int:
-        return len(self._ids)
-
-
-class _Loaded(Sequence[Site]):
-    """A list whose sites are loaded when they are asked for."""
-
-    def __init__(self, ids: list[str], load: Callable[[str], Site]) -> None:
-        self._ids, self._load = ids, load
-
-    def __getitem__(self, index: Any) -> Any:
-        return (
-            list(map(self._load, self._ids[index]))
-            if isinstance(index, slice)
-            else self._load(self._ids[index])
-        )
-
-    def __len__(self) -> int:
-        return len(self._ids)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sequence) and len(other) == len(self) and list(other) == list(self)
 
 
 def _stamp(files: Iterable[Path]) -> _Stamp:

@@ -12,6 +12,7 @@ from services.queries.checks import CheckFilter, checks
 from services.queries.limits.usage import limits
 from services.queries.selection import Row, Selection, figures_of
 from services.queries.sites import sites
+from services.site.errors import SiteError
 
 MOST_SITES = 100
 """In one answer: judging a site's limits means loading it."""
@@ -52,10 +53,13 @@ def overview(
     def state(row: Row) -> SiteState:
         site = row["site"]
         _, last = figures_of(db, stored_sites(db, site)[0]).extent() or (None, None)
-        judged = Counter(each["status"] for each in limits(db, Selection(site), now))
-        problems = len(checks(db, CheckFilter(site, attention=True), now))
+        judged, problems, fault = Counter[str](), 0, file_fault(site)
+        try:
+            judged.update(each["status"] for each in limits(db, Selection(site), now))
+            problems = len(checks(db, CheckFilter(site, attention=True), now))
+        except SiteError as error:
+            fault = error.message
         counts = judged["exceeded"], judged["at_risk"], rejects[site], outdated.get(site, 0), problems
-        fault = file_fault(site)
         return SiteState(
             site, row["name"], last and last.isoformat(), *counts, fault, bool(fault or any(counts))
         )

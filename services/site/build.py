@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from datetime import date
+from itertools import chain
 from typing import Any
 
 from calculators.core.depot import Spell
-from factors.names import by_look, suggest
+from factors.names import by_look, sparing_advice, suggest
 from phrases import Message, msg
 from services.periods import EARLIEST
 from services.site.changes import KINDS, NAMED, overlaid
@@ -18,12 +19,14 @@ from services.site.fleet import Fleet
 from services.site.mapping_checks import read_imports
 from services.site.parsing import out_of_bounds, parse_toml
 from services.site.schema import Change
-from services.site.site import Epoch, Site
+from services.site.site import Epoch, Site, with_new_settings
 from services.site.vehicles import expanded
 
 __all__ = ["build_site", "parse_toml", "with_overlay"]
 
 MOST_CHANGES = 20_000
+MOST_CHECKS = 200_000
+"""Tables and entries, times the dates on which more than vehicles change: each is checked for each."""
 
 _FIXED = ("id", "timezone", "vehicles_file", "country")
 _UNDATED = tuple(each.name for each in EXTRAS if not each.dated)
@@ -34,7 +37,8 @@ _Step = tuple[date, list[Mapping[str, Any]]]
 
 def build_site(text: str, register: Mapping[str, Any] | None = None, file: str = "site file") -> Site:
     """Raise SiteError with every fault, in the file and after each of its changes."""
-    return _built(text, register or {}, (), file)
+    with sparing_advice():
+        return _built(text, register or {}, (), file)
 
 
 def with_overlay(site: Site, overlay: Mapping[str, Any], file: str = "overlay") -> Site:
@@ -44,7 +48,8 @@ def with_overlay(site: Site, overlay: Mapping[str, Any], file: str = "overlay") 
     """
     if fault := out_of_bounds(dict(overlay)):
         raise SiteError(file, [fault])
-    return _built(site.text, site.register, (*site.overlays, overlay), file)
+    with sparing_advice():
+        return _built(site.text, site.register, (*site.overlays, overlay), file)
 
 
 def _built(
@@ -65,7 +70,7 @@ def _built(
     epochs = _epochs(checker, _steps(checker), tuple(each.document for each in laid), fleet)
     # A broken source would make every mapping of its events look broken too.
     sound = not any("sources" in fault or "groups" in fault or "fuels" in fault for fault in checker.faults)
-    imports = read_imports(checker, [epoch.depot for epoch in epochs] if sound else [])
+    imports = read_imports(checker, [epoch.depot for epoch in with_new_settings(epochs)] if sound else [])
     if checker.faults:
         error = SiteError(file, checker.faults)
         error.document = written
@@ -104,7 +109,24 @@ def _steps(checker: Checker) -> list[_Step]:
         for change, place in checker.entries("changes", Change):
             _check_change(checker, change.overlay, f"{place}.", _UNDATED)
             steps.setdefault(max(change.since, EARLIEST), []).append(change.overlay)
+    dates = sum(any(map(_settings, changes)) for changes in steps.values())
+    if dates and dates * _size([checker.document, *chain(*steps.values())]) > MOST_CHECKS:
+        checker.note("changes", msg("are too many for a site of this size; make corrections of the oldest"))
+        return [(EARLIEST, [])]
     return sorted(steps.items(), key=lambda step: step[0])
+
+
+def _size(parts: list[Mapping[str, Any]]) -> int:
+    """The most tables and entries that any one date can have."""
+    return len(
+        {
+            (section, key)
+            for part in parts
+            for section, value in _settings(part).items()
+            if isinstance(value, dict | list)
+            for key in (value if isinstance(value, dict) else range(len(value)))
+        }
+    )
 
 
 def _epochs(

@@ -17,7 +17,7 @@ from services.site.checker import Checker as Checker
 from services.site.checker import choose
 from services.site.extras import EXTRAS
 from services.site.fleet import Fleet
-from services.site.schema import Header, Limit, Override, OwnSubstance
+from services.site.schema import Header, Limit, Override, OwnSubstance, stand_in
 from services.site.site import Epoch
 
 SECTIONS = (
@@ -69,10 +69,8 @@ class EpochReader:
 
 def _basics(checker: Checker) -> tuple[Header, Depot]:
     """The header, and a depot with no groups, vehicles or sources."""
-    # Stand-ins for a faulty header let the rest of the file be checked too.
-    header = checker.model(Header, checker.section("site"), "site") or Header(
-        id="site", timezone="UTC", monthly_mean_c=[0.0] * 12
-    )
+    # A stand-in for a faulty header lets the rest of the file be checked too.
+    header = checker.model(Header, checker.section("site"), "site") or stand_in()
     known = _substances(checker, substances(header.country))
     return header, Depot(
         timezone=ZoneInfo(header.timezone),

@@ -16,7 +16,7 @@ def essence(epoch: Epoch) -> dict[str, Any]:
     """Plain data, by section. It leaves out the register."""
     depot, document, built_in = epoch.depot, epoch.document, substances()
     checked = {
-        getattr(source, "substance", None) for source in depot.sources.values() if source.METHOD == "labs"
+        getattr(source, "substance", "") for source in depot.sources.values() if source.METHOD == "labs"
     }
     return {
         "site": [depot.timezone.key, depot.monthly_mean_c, depot.nox_split, dict(depot.hydrocarbons)],

@@ -1,6 +1,5 @@
 """The methods' own yearly figures from a site's plans, and what its user should know of it."""
 
-from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
@@ -10,7 +9,7 @@ from services.basis import basis_names
 from services.errors import CannotRun
 from services.site.checker import OUT_OF_RANGE
 from services.site.filing import REQUISITES, doubts_in
-from services.site.site import Epoch, Site
+from services.site.site import Site, with_new_settings
 
 FIELDS = ("site", "source", "pollutant", "code", "tonnes_per_year", "grams_per_second", "basis", "peak_basis")
 
@@ -38,7 +37,7 @@ def estimate_rows(site: Site, day: date) -> list[dict[str, Any]]:
 def plan_faults(site: Site) -> list[Message]:
     """Why a plan gives no estimate. Events are counted all the same."""
     found = []
-    for epoch in _settings(site):
+    for epoch in with_new_settings(site.epochs):
         try:
             estimate_rows(site, epoch.since)
         except CannotRun as error:
@@ -49,21 +48,13 @@ def plan_faults(site: Site) -> list[Message]:
 def warnings(site: Site) -> list[str]:
     """What its register, groups and sources want a user to know, such as an unresolved misprint."""
     found = list(site.register_warnings)
-    for epoch in _settings(site):
+    for epoch in with_new_settings(site.epochs):
         depot = epoch.depot
         found += depot.fleet_warnings()
         for name, source in depot.sources.items():
             found += [_said(warning).at(key=f"sources.{name}") for warning in source.warnings(depot)]
     found += [doubt for epoch in site.epochs for doubt in doubts_in(epoch[REQUISITES])]
     return list(dict.fromkeys(found))
-
-
-def _settings(site: Site) -> Iterator[Epoch]:
-    """Its epochs, but for those in which only vehicles or limits change."""
-    for epoch, earlier in zip(site.epochs, [None, *site.epochs], strict=False):
-        now = epoch.depot
-        if not earlier or now.groups is not earlier.depot.groups or now.sources is not earlier.depot.sources:
-            yield epoch
 
 
 def _said(text: str) -> Message:

@@ -65,6 +65,11 @@ class Header(Model):
         return shares
 
 
+def stand_in() -> Header:
+    """For a header that is faulty or absent."""
+    return Header(id="site", timezone="UTC", monthly_mean_c=[0.0] * 12)
+
+
 class Limit(Model):
     """A permitted emission: one `[[limits]]` entry."""
 

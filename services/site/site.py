@@ -1,7 +1,7 @@
 """A loaded site file."""
 
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 from calculators.core.depot import Depot
 from services.periods import midnight
 from services.site.mapping import Import
-from services.site.schema import Header, Limit
+from services.site.schema import Header, Limit, stand_in
 from services.site.sections import Section
 
 _Value = TypeVar("_Value")
@@ -25,7 +25,7 @@ class Epoch:
     depot: Depot
     limits: Sequence[Limit]
     """With `window` filled in."""
-    header: Header = field(default_factory=Header.model_construct)
+    header: Header = field(default_factory=stand_in)
     """Its `[site]` table."""
     sections: Mapping[str, Any] = field(default_factory=dict)
     document: Mapping[str, Any] = field(default_factory=dict)
@@ -39,6 +39,14 @@ class Epoch:
         """One of `extras.EXTRAS`."""
         value: _Value = self.sections[section.name]
         return value
+
+
+def with_new_settings(epochs: Sequence[Epoch]) -> Iterator[Epoch]:
+    """Leaving out those in which no group or source is other than before."""
+    for epoch, earlier in zip(epochs, [None, *epochs], strict=False):
+        now = epoch.depot
+        if not earlier or now.groups is not earlier.depot.groups or now.sources is not earlier.depot.sources:
+            yield epoch
 
 
 class Copy(NamedTuple):

@@ -7,6 +7,8 @@ import pytest
 from pytest import approx
 
 from services.api.tokens import Tokens
+from services.pipeline.publish import publish_sites
+from services.site.files import load_sites
 from tests.support.park import ENTRY_CO, PARK, Park, entry
 from tests.support.service import client_of
 
@@ -244,3 +246,11 @@ def test_only_an_admin_token_edits(park):
                 client.request(method, path, headers={"Authorization": f"Bearer {token}"}).status_code == 403
             )
     assert edit(client, FURTHER, headers={"Authorization": f"Bearer {admin}"}).json()["saved"]
+
+
+def test_a_site_keeps_the_register_that_it_already_names_and_can_drop_a_row_of_it(park, client, tmp_path):
+    (tmp_path / "fleet.csv").write_text("vehicle,group\nЕК 1,bus\nЕК 2,bus\n")
+    (path := tmp_path / "site.toml").write_text(PARK.replace("[site]", '[site]\nvehicles_file = "fleet.csv"'))
+    publish_sites(park.ledger, load_sites([path]))
+    assert edit(client, (["vehicles", "ЕК 2"], None)).json()["changed"]
+    assert park.send(entry("1", vehicle="ЕК 1"), entry("2", vehicle="ЕК 2")) == (1, 0, 1)

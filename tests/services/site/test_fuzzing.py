@@ -145,10 +145,17 @@ def test_any_slip_of_the_pen():
         ("x = " + "[" * 5000, "deep"),
         ("a" + ".a" * 200_000 + " = 1", "deep"),
         ("#" * 8_000_001, "longer than"),
+        (
+            PARK
+            + "".join(
+                f"[fuels.f{n}]\n[[changes]]\nfrom = {2000 + n}-01-01\nsite.category = 1\n" for n in range(500)
+            ),
+            "too many",
+        ),
         (PARK + "".join(f"[sources.s{n}]\n" for n in range(5000)), "only the first 200"),
         (WHOLE.replace("^a", "a{99999999999999999999}"), "imports.gate"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_what_is_past_a_limit_is_refused(text, words):
     with pytest.raises(SiteError, match=words):

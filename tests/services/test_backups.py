@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 
-from services.editing.backups import Backups
+from services.backups import Backups
 from services.editing.history import site_file
 from services.ledger.ledger import Ledger
 from tests.support.park import PARK, Park
