@@ -75,6 +75,11 @@ def stored_sites(db: Database, site: str | None = None) -> list[StoredSite]:
     return [StoredSite(*rows[0])]
 
 
+def sites_named(db: Database, ids: Iterable[str]) -> list[StoredSite]:
+    """Those that exist, in order."""
+    return [StoredSite(*row) for row in db.run("SELECT * FROM sites WHERE id IN ? ORDER BY id", sorted(ids))]
+
+
 def one_site(db: Database, site: str | None) -> StoredSite:
     """The site asked for, or the ledger's only one in service."""
     found = stored_sites(db, site)

@@ -132,7 +132,8 @@ class SiteBatch:
     def store(self, may_wait: bool = False) -> None:
         """Write the decisions, and bring the site's figures in step with them."""
         draft, outcome = self.draft, self.outcome
-        if self._reopened or (self._outranked and self._has_rejects):
+        may_conflict = self._has_rejects or outcome.rejects or outcome.displaced
+        if self._reopened or (self._outranked and may_conflict):
             self._reconsider()
         self._store_the_rest()
         settle_meters(draft, self._calculation)
@@ -335,6 +336,9 @@ class SiteBatch:
         conflicts = rejects.conflicts(self._db, self._stored.id, list({key.split(APART)[1] for key in keys}))
         deliveries = again([*aside.under_any(self._db, self._stored.id, self._reopened), *conflicts])
         identify(self._db, self._stored, deliveries)
+        deliveries.sort(
+            key=lambda each: (revision_in(each.fields), each.fields.get("type") == "void"), reverse=True
+        )
         outcome, self.outcome = self.outcome, Outcome()
         self.decide([each for each in deliveries if each.key in keys])
         outcome.displaced += [
