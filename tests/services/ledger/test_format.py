@@ -6,25 +6,50 @@ the end of January; 6, a failed smoke test. The first quarter's report is filed.
 """
 
 import gzip
+import json
+import re
+import sqlite3
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+import psycopg
 import pytest
 from openpyxl import load_workbook
 from pytest import approx
 
-from services.errors import CannotRun
+from services.errors import CannotRun, Unavailable
+from services.ledger.imports import Cover
 from services.ledger.ledger import Ledger
+from services.ledger.publications import publications
+from services.pipeline.importing import importing, undo_import
+from services.pipeline.mixed import outdated_events
+from services.site import row_ids
+from tests.services.cli.test_surroundings import co, read_only
 from tests.support.command import depotair, rows
-from tests.support.park import ENTRY_CO, VISIT_CO, Park, entry, void
+from tests.support.park import ENTRY_CO, VISIT_CO, Park, at, entry, raw, void
+
+TYPES = {"TEXT": 'TEXT COLLATE "C"', "BLOB": "BYTEA", "REAL": "DOUBLE PRECISION", "INTEGER": "BIGINT"}
+
+
+def unpacked(path):
+    path.write_bytes(gzip.decompress((Path(__file__).parents[2] / "ledger" / "format-1.db.gz").read_bytes()))
+    return path
 
 
 @pytest.fixture
 def format_1(db, tmp_path):
-    path = tmp_path / "format-1.db"
-    path.write_bytes(gzip.decompress((Path(__file__).parents[2] / "ledger" / "format-1.db.gz").read_bytes()))
+    path = unpacked(tmp_path / "format-1.db")
     if "://" not in db:
         return str(path)
-    depotair("backup", db, "--db", path)
+    with closing(sqlite3.connect(path)) as old, psycopg.connect(db) as new:
+        for kind, name, sql in old.execute("SELECT type, name, sql FROM sqlite_master WHERE sql IS NOT NULL"):
+            new.execute(re.sub("|".join(TYPES), lambda found: TYPES[found[0]], sql))
+            for row in old.execute(f"SELECT * FROM {name}") if kind == "table" else ():
+                new.execute(f"INSERT INTO {name} VALUES ({', '.join(['%s'] * len(row))})", row)
     return db
 
 
@@ -64,3 +89,54 @@ def test_a_ledger_of_a_later_format_is_refused(db):
         database.run("UPDATE ledger SET format = 999")
     with pytest.raises(CannotRun, match="format 999"):
         Ledger(db, create=True)
+
+
+def test_a_kill_during_the_upgrade_leaves_format_1_and_several_may_then_start_at_once(format_1):
+    dying = "import os, sys; from services.ledger.ledger import Ledger; Ledger(sys.argv[1], tell=%s)"
+    kill = "lambda text: 'upgraded' in text and os.kill(os.getpid(), 9)"
+    assert subprocess.run([sys.executable, "-c", dying % kill, format_1]).returncode == -9
+    said = []
+
+    def start(_):
+        with Ledger(format_1, tell=said.append) as ledger, ledger.reading() as db:
+            return co(db), [each.version for each in publications(db, "park")], outdated_events(db)
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(start, range(4))) == [(approx(3 * ENTRY_CO + VISIT_CO), [1, 2], {})] * 4
+    assert [each for each in said if "upgraded" in each] == ["Events upgraded: 5 of 5."]
+
+
+def test_format_1_in_a_read_only_folder_is_read_and_left_as_it_is():
+    with TemporaryDirectory() as folder:
+        before = (path := unpacked(Path(folder, "archive.db"))).read_bytes()
+        # Another user may not be able to load what the upgrade needs.
+        Ledger(unpacked(Path(folder, "warm-up.db"))).close()
+        with read_only(path.parent), Ledger(path) as ledger:
+            with ledger.reading() as db:
+                assert co(db) == approx(3 * ENTRY_CO + VISIT_CO)
+            with pytest.raises(Unavailable, match="read-only"), ledger.writing():
+                pass
+        assert path.read_bytes() == before
+
+
+def test_rows_of_format_1_are_not_counted_again_and_a_replace_mends_a_double_count(tmp_path):
+    """Entry 1 is made into two rows of tables, as a re-export gave them, with the ids of that time."""
+    path, old_ids = unpacked(tmp_path / "old.db"), ["a" * 24 + "-1", "b" * 24 + "-1"]
+    row = {key: value for key, value in entry(time="2026-01-15T08:00:00+03:00").items() if key != "id"}
+    with closing(sqlite3.connect(path)) as old, old:
+        for each, id, count in zip(("1", "2"), old_ids, (1, 2), strict=True):
+            text = json.dumps({**row, "id": id, "count": count}).encode()
+            old.execute("UPDATE events SET id = ?, raw = ?, revision = 0 WHERE id = ?", (id, text, each))
+    again = {
+        **row,
+        "id": row_ids.stem(int(at("2026-01-15T08:00")) + 3 * 3600, None, row_ids.digest(row)) + "1",
+    }
+    cover = Cover(at("2026-01-15T00:00"), at("2026-01-16T00:00"), frozenset({("yard", "")}))
+    with Park(path) as park:
+        for replace, entries in ((None, 3), (cover, 1)):
+            with importing(park.ledger, "gate.csv", site="park", replace=replace) as run:
+                assert run.process([raw(again)]).duplicates == 1
+            assert park.co("2026-01-15") == approx(entries * ENTRY_CO)
+        assert park.send({**row, "id": old_ids[1], "count": 2}) == (0, 1, 0)
+        undo_import(park.ledger, 2)
+        assert park.co("2026-01-15") == approx(3 * ENTRY_CO)

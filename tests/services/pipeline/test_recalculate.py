@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from services.errors import CannotRun
+from services.ledger.publications import publish
 from services.periods import Period
 from services.pipeline import recalculate
 from services.pipeline.recalculate import Recalculation
@@ -101,3 +102,25 @@ def test_a_new_timezone_needs_a_full_run_and_moves_local_times(park):
     assert redo(park, moved).recalculated == 9
     assert park.co("2026-01") == approx(9 * ENTRY_CO)
     assert park.peaks("2026-01-01", pollutant="CO")[0]["end"] == "2026-01-01T08:01:00-05:00"
+
+
+@pytest.mark.parametrize("dry_run", [False, True])
+def test_an_event_that_a_recovered_revision_displaces_is_counted_once(park, dry_run):
+    park.send(entry(), entry(vehicle="ZZ 1", revision=1))
+    changes = redo(park, LONGER.replace("[vehicles]", '[vehicles]\n"ZZ 1" = "bus"'), dry_run=dry_run)
+    assert (changes.before["yard", "CO"], changes.after["yard", "CO"]) == approx((ENTRY_CO, LONGER_CO))
+
+
+def test_a_dry_run_takes_no_lock(park):
+    park.send(entry())
+    with park.ledger.writing() as db:
+        db.run("UPDATE sites SET changes = changes")
+        assert redo(park, LONGER, dry_run=True).after["yard", "CO"] == approx(LONGER_CO)
+
+
+def test_a_new_version_of_the_file_brings_in_the_rejects_that_it_mends(park):
+    park.send(entry("1", vehicle="ZZ 1"), entry("2", vehicle="ZZ 2"))
+    with park.ledger.writing() as db:
+        publish(db, build_site(REGISTERED), 0)
+    assert recalculate.site_changed(park.ledger, "park").recovered == 1
+    assert (park.co(), [row["id"] for row in park.rejects()]) == (approx(ENTRY_CO), ["2"])
