@@ -7,6 +7,7 @@ from rich.console import Console
 from typer import Exit, Option
 
 from factors.names import suggest
+from phrases import msg, msgc, render
 from services.cli import options as o
 from services.cli.output import Column, note, print_json, print_rows
 from services.errors import CannotRun
@@ -22,9 +23,11 @@ from services.units import mass
 COUNTS = ("recalculated", "recovered", "rejected", "still_rejected")
 FIELDS = ("site", "source", "pollutant", "before_grams", "after_grams", "change_grams")
 COLUMNS = {
-    "before_grams": Column("before", mass, right=True),
-    "after_grams": Column("after", mass, right=True),
-    "change_grams": Column("change", lambda grams: ("+" if grams > 0 else "") + mass(grams), right=True),
+    "before_grams": Column(msgc("column", "before"), mass, right=True),
+    "after_grams": Column(msgc("column", "after"), mass, right=True),
+    "change_grams": Column(
+        msgc("column", "change"), lambda grams: ("+" if grams > 0 else "") + mass(grams), right=True
+    ),
 }
 
 
@@ -46,7 +49,9 @@ def recalculate(
     files: dict[str, Site | None] = {each.id: each for each in load_sites(config or ())}
     if files and site is not None:
         if site not in files:
-            raise CannotRun(f"--config has no site {site!r}; {suggest(site, files)}")
+            raise CannotRun(
+                msg("--config has no site {site!r}; {advice}", site=site, advice=suggest(site, files))
+            )
         files = {site: files[site]}
     with Ledger(db) as ledger, Console(stderr=True).status("") as status:
         if not files:
@@ -54,9 +59,12 @@ def recalculate(
                 files = {each.id: None for each in stored_sites(database, site)}
         for name, file in files.items():
             run = Recalculation(ledger, name, file, asked, dry_run)
-            results[name] = run.run(lambda events: status.update(f"{events:,} events"))
+            results[name] = run.run(
+                lambda events: status.update(render(msg("Events recalculated: {count:,}.", count=events)))
+            )
     rows = [row for name, changes in results.items() for row in _changed(name, changes)]
     counts = {count: sum(getattr(changes, count) for changes in results.values()) for count in COUNTS}
+    note(*(notice for changes in results.values() for notice in changes.notices))
     if output == "json":
         print_json({**counts, "dry_run": dry_run, "changes": rows})
     else:
@@ -78,14 +86,16 @@ def _changed(site: str, changes: Changes) -> list[Row]:
 
 
 def _summary(counts: dict[str, int], changed: bool, dry_run: bool) -> list[str]:
-    lines = [
-        f"Events recalculated: {counts['recalculated']:,}. Rejects that now count: {counts['recovered']:,}."
-    ]
+    done = msg("Events recalculated: {count:,}.", count=counts["recalculated"])
+    lines: list[str] = [done + " " + msg("Rejects that now count: {count:,}.", count=counts["recovered"])]
     if not changed:
-        lines.append("No total changed.")
+        lines.append(msg("No total changed."))
     if counts["rejected"] or counts["still_rejected"]:
         lines.append(
-            f"Newly rejected: {counts['rejected']:,}. Still rejected: {counts['still_rejected']:,}. "
-            "`depotair rejects --causes` says why."
+            msg(
+                "Newly rejected: {new:,}. Still rejected: {old:,}. `depotair rejects --causes` says why.",
+                new=counts["rejected"],
+                old=counts["still_rejected"],
+            )
         )
-    return [*lines, "This was a dry run, so nothing was stored."] if dry_run else lines
+    return [*lines, msg("This was a dry run, so nothing was stored.")] if dry_run else lines

@@ -12,7 +12,7 @@ from shutil import rmtree
 from tempfile import mkdtemp
 from typing import Self
 
-from phrases import msg, render
+from phrases import message_of, msg, render
 from services.errors import CannotRun, Unavailable
 from services.ledger import schema
 from services.ledger.database import Database, lock_timeout_seconds
@@ -169,7 +169,7 @@ class Ledger:
             if db is not None:
                 db.close()
             if isinstance(error, self._error):
-                raise self._unavailable(" ".join(str(error).split())) from error
+                raise self._unavailable(_cause(error)) from error
             raise
         self._idle.append(db)
 
@@ -200,6 +200,19 @@ class Ledger:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def _cause(error: BaseException) -> str:
+    """A store's own words, or ours for the faults that an ecologist may meet."""
+    text = " ".join(str(error).split())
+    known = {
+        "database is locked": msg("database is locked"),
+        "database or disk is full": msg("database or disk is full"),
+        "attempt to write a readonly database": msg("attempt to write a readonly database"),
+        "database disk image is malformed": msg("database disk image is malformed"),
+        "disk I/O error": msg("disk I/O error"),
+    }
+    return known.get(text) or (message_of(error) if text == str(error) else text)
 
 
 def _close(connections: list[Database]) -> None:

@@ -130,7 +130,7 @@ class Postgres(Database):
             return []
         # Given a list, the planner reads all the rows of a site that its statistics take to be small.
         # OFFSET keeps it from turning this back into such a join.
-        kind = {str: "text", bytes: "bytea"}.get(type(keys[0]), "bigint")
+        kind = "text" if isinstance(keys[0], str) else "bytea" if isinstance(keys[0], bytes) else "bigint"
         each = f"LATERAL ({select} AND {column} = wanted OFFSET 0) AS found"
         sql = f"SELECT found.* FROM unnest(%b::{kind}[]) AS wanted, {_translated(each)}"
         self.flush(select)

@@ -190,7 +190,7 @@ class Sqlite(Database):
 
     def _run(self, sql: str, values: Record) -> list[Record]:
         if self._frozen and sql == "COMMIT" and self._at_rest() != self._frozen:
-            raise sqlite3.OperationalError("it was written to while being read; try again")
+            raise sqlite3.OperationalError(msg("it was written to while being read; try again"))
         if "IN ?" in sql:
             sql = sql.replace("IN ?", "IN (SELECT value FROM json_each(?))")
             values = tuple(

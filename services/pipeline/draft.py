@@ -27,7 +27,7 @@ class Draft:
 
     def between(self, low: float, high: float) -> dict[str, StoredEvent]:
         """The stored events of that time that the draft has left alone."""
-        found = {}
+        found: dict[str, StoredEvent] = {}
         for page in events_between(self.db, self.site, low, high):
             found |= {key_of(self.site, each.id, each.device): each for each in page}
         self._stored |= found

@@ -95,7 +95,7 @@ class Calculation:
             stored.meter, stored.previous = meter, previous
         if flags & SPANNING or name in depot.sharers:
             self._add_shares(stored, assess.shares(event, source, depot, result, site), flags)
-        return stored, result.verdict and _verdict_record(stored, event, result.verdict)
+        return stored, _verdict_record(stored, event, result.verdict) if result.verdict else None
 
     def again(self, event: StoredEvent) -> Entry:
         """A stored event as it would be calculated now, beside the same neighbours."""

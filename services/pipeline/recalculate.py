@@ -24,7 +24,7 @@ from services.ledger.scratch import Scratch
 from services.ledger.sites import StoredSite, lock_sites, remember, site_version, stored_sites
 from services.ledger.store import SiteStore
 from services.periods import Period
-from services.pipeline import mixed
+from services.pipeline import copies, mixed
 from services.pipeline.batch import SiteBatch
 from services.pipeline.changes import Grams, add_grams
 from services.pipeline.delivery import again
@@ -50,6 +50,7 @@ class Changes:
     before: Grams = field(default_factory=lambda: defaultdict(float))
     after: Grams = field(default_factory=lambda: defaultdict(float))
     """Grams of the events that were looked at, by source and pollutant."""
+    notices: list[str] = field(default_factory=list)
 
 
 class Recalculation:
@@ -73,9 +74,15 @@ class Recalculation:
 
     def run(self, progress: Callable[[int], None] = lambda events: None) -> Changes:
         if self._dry_run:
+            with self._ledger.reading() as db:
+                stale = self._file and copies.is_stale(db, self._file)
             with Scratch() as scratch:
                 scratch.borrow(self._ledger, [self._site])
-                return Recalculation(scratch, self._site, self._file, self._period)._run(progress)
+                if self._file is not None and not stale:
+                    publish(scratch.db, remember(self._file), time.time())
+                changes = Recalculation(scratch, self._site, None, self._period)._run(progress)
+            changes.notices += [stale] if stale else []
+            return changes
         changes = self._run(progress)
         mixed.settle(self._ledger, self._site, afresh=True)
         return changes
@@ -90,8 +97,8 @@ class Recalculation:
 
     def _run(self, progress: Callable[[int], None]) -> Changes:
         with self._ledger.writing(sites=[self._site]) as db:
-            if self._file is not None:
-                publish(db, remember(self._file), time.time())
+            if self._file and (notice := copies.publish_file(db, self._file, time.time())):
+                self._changes.notices.append(notice)
             stored = lock_sites(db, [each.id for each in stored_sites(db, self._site)])[self._site]
             zone = site_version(db, stored.id, stored.version).timezone
             if zone.key != stored.timezone_name:
@@ -151,7 +158,9 @@ class Recalculation:
         An event that this run stored may be displaced by a later step. It then leaves `after`, and was never
         part of `before`.
         """
-        changes, first_met, met_again = self._changes, [], []
+        changes = self._changes
+        first_met: list[StoredEvent] = []
+        met_again: list[StoredEvent] = []
         for key, event in batch.draft.old.items():
             is_passed = event.version == batch.version and event.slot <= self._passed and self._takes(event)
             (met_again if key in self._written or is_passed else first_met).append(event)
