@@ -1,6 +1,7 @@
 """Tracing a number."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from tempfile import SpooledTemporaryFile
 from typing import IO, Annotated
 
@@ -33,6 +34,10 @@ def get_explain(
     peak: Annotated[bool, Query(description="Explain the period's peak.")] = False,
     window: Annotated[Window | None, Query(description="By default the source's own, or 20m.")] = None,
     end: Annotated[str | None, Query(description="Explain the window that ends at this time.")] = None,
+    start: Annotated[str | None, Query(description="With `end`: explain any whole minutes.")] = None,
+    group: Annotated[str | None, Query(description="Only this group's part.")] = None,
+    vehicle: Annotated[str | None, Query(description="Only this vehicle's part; empty for none.")] = None,
+    offset: Annotated[int, Query(ge=0, le=100_000, description="Events to pass over, for the next page.")] = 0,
     time: Annotated[str | None, Query(description="Explain the row of /v1/series with this `time`.")] = None,
     step: Annotated[int | None, Query(ge=1, le=44_640, description="The minutes in that row.")] = None,
     on_site: Annotated[bool, Query(description="Leave off-site sources out of a total.")] = False,
@@ -42,6 +47,7 @@ def get_explain(
     """An event's formulas and factors; or the sources, groups, vehicles and events in a total or a peak."""
     selection, most = Selection(site, source, pollutant, period), None if everything else top
     question = Question(selection, event_id, device, revision, peak, window, end, time, step, on_site, most)
+    question = replace(question, start=start, group=group, vehicle=vehicle, offset=offset)
     if not everything:
         return q.answer(service, site, question.answer)
 

@@ -14,6 +14,7 @@ from services.periods import Period
 from services.queries.explain import parts
 from services.queries.explain.figures import TOP
 from services.queries.explain.request import Question, as_json
+from services.queries.fuel_doubts.doubts import fuel_notices
 from services.queries.notices import mixed_notices
 from services.queries.selection import Row, Selection
 
@@ -46,6 +47,14 @@ def explain(
     end: Annotated[
         str | None, Option("--end", metavar="TIME", help="Explain the window that ends at this time.")
     ] = None,
+    begins: Annotated[
+        str | None, Option("--start", metavar="TIME", help="With --end: explain any whole minutes.")
+    ] = None,
+    group: Annotated[str | None, Option("--group", metavar="NAME", help="Only this group's part.")] = None,
+    vehicle: Annotated[str | None, Option("--vehicle", metavar="NAME", help="Only this vehicle's part.")] = None,
+    offset: Annotated[
+        int, Option("--offset", metavar="N", min=0, max=100_000, help="Events to pass over, for the next page.")
+    ] = 0,
     top: Annotated[
         int, Option("--top", metavar="N", min=0, max=10_000, help="Entries in a list before its remainder.")
     ] = TOP,
@@ -58,6 +67,10 @@ def explain(
         *(event_id, device, revision, peak, window, end),
         on_site=on_site,
         most=None if everything else top,
+        start=begins,
+        group=group,
+        vehicle=vehicle,
+        offset=offset,
     )
     with Ledger(db) as ledger, ledger.reading() as reading:
         answer = question.answer(reading)
@@ -69,6 +82,8 @@ def explain(
             explain_text.print_event(answer)
         else:
             explain_text.print_figure(answer)
+        if answer["kind"] == "total":
+            note(*fuel_notices(reading, question.selection))
         if answer["kind"] != "event":
             note(*mixed_notices(reading, answer["site"]))
 

@@ -10,11 +10,11 @@ from factors.table import load_table
 from factors.vehicles_catalogue import MODELS, find_models
 from phrases import Message, joined, message_of, msg
 from services.readers import headers
-from services.readers.encodings import LOST, by_content, by_mark
+from services.readers.encodings import LOST
 from services.readers.errors import FileError
+from services.readers.files import tables_in
 from services.readers.inputs import Input
-from services.readers.tables import Row, Table, text_tables
-from services.readers.workbooks import is_workbook, sheet_tables
+from services.readers.tables import Row, Table
 from services.site.errors import SiteError
 from services.site.register_cells import field_of, is_blank, value_of, word_in
 from services.site.vehicle import is_series
@@ -68,11 +68,7 @@ def as_vehicles(entries: list[Entry]) -> dict[str, Any]:
 
 def read_entries(source: Input) -> list[Entry]:
     """Every row, sound or not. Raises FileError if the file holds no register."""
-    if is_workbook(source):
-        tables = sheet_tables(source)
-    else:
-        tables = text_tables(source, by_mark(source.head()) or by_content(source.chunks()), None)
-    found = [(table, header) for table in tables if (header := _header(table))]
+    found = [(table, header) for table in tables_in(source) if (header := _header(table))]
     if not found:
         raise FileError(
             source.name,

@@ -10,6 +10,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from calculators.core.model import Invalid
+from calculators.core.trace import Basis, basis_marks
+from phrases import joined, message_of, msg, msgc
+from services.queries.check_names import verdict_name
 from factors.names import suggest
 from services.basis import basis_names
 from services.errors import CannotRun
@@ -47,9 +50,9 @@ _SCALARS = (
         "end",
     ),
     *("received", "reason", "raw", "version", "current_version", "in_rates", "on_site", "basis", "matches"),
-    "verdict",
+    *("verdict", "basis_names", "source_name"),
 )
-_RECALCULATE = "`depotair recalculate`"
+_MARKS = sum(Basis)
 _UTC = ZoneInfo("UTC")
 
 Amounts = dict[Series, float]
@@ -60,12 +63,12 @@ def explain_event(
 ) -> Row:
     """The revision that stands, or the one asked for. Site and device only tell events apart."""
     if not _is_storable(f"{site}{event_id}{device}"):
-        raise CannotRun("no event has such characters in its site, device or id")
+        raise CannotRun(msg("no event has such characters in its site, device or id"))
     sites = {each.id: each for each in stored_sites(db)}
     standing = _standing(db, [name for name in sites if site in (None, name)], event_id, device)
     site, device = (standing.site, standing.device) if standing else (site, device)
     answer: Row = dict.fromkeys(_SCALARS) | {"kind": "event", "id": event_id, "notes": [], "emissions": []}
-    answer |= {"steps": [], "tallies": {}, "superseded": [], "rejects": []}
+    answer |= {"steps": [], "tallies": {}, "superseded": [], "rejects": [], "choices": []}
     for named, fields, reject in _rejects(db, sites, site, event_id, device):
         answer["rejects"].append(reject)
         answer |= {"site": named or None, "device": assess.name_in(fields, "device") or None}
@@ -73,10 +76,10 @@ def explain_event(
         return _stored(db, sites[standing.site], standing, revision, answer)
     if not answer["rejects"]:
         if site is not None and site not in sites:
-            raise CannotRun(f"the ledger has no site {site!r}; {suggest(site, sites)}")
-        sender = f" from device {device!r}" if device else ""
-        holder = f"site {site}" if site else "the ledger"
-        raise CannotRun(f"{holder} has no event {event_id!r}{sender}")
+            raise CannotRun(msg("the ledger has no site {name!r}; {hint}", name=site, hint=suggest(site, sites)))
+        sender = msg(" from device {name!r}", name=device) if device else ""
+        holder = msgc("holder", "site {name}", name=site) if site else msgc("holder", "the ledger")
+        raise CannotRun(msg("{holder} has no event {id!r}", holder=holder, id=event_id) + sender)
     latest = answer["rejects"][-1]
     return answer | {"status": "rejected", **{key: latest[key] for key in ("received", "reason", "raw")}}
 
@@ -92,7 +95,7 @@ def _standing(db: Database, sites: list[str], event_id: str, device: str | None)
     for field in ("site", "device"):
         if len(names := sorted({getattr(event, field) for event in found})) > 1:
             raise CannotRun(
-                f"several events have the id {event_id!r}; say which {field}: {', '.join(names[:20])}"
+                msg("several events have the id {id!r}; say which {field}: {names}", id=event_id, field=field, names=", ".join(names[:20]))
             )
     return found[0] if found else None
 
@@ -139,15 +142,15 @@ def _stored(db: Database, site: StoredSite, event: StoredEvent, revision: int | 
     if revision not in (None, event.revision):
         if (asked := next((each for each in earlier if each[0] == revision), None)) is None:
             kept = ", ".join(map(str, sorted({event.revision, *(each[0] for each in earlier)})))
-            raise CannotRun(f"event {event.id!r} has no revision {revision}; the ledger has {kept}")
+            raise CannotRun(msg("event {id!r} has no revision {revision}; the ledger has {kept}", id=event.id, revision=revision, kept=kept))
         answer |= _received(site, *asked) | {"status": "superseded"}
-        answer["notes"].append(f"Revision {event.revision} took its place, so it adds nothing.")
+        answer["notes"].append(msg("Revision {revision} took its place, so it adds nothing.", revision=event.revision))
         if answer["type"] != "void":
             _trace(db, site, event._replace(received=asked[1], raw=asked[2]), answer, stands=False)
         return answer
     answer |= _received(site, event.revision, event.received, event.raw)
     if event.type == "void":
-        cancels = "It cancels the event" + ("." if earlier else ", which has not arrived.")
+        cancels = msg("It cancels the event.") if earlier else msg("It cancels the event, which has not arrived.")
         return answer | {"status": "void", "notes": [cancels]}
     answer["status"] = "counted"
     _trace(db, site, event, answer, stands=True)
@@ -168,13 +171,18 @@ def _trace(db: Database, site: StoredSite, event: StoredEvent, answer: Row, stan
         result = assess.calculate(*assess.parse_event(decode(event.raw), file))
     except (Invalid, SiteError) as error:
         notes.append(
-            f"This release cannot calculate it with version {event.version} of the site file: {error}"
+            msg("This release cannot calculate it with version {version} of the site file: {fault}", version=event.version, fault=message_of(error))
         )
         answer["matches"] = False if stands else None
     else:
         again = entry
         fresh = _amounts(catalogue, again.cells)
-        answer |= {"steps": steps(result)} | ({} if stands else _described(site, again, fresh))
+        answer |= {} if stands else _described(site, again, fresh)
+        answer["steps"] = [{"source": again.source, "start": None, "end": None, **row} for row in steps(result)]
+        depot = file.at(again.starts).depot
+        answer["source_name"] = depot.sources[again.source].name or again.source
+        if (group := depot.groups.get(result.group)) and answer["steps"]:
+            answer["choices"] = [{"mark": each.mark if each.basis else None, "text": each.said} for each in group.choices(depot)]
         if verdict := result.verdict:
             findings = [asdict(each) for each in verdict.findings]
             answer["verdict"] = {"subject": verdict.subject, "status": verdict.status, "findings": findings}
@@ -184,9 +192,9 @@ def _trace(db: Database, site: StoredSite, event: StoredEvent, answer: Row, stan
             answer["matches"] = _same(stored, fresh) and same_times and was == now
             if not answer["matches"]:
                 notes.append(
-                    "This release calculates the event otherwise than the one that stored it. The trace is "
-                    f"this release's; results hold what was stored until {_RECALCULATE}."
-                    + (f" The stored verdict is {was}." if was != now else "")
+                    msg("This release calculates the event otherwise than the one that stored it. The trace is "
+                    "this release's; results hold what was stored until `depotair recalculate`.")
+                    + (msg(" The stored verdict is {status}.", status=verdict_name(was) if was else "-") if was != now else "")
                 )
     answer["emissions"] = _emissions(site, stored, fresh)
     if stands:
@@ -197,11 +205,11 @@ def _remarks(db: Database, site: StoredSite, event: StoredEvent, answer: Row) ->
     compared = (event.version, site.version)
     edited = len({each.calculation for each in versions(db, site.id) if each.version in compared}) > 1
     remarks = {
-        f"The site file has been edited since; {_RECALCULATE} applies version {site.version}.": edited,
-        "It is bookkeeping: it counts in totals, and in no rate.": not answer["in_rates"],
-        "Its source is off site, so it counts in no rate, peak or limit of the site.": not answer["on_site"],
-        "Half of it counts at its start, and half at its end.": event.halves and event.ends > event.starts,
-        "It adds no grams.": not answer["emissions"] and not answer["verdict"],
+        msg("The site file has been edited since; `depotair recalculate` applies version {version}.", version=site.version): edited,
+        msg("It is bookkeeping: it counts in totals, and in no rate."): not answer["in_rates"],
+        msg("Its source is off site, so it counts in no rate, peak or limit of the site."): not answer["on_site"],
+        msg("Half of it counts at its start, and half at its end."): event.halves and event.ends > event.starts,
+        msg("It adds no grams."): not answer["emissions"] and not answer["verdict"],
     }
     return [text for text, applies in remarks.items() if applies]
 
@@ -211,22 +219,29 @@ def _amounts(catalogue: Catalogue, cells: bytes) -> Amounts:
 
 
 def _same(stored: Amounts, fresh: Amounts) -> bool:
-    return all(math.isclose(stored.get(each, 0), fresh.get(each, 0), rel_tol=TIE) for each in stored | fresh)
+    """Whatever their marks, which a release may revise."""
+    sums: defaultdict[Series, list[float]] = defaultdict(lambda: [0.0, 0.0])
+    for place, amounts in enumerate((stored, fresh)):
+        for series, amount in amounts.items():
+            sums[series._replace(flags=series.flags & ~_MARKS)][place] += amount
+    return all(math.isclose(*pair, rel_tol=TIE) for pair in sums.values())
 
 
 def _described(site: StoredSite, event: StoredEvent, amounts: Amounts) -> Row:
-    flags = 0
+    flags = own = 0
     for series in amounts:
         flags |= series.flags
+        own |= series.flags if series.source == event.source else 0
     return {
         "source": event.source,
         "group": event.vehicle_group or None,
         "vehicle": event.vehicle or None,
         "time": local_time(event.starts, site.timezone),
         "end": local_time(event.ends, site.timezone) if event.ends > event.starts else None,
-        "in_rates": not flags & BOOKKEEPING,
-        "on_site": not flags & OFF_SITE,
+        "in_rates": not own & BOOKKEEPING,
+        "on_site": not own & OFF_SITE,
         "basis": basis_names(flags),
+        "basis_names": joined(basis_marks(flags)) or None,
         "tallies": {series.pollutant: amount for series, amount in amounts.items() if series.flags & TALLY},
     }
 

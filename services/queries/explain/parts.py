@@ -1,12 +1,14 @@
 """Taking a figure apart into its sources, groups, vehicles and events, from what each event added."""
 
 import heapq
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
+from factors.names import by_look
 from services.figures.cells import Cells
 from services.figures.series import Series
 from services.ledger.database import Database
@@ -16,11 +18,48 @@ from services.periods import local_time
 from services.queries.selection import Row
 
 NAMES = ("source", "group", "vehicle", "device", "id", "type", "time", "end")
-FIELDS = (*NAMES, "event_count", "grams", "grams_per_second", "share", "others")
+FIELDS = (*NAMES, "event_count", "grams", "grams_per_second", "share", "others", "source_name")
 LISTS = ("sources", "groups", "vehicles", "events")
 
-_Part = tuple[float, StoredEvent]
-"""An event's grams in the figure, and the event."""
+
+class Narrowing(NamedTuple):
+    """The part of a figure that is asked about, and the page of its events."""
+
+    group: str | None = None
+    vehicle: str | None = None
+    offset: int = 0
+    """How many of the largest events to pass over."""
+
+    @property
+    def is_whole(self) -> bool:
+        return self.group is None and self.vehicle is None
+
+    def takes(self, event: StoredEvent) -> bool:
+        """An empty name asks for the events that give none."""
+        is_same = self.vehicle is None or by_look(self.vehicle) == by_look(event.vehicle)
+        return is_same and self.group in (None, event.vehicle_group)
+
+
+class _Part(NamedTuple):
+    """What one event added to the figure at one source."""
+
+    grams: float
+    source: str
+    event: StoredEvent
+
+    @property
+    def when(self) -> tuple[float, str, str, str]:
+        return self.event.starts, self.event.device, self.event.id, self.source
+
+
+@dataclass
+class _Sum:
+    grams: float = 0.0
+    events: int = 0
+
+    def add(self, grams: float, events: int) -> None:
+        self.grams += grams
+        self.events += events
 
 
 @dataclass
@@ -30,95 +69,91 @@ class Figure:
     db: Database
     site: StoredSite
     source: str | None
+    """That of the events to read. None reads all."""
     counts: Callable[[Series], bool]
     low: float
     high: float
-    grams: float
-    """As the ledger's sums have it."""
+    grams: float | None
+    """As the ledger's sums have it. Where they cannot say, `lists` sets it from the events."""
     is_rate: bool = False
+    narrowing: Narrowing = Narrowing()  # noqa: RUF009
+    source_names: Mapping[str, str] = field(default_factory=dict)
 
     def lists(self, most: int | None) -> Row:
         """Each list, largest first, cut after `most` entries. With None, `events` is read as it is used."""
-        sums: dict[tuple[str, str, str], list[float]] = {}
+        sums: dict[tuple[str, str, str], _Sum] = {}
         largest: list[_Part] = []
-        whole = 0.0
+        whole, offset = _Sum(), self.narrowing.offset
         for page in self._pages():
-            for grams, event in page:
-                entry = sums.setdefault((event.source, event.vehicle_group, event.vehicle), [0.0, 0])
-                entry[0] += grams
-                entry[1] += 1
+            for part in page:
+                key = part.source, part.event.vehicle_group, part.event.vehicle
+                sums.setdefault(key, _Sum()).add(part.grams, 1)
             if most is not None:
-                largest = heapq.nsmallest(most, chain(largest, page), key=_largest_first)
-                whole += sum(grams for grams, _ in page)
-        count = int(sum(events for _, events in sums.values()))
+                largest = heapq.nsmallest(offset + most, chain(largest, page), key=lambda each: (-each.grams, each.when))
+        for each in sums.values():
+            whole.add(each.grams, each.events)
+        if self.grams is None:
+            self.grams = whole.grams
+        # A workshop's events name neither a group nor a vehicle.
+        fleet = {key: each for key, each in sums.items() if any(key[1:])}
         found: Row = {
-            "event_count": count,
+            "event_count": whole.events,
             "sources": self._summed(sums, most, ("source",)),
-            "groups": self._summed(sums, most, ("group",)),
-            "vehicles": self._summed(sums, most, ("group", "vehicle")),
+            "groups": self._summed(fleet, most, ("group",)),
+            "vehicles": self._summed(fleet, most, ("group", "vehicle")),
         }
         if most is None:
-            in_order = (sorted(page, key=lambda part: _when(part[1])) for page in self._pages())
-            return found | {"events": (self._event(*part) for page in in_order for part in page)}
-        events = [self._event(*part) for part in largest]
-        if others := count - len(events):
-            events.append(self._row({}, max(whole - sum(grams for grams, _ in largest), 0.0), others, others))
+            in_order = (sorted(page, key=lambda part: part.when) for page in self._pages())
+            return found | {"events": (self._event(part) for page in in_order for part in page)}
+        events = [self._event(part) for part in largest[offset:]]
+        if others := whole.events - len(largest):
+            events.append(self._row({}, whole.grams - sum(part.grams for part in largest), others, others))
         return found | {"events": events}
 
     def _pages(self) -> Iterator[list[_Part]]:
-        wanted = np.array([self.counts(series) for series in self.site.catalogue.series], np.bool_)
-        if not wanted.any() or self.low >= self.high:
+        series = self.site.catalogue.series
+        sources = sorted({each.source for each in series if self.counts(each)})
+        if not sources or self.low >= self.high:
             return
+        source_of = np.array([sources.index(each.source) if self.counts(each) else -1 for each in series])
         for page in events_between(self.db, self.site.id, self.low, self.high, self.source):
+            if not self.narrowing.is_whole:
+                page = list(filter(self.narrowing.takes, page))
             cells, owners = Cells.with_owners(page)
-            inside = cells.amounts * cells.shares_between(self.low, self.high) * wanted[cells.series]
-            grams = np.bincount(owners, inside, len(page)).tolist()
-            yield [part for part in zip(grams, page, strict=True) if part[0]]
+            kept = np.flatnonzero(source_of[cells.series] >= 0)
+            cells, owners = cells[kept], owners[kept]
+            pairs, pair_of = np.unique(owners * len(sources) + source_of[cells.series], return_inverse=True)
+            grams = np.bincount(pair_of, cells.amounts * cells.shares_between(self.low, self.high), len(pairs))
+            yield [
+                _Part(amount, sources[pair % len(sources)], page[pair // len(sources)])
+                for pair, amount in zip(pairs.tolist(), grams.tolist(), strict=True)
+                if amount
+            ]
 
-    def _summed(
-        self, sums: dict[tuple[str, str, str], list[float]], most: int | None, by: tuple[str, ...]
-    ) -> list[Row]:
+    def _summed(self, sums: Mapping[tuple[str, str, str], _Sum], most: int | None, by: tuple[str, ...]) -> list[Row]:
         places = [NAMES.index(name) for name in by]
-        merged: dict[tuple[str, ...], list[float]] = {}
-        for key, (grams, events) in sums.items():
-            entry = merged.setdefault(tuple(key[place] or "" for place in places), [0.0, 0])
-            entry[0] += grams
-            entry[1] += events
-        ordered = sorted(merged.items(), key=lambda item: (-item[1][0], item[0]))
-        rows = [
-            self._row({name: value or None for name, value in zip(by, key, strict=True)}, grams, events)
-            for key, (grams, events) in ordered[:most]
-        ]
-        if rest := [entry for _, entry in ordered[len(rows) :]]:
-            rows.append(
-                self._row({}, sum(each[0] for each in rest), sum(each[1] for each in rest), len(rest))
-            )
+        merged: dict[tuple[str, ...], _Sum] = {}
+        for key, each in sums.items():
+            merged.setdefault(tuple(key[place] or "" for place in places), _Sum()).add(each.grams, each.events)
+        ordered = sorted(merged.items(), key=lambda item: (-item[1].grams, item[0]))
+        rows = [self._row(dict(zip(by, key, strict=True)), each.grams, each.events) for key, each in ordered[:most]]
+        if rest := [each for _, each in ordered[len(rows) :]]:
+            rows.append(self._row({}, sum(each.grams for each in rest), sum(each.events for each in rest), len(rest)))
         return rows
 
-    def _event(self, grams: float, event: StoredEvent) -> Row:
-        starts, ends = event.starts, event.ends
-        names = event.source, event.vehicle_group, event.vehicle, event.device, event.id, event.type
-        zone = self.site.timezone
-        times = local_time(starts, zone), local_time(ends, zone) if ends > starts else None
-        return self._row(
-            {name: each or None for name, each in zip(NAMES, (*names, *times), strict=True)}, grams, 1
-        )
+    def _event(self, part: _Part) -> Row:
+        event, zone = part.event, self.site.timezone
+        names = part.source, event.vehicle_group, event.vehicle, event.device, event.id, event.type
+        times = local_time(event.starts, zone), local_time(event.ends, zone) if event.ends > event.starts else None
+        return self._row(dict(zip(NAMES, (*names, *times), strict=True)), part.grams, 1)
 
-    def _row(self, names: Row, grams: float, events: float, others: int = 0) -> Row:
+    def _row(self, names: Row, grams: float, events: int, others: int = 0) -> Row:
         return {
-            **dict.fromkeys(NAMES),
-            **names,
-            "event_count": int(events),
+            **{name: names.get(name) or None for name in NAMES},
+            "event_count": events,
             "grams": grams,
             "grams_per_second": grams / (self.high - self.low) if self.is_rate else None,
             "share": grams / self.grams if self.grams else None,
             "others": others,
+            "source_name": self.source_names.get(names.get("source", "")),
         }
-
-
-def _when(event: StoredEvent) -> tuple[float, str, str]:
-    return event.starts, event.device, event.id
-
-
-def _largest_first(part: _Part) -> tuple[float, float, str, str]:
-    return -part[0], *_when(part[1])

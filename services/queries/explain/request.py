@@ -4,12 +4,15 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 
+from factors.documents import either
+from phrases import localised, msg
 from services.errors import CannotRun
 from services.ledger.database import Database
 from services.ledger.sites import one_site
 from services.periods import Period
 from services.queries.explain.event import explain_event
-from services.queries.explain.figures import TOP, explain_peak, explain_total
+from services.queries.explain.figures import TOP, explain_peak, explain_span, explain_total
+from services.queries.explain.parts import Narrowing
 from services.queries.selection import Row, Selection
 
 
@@ -27,35 +30,44 @@ class Question:
     on_site: bool = False
     most: int | None = TOP
     """None for all."""
+    start: str | None = None
+    group: str | None = None
+    vehicle: str | None = None
+    offset: int = 0
 
     def answer(self, db: Database) -> Row:
-        selection = self.selection
+        selection, part = self.selection, Narrowing(self.group, self.vehicle, self.offset)
+        if self.offset and self.most is None:
+            raise CannotRun(msg("a list that is not cut takes no offset"))
         if self.id is not None:
-            self._only("an event", "id", "device", "revision")
+            self._only(msg("an event"), "id", "device", "revision")
             if selection.source is not None or selection.period != Period():
-                raise CannotRun("an event is found by its id, and takes no source or period")
+                raise CannotRun(msg("an event is found by its id, and takes no source or period"))
             return self._narrowed(db, explain_event(db, selection.site, self.id, self.device, self.revision))
+        if self.start is not None and self.end is not None:
+            self._only(msg("a window with a start"), "peak", "start", "end", *part._fields)
+            return explain_span(db, selection, self.start, self.end, self.most, part)
         if self.end is not None or self.time is not None:
-            self._only(
-                "a window", "peak", "window", "end", *(("time", "step") if self.time is not None else ())
-            )
-            return explain_peak(db, selection, self.window, self.most, self.end, self.time, self.step or 1)
+            stepped = ("time", "step") if self.time is not None else ()
+            self._only(msg("a window"), "peak", "window", "end", *stepped, *part._fields)
+            return explain_peak(db, selection, self.window, self.most, self.end, self.time, self.step or 1, part)
         if self.peak:
-            self._only("a peak", "peak", "window")
-            return explain_peak(db, selection, self.window, self.most)
-        self._only("a total", "on_site")
-        return explain_total(db, selection, self.most, self.on_site)
+            self._only(msg("a peak"), "peak", "window", *part._fields)
+            return explain_peak(db, selection, self.window, self.most, narrowing=part)
+        self._only(msg("a total"), "on_site", *part._fields)
+        return explain_total(db, selection, self.most, self.on_site, part)
 
     def _only(self, what: str, *taken: str) -> None:
         """An option that would be ignored means that the question was meant otherwise."""
-        needs = {"device": "id", "revision": "id", "window": "peak, end or time", "step": "time"}
+        needs = {"device": "id", "revision": "id", "step": "time", "start": "end"}
+        needs["window"] = either(("peak", "end", "time"))
         for field in fields(self):
             if (
                 field.name not in (*taken, "selection", "most")
                 and getattr(self, field.name) is not field.default
             ):
-                hint = f"; it goes with {needs[field.name]}" if field.name in needs else ""
-                raise CannotRun(f"{what} takes no {field.name.replace('_', '-')}{hint}")
+                hint = msg("; it goes with {others}", others=needs[field.name]) if field.name in needs else ""
+                raise CannotRun(msg("{what} takes no {option}", what=what, option=field.name.replace("_", "-")) + hint)
 
     def _narrowed(self, db: Database, event: Row) -> Row:
         if self.selection.pollutant is None or not event["emissions"]:
@@ -67,7 +79,7 @@ class Question:
         }
         if not kept["emissions"]:
             names = ", ".join(row["pollutant"] for row in event["emissions"])
-            raise CannotRun(f"the event emits no {self.selection.pollutant!r}; it emits {names}")
+            raise CannotRun(msg("the event emits no {name!r}; it emits {names}", name=self.selection.pollutant, names=names))
         return event | kept
 
 
@@ -77,11 +89,11 @@ def as_json(answer: Row) -> Iterator[str]:
     for number, (key, value) in enumerate(answer.items()):
         yield f"{',' if number else '{'}\n  {encode(key)}: "
         if not isinstance(value, list | Iterator):
-            yield encode(value)
+            yield encode(localised(value))
             continue
         opening = "["
         for entry in value:
-            yield f"{opening}\n    {encode(entry)}"
+            yield f"{opening}\n    {encode(localised(entry))}"
             opening = ","
         yield "[]" if opening == "[" else "\n  ]"
     yield "\n}\n"

@@ -1,15 +1,21 @@
 """A calculation's own trace, as rows. There is no second copy of any formula here."""
 
 from calculators.core.result import Result
-from calculators.core.trace import Value, formula, given, inputs
+from calculators.core.trace import Value, formula, given, inputs, origin_of
+from factors.table import mark_name, unit_name
 from services.queries.selection import Row
 
 
-def steps(result: Result) -> list[Row]:
-    """One for each pollutant of each activity. A pollutant's steps add up to the event's grams."""
+def steps(result: Result, share: float = 1.0) -> list[Row]:
+    """One for each pollutant of each activity. A pollutant's steps add up to the event's grams.
+
+    `share` is the part of a long span for which the result holds.
+    """
     rows = []
     for profile, amount in result.terms:
         named = amount if isinstance(amount, Value) else given("amount", amount, profile.unit)
+        if share != 1:
+            named = named * given("share_of_time", share)
         for pollutant, each in profile.emitted.items():
             grams = (each if isinstance(each, Value) else given("g_per_unit", each)) * named
             rows.append(
@@ -17,8 +23,9 @@ def steps(result: Result) -> list[Row]:
                     "pollutant": pollutant,
                     "method": profile.method,
                     "activity": profile.activity,
-                    "amount": float(amount),
+                    "amount": float(named),
                     "unit": profile.unit,
+                    "unit_name": unit_name(profile.unit),
                     "formula": formula(grams),
                     "filled": formula(grams, filled=True),
                     "grams": float(grams),
@@ -36,4 +43,7 @@ def _input(value: Value) -> Row:
         "value": float(value),
         "unit": value.unit or None,
         **{name: getattr(value.factor, name, None) or None for name in cited},
+        "unit_name": unit_name(value.unit) or None,
+        "status_name": mark_name(value.factor.status) if value.factor else None,
+        "origin": origin_of(value),
     }
