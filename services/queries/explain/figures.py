@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from calculators.core.depot import Depot
-from phrases import msg
 from calculators.core.model import Invalid
 from factors.names import suggest
+from phrases import msg
 from services.errors import CannotRun
 from services.figures.series import BOOKKEEPING, OFF_SITE, WHOLE_SITE, Series
 from services.figures.windows import TIE, WINDOW_MINUTES
@@ -27,7 +27,13 @@ _WHOLE = Narrowing()
 _LONGEST_S = 31 * 86_400
 
 
-def explain_total(db: Database, selection: Selection, most: int | None = TOP, on_site: bool = False, narrowing: Narrowing = _WHOLE) -> Row:
+def explain_total(
+    db: Database,
+    selection: Selection,
+    most: int | None = TOP,
+    on_site: bool = False,
+    narrowing: Narrowing = _WHOLE,
+) -> Row:
     """The sum of the rows of `totals` for one pollutant. `on_site` keeps what the site's limits count.
 
     With `most` None, `events` is an iterator in order of time, to be used up within the transaction.
@@ -87,17 +93,28 @@ def explain_peak(
         peaks = peaks_in(site, summary_of(db, site, selection.period))
         if (peak := next((each for each in peaks if each[:3] == (*key, window)), None)) is None:
             raise CannotRun(
-                msg("{where} has no peak of {pollutant} in that period: it has no such events, "
-                "or only bookkeeping, which counts in no rate", where=_names(_depots(db, site)).get(source, source) if source else msg("the site"), pollutant=pollutant)
+                msg(
+                    "{where} has no peak of {pollutant} in that period: it has no such events, "
+                    "or only bookkeeping, which counts in no rate",
+                    where=_names(_depots(db, site)).get(source, source) if source else msg("the site"),
+                    pollutant=pollutant,
+                )
             )
         kind, stop, rate = "peak", peak.end, peak.grams_per_second
-    figure = Figure(db, site, source, _in_rate(source, pollutant), stop - seconds, stop, rate * seconds, is_rate=True)
+    figure = Figure(
+        db, site, source, _in_rate(source, pollutant), stop - seconds, stop, rate * seconds, is_rate=True
+    )
     about: Row = {"window": window} | ({"grams_per_second": rate} if narrowing.is_whole else {})
     return _answer(kind, figure, selection, pollutant, about, most, narrowing)
 
 
 def explain_span(
-    db: Database, selection: Selection, start: str, end: str, most: int | None = TOP, narrowing: Narrowing = _WHOLE
+    db: Database,
+    selection: Selection,
+    start: str,
+    end: str,
+    most: int | None = TOP,
+    narrowing: Narrowing = _WHOLE,
 ) -> Row:
     """The mean rate over any whole minutes, such as the hour that autumn's clocks repeat."""
     site = one_site(db, selection.site)
@@ -114,7 +131,9 @@ def explain_span(
 def _in_rate(source: str | None, pollutant: str) -> Callable[[Series], bool]:
     def counts(series: Series) -> bool:
         inside = series.source == source if source else not series.flags & OFF_SITE
-        return inside and series.is_emitted and series.pollutant == pollutant and not series.flags & BOOKKEEPING
+        return (
+            inside and series.is_emitted and series.pollutant == pollutant and not series.flags & BOOKKEEPING
+        )
 
     return counts
 
@@ -129,17 +148,20 @@ def _names(depots: list[Depot]) -> dict[str, str]:
 
 
 def _answer(
-    kind: str, figure: Figure, selection: Selection, pollutant: str, about: Row, most: int | None, narrowing: Narrowing
+    kind: str,
+    figure: Figure,
+    selection: Selection,
+    pollutant: str,
+    about: Row,
+    most: int | None,
+    narrowing: Narrowing,
 ) -> Row:
     site, depots = figure.site, _depots(figure.db, figure.site)
     if narrowing.vehicle:
         known = (depot.registered(narrowing.vehicle) for depot in reversed(depots))
         narrowing = narrowing._replace(vehicle=next(filter(None, known), narrowing.vehicle))
-    # What a source takes from another's feed stands among that one's events.
-    shares_feed = any(each.shares_feed_of for depot in depots if (each := depot.sources.get(figure.source or "")))
     figure = replace(
         figure,
-        source=None if shares_feed else figure.source,
         grams=figure.grams if narrowing.is_whole else None,
         narrowing=narrowing,
         source_names=_names(depots),
@@ -147,14 +169,21 @@ def _answer(
     lists = figure.lists(most)
     grams = figure.grams or 0.0
     if figure.is_rate:
-        times = {"start": local_time(figure.low, site.timezone), "end": local_time(figure.high, site.timezone)}
+        times = {
+            "start": local_time(figure.low, site.timezone),
+            "end": local_time(figure.high, site.timezone),
+        }
         about = {**times, "grams_per_second": grams / (figure.high - figure.low), **about}
     parts = sum(row["grams"] for row in lists["sources"])
     notes = []
     if not math.isclose(parts, grams, rel_tol=TIE, abs_tol=1e-9):
         notes.append(
-            msg("The events add up to {parts} g, and the ledger's sums say {grams} g. "
-            "The ledger is damaged or depotair is at fault; please report it.", parts=parts, grams=grams)
+            msg(
+                "The events add up to {parts} g, and the ledger's sums say {grams} g. "
+                "The ledger is damaged or depotair is at fault; please report it.",
+                parts=parts,
+                grams=grams,
+            )
         )
     return {
         "kind": kind,
@@ -182,7 +211,12 @@ def _subject(db: Database, site: StoredSite, selection: Selection) -> str:
     sources = {each.source for each in series}.union(*(depot.sources for depot in depots))
     if selection.source is not None and selection.source not in sources:
         raise CannotRun(
-            msg("site {site} has no source {name!r}; {hint}", site=site.id, name=selection.source, hint=suggest(selection.source, sorted(sources)))
+            msg(
+                "site {site} has no source {name!r}; {hint}",
+                site=site.id,
+                name=selection.source,
+                hint=suggest(selection.source, sorted(sources)),
+            )
         )
     emitted = sorted({s.pollutant for s in series if s.is_emitted and selection.source in (None, s.source)})
     if selection.pollutant is None:
@@ -197,7 +231,11 @@ def _subject(db: Database, site: StoredSite, selection: Selection) -> str:
         if selection.takes_pollutant(site, name):
             return name
     raise CannotRun(
-        msg("unknown pollutant {name!r}; {hint}", name=selection.pollutant, hint=suggest(selection.pollutant, emitted or known))
+        msg(
+            "unknown pollutant {name!r}; {hint}",
+            name=selection.pollutant,
+            hint=suggest(selection.pollutant, emitted or known),
+        )
     )
 
 
@@ -206,7 +244,11 @@ def _minute(site: StoredSite, text: str, field: str, rounded: Callable[[float], 
         return rounded(instant(text, site.timezone, field) / 60)
     except Invalid:
         raise CannotRun(
-            msg("{field}: {text!r} is not a time since 2000; write 2026-01-15T08:20, and in a URL, + as %2B", field=field, text=text[:80])
+            msg(
+                "{field}: {text!r} is not a time since 2000; write 2026-01-15T08:20, and in a URL, + as %2B",
+                field=field,
+                text=text[:80],
+            )
         ) from None
 
 

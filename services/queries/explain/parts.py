@@ -69,7 +69,6 @@ class Figure:
     db: Database
     site: StoredSite
     source: str | None
-    """That of the events to read. None reads all."""
     counts: Callable[[Series], bool]
     low: float
     high: float
@@ -89,7 +88,9 @@ class Figure:
                 key = part.source, part.event.vehicle_group, part.event.vehicle
                 sums.setdefault(key, _Sum()).add(part.grams, 1)
             if most is not None:
-                largest = heapq.nsmallest(offset + most, chain(largest, page), key=lambda each: (-each.grams, each.when))
+                largest = heapq.nsmallest(
+                    offset + most, chain(largest, page), key=lambda each: (-each.grams, each.when)
+                )
         for each in sums.values():
             whole.add(each.grams, each.events)
         if self.grams is None:
@@ -123,28 +124,42 @@ class Figure:
             kept = np.flatnonzero(source_of[cells.series] >= 0)
             cells, owners = cells[kept], owners[kept]
             pairs, pair_of = np.unique(owners * len(sources) + source_of[cells.series], return_inverse=True)
-            grams = np.bincount(pair_of, cells.amounts * cells.shares_between(self.low, self.high), len(pairs))
+            grams = np.bincount(
+                pair_of, cells.amounts * cells.shares_between(self.low, self.high), len(pairs)
+            )
             yield [
                 _Part(amount, sources[pair % len(sources)], page[pair // len(sources)])
                 for pair, amount in zip(pairs.tolist(), grams.tolist(), strict=True)
                 if amount
             ]
 
-    def _summed(self, sums: Mapping[tuple[str, str, str], _Sum], most: int | None, by: tuple[str, ...]) -> list[Row]:
+    def _summed(
+        self, sums: Mapping[tuple[str, str, str], _Sum], most: int | None, by: tuple[str, ...]
+    ) -> list[Row]:
         places = [NAMES.index(name) for name in by]
         merged: dict[tuple[str, ...], _Sum] = {}
         for key, each in sums.items():
-            merged.setdefault(tuple(key[place] or "" for place in places), _Sum()).add(each.grams, each.events)
+            merged.setdefault(tuple(key[place] or "" for place in places), _Sum()).add(
+                each.grams, each.events
+            )
         ordered = sorted(merged.items(), key=lambda item: (-item[1].grams, item[0]))
-        rows = [self._row(dict(zip(by, key, strict=True)), each.grams, each.events) for key, each in ordered[:most]]
+        rows = [
+            self._row(dict(zip(by, key, strict=True)), each.grams, each.events)
+            for key, each in ordered[:most]
+        ]
         if rest := [each for _, each in ordered[len(rows) :]]:
-            rows.append(self._row({}, sum(each.grams for each in rest), sum(each.events for each in rest), len(rest)))
+            rows.append(
+                self._row({}, sum(each.grams for each in rest), sum(each.events for each in rest), len(rest))
+            )
         return rows
 
     def _event(self, part: _Part) -> Row:
         event, zone = part.event, self.site.timezone
         names = part.source, event.vehicle_group, event.vehicle, event.device, event.id, event.type
-        times = local_time(event.starts, zone), local_time(event.ends, zone) if event.ends > event.starts else None
+        times = (
+            local_time(event.starts, zone),
+            local_time(event.ends, zone) if event.ends > event.starts else None,
+        )
         return self._row(dict(zip(NAMES, (*names, *times), strict=True)), part.grams, 1)
 
     def _row(self, names: Row, grams: float, events: int, others: int = 0) -> Row:

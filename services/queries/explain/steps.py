@@ -9,7 +9,7 @@ from services.queries.selection import Row
 def steps(result: Result, share: float = 1.0) -> list[Row]:
     """One for each pollutant of each activity. A pollutant's steps add up to the event's grams.
 
-    `share` is the part of a long span for which the result holds.
+    `share` is the part of the event for which the result holds, such as one month of a long span.
     """
     rows = []
     for profile, amount in result.terms:
