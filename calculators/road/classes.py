@@ -112,14 +112,12 @@ class Classifier:
         listed = self.model and self.model.cell("design")
         is_diesel = _TABLED_AS.get(engine, engine) == "diesel"
         classes = self.model.euro_classes if self.model else ()
-        if is_diesel and (max(classes, default=0) if euro is None else euro) > _CLEANEST_TABLED:
-            self._choose(
-                "read",
-                msg(
-                    "the 1998 tables know no class above Euro-2, and probably overstate Euro-5 engines: "
-                    "about 4 times for NOx and 12 times for soot, going by Russia's factors for city buses"
-                ),
+        if (max(classes, default=0) if euro is None else euro) > _CLEANEST_TABLED:
+            caution = msg(
+                "the 1998 tables know no class above Euro-2, and probably overstate Euro-5 engines: a diesel's "
+                "NOx about 4 times and its soot 12 times, going by Russia's factors for city buses"
             )
+            self._choose("read", caution)
         if own:
             if own == "cis" and is_diesel and euro:
                 self._choose(
@@ -171,10 +169,7 @@ class Classifier:
         if line.engine == "injection" and line.design == "cis":
             self._choose(
                 "read",
-                msg(
-                    "the tables for CIS trucks and buses have one petrol row, whatever the Euro class, and "
-                    "probably overstate an injection engine"
-                ),
+                msg("the tables for CIS trucks and buses have one petrol row, which injection takes too"),
             )
             return line._replace(engine="carburettor")
         if line.engine != "cng":

@@ -37,7 +37,9 @@ def get_explain(
     start: Annotated[str | None, Query(description="With `end`: explain any whole minutes.")] = None,
     group: Annotated[str | None, Query(description="Only this group's part.")] = None,
     vehicle: Annotated[str | None, Query(description="Only this vehicle's part; empty for none.")] = None,
-    offset: Annotated[int, Query(ge=0, le=100_000, description="Events to pass over, for the next page.")] = 0,
+    offset: Annotated[
+        int, Query(ge=0, le=100_000, description="Events to pass over, for the next page.")
+    ] = 0,
     time: Annotated[str | None, Query(description="Explain the row of /v1/series with this `time`.")] = None,
     step: Annotated[int | None, Query(ge=1, le=44_640, description="The minutes in that row.")] = None,
     on_site: Annotated[bool, Query(description="Leave off-site sources out of a total.")] = False,

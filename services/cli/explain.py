@@ -51,9 +51,12 @@ def explain(
         str | None, Option("--start", metavar="TIME", help="With --end: explain any whole minutes.")
     ] = None,
     group: Annotated[str | None, Option("--group", metavar="NAME", help="Only this group's part.")] = None,
-    vehicle: Annotated[str | None, Option("--vehicle", metavar="NAME", help="Only this vehicle's part.")] = None,
+    vehicle: Annotated[
+        str | None, Option("--vehicle", metavar="NAME", help="Only this vehicle's part.")
+    ] = None,
     offset: Annotated[
-        int, Option("--offset", metavar="N", min=0, max=100_000, help="Events to pass over, for the next page.")
+        int,
+        Option("--offset", metavar="N", min=0, max=100_000, help="Events to pass over, for the next page."),
     ] = 0,
     top: Annotated[
         int, Option("--top", metavar="N", min=0, max=10_000, help="Entries in a list before its remainder.")

@@ -63,9 +63,23 @@ def _say(*lines: str) -> None:
 
 
 def print_figure(answer: Row) -> None:
-    part = [answer["source_name"] or answer["source"] or msg("whole site"), answer["group"], answer["vehicle"]]
-    where = msg("{pollutant} at {site}, {part}", pollutant=answer["pollutant"], site=answer["site"], part=joined(filter(None, part)))
-    amount = msgn("{grams} g from {count:,} event", "{grams} g from {count:,} events", answer["event_count"], grams=_exact(answer["grams"]))
+    part = [
+        answer["source_name"] or answer["source"] or msg("whole site"),
+        answer["group"],
+        answer["vehicle"],
+    ]
+    where = msg(
+        "{pollutant} at {site}, {part}",
+        pollutant=answer["pollutant"],
+        site=answer["site"],
+        part=joined(filter(None, part)),
+    )
+    amount = msgn(
+        "{grams} g from {count:,} event",
+        "{grams} g from {count:,} events",
+        answer["event_count"],
+        grams=_exact(answer["grams"]),
+    )
     if answer["kind"] == "total":
         where = joined(filter(None, (where, answer["period"])))
         _say(msg("Total of {what}: {mass}", what=where, mass=mass(answer["grams"])), amount)
@@ -73,10 +87,15 @@ def print_figure(answer: Row) -> None:
         facts = {"what": where, "rate": figure(answer["grams_per_second"])}
         start, end = (datetime.fromisoformat(answer[key]) for key in ("start", "end"))
         _say(
-            msg("Peak of {what}: {rate} g/s", **facts) if answer["kind"] == "peak" else msg("Window of {what}: {rate} g/s", **facts),
+            msg("Peak of {what}: {rate} g/s", **facts)
+            if answer["kind"] == "peak"
+            else msg("Window of {what}: {rate} g/s", **facts),
             msg(
                 "{amount}, over {window} from {start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}",
-                amount=amount, window=titles.choice(answer["window"]), start=start, end=end,
+                amount=amount,
+                window=titles.choice(answer["window"]),
+                start=start,
+                end=end,
             ),
         )
     _say(*answer["notes"])
@@ -94,8 +113,13 @@ def _print_list(name: str, entries: Iterable[Row]) -> None:
         if any(row[first] for row in rows):
             print()
             rows = [row | {"source": row["source_name"] or row["source"]} for row in rows]
-            rows = [row | {first: msg("({count:,} more)", count=row["others"])} if row["others"] else row for row in rows]
-            print_rows(rows, fields, "table", _PART_COLUMNS | {first: Column(_heading(first), blank=msg("(none)"))})
+            rows = [
+                row | {first: msg("({count:,} more)", count=row["others"])} if row["others"] else row
+                for row in rows
+            ]
+            print_rows(
+                rows, fields, "table", _PART_COLUMNS | {first: Column(_heading(first), blank=msg("(none)"))}
+            )
 
 
 def print_event(answer: Row) -> None:
@@ -110,21 +134,41 @@ def print_event(answer: Row) -> None:
         **{_TALLIES.get(name, name): _exact(amount) for name, amount in answer["tallies"].items()},
         msg("as sent"): None if is_rejected else answer["raw"],
     }
-    facts = {render(key): render(value) if isinstance(value, str) else value for key, value in known.items() if value is not None}
+    facts = {
+        render(key): render(value) if isinstance(value, str) else value
+        for key, value in known.items()
+        if value is not None
+    }
     _say(*(f"  {key:{max(map(len, facts))}}  {value}" for key, value in facts.items()))
     if answer["choices"]:
         _say("", *(each["text"] for each in answer["choices"]))
     for step in answer["steps"]:
         _print_step(step, answer)
     if verdict := answer["verdict"]:
-        _say("", msg("Verdict on {subject}: {status}", subject=verdict["subject"], status=verdict_name(verdict["status"])))
-        print_rows(verdict["findings"], _FINDING_FIELDS, "table", {"quantity": Column(_heading("quantity"), finding_name)})
+        _say(
+            "",
+            msg(
+                "Verdict on {subject}: {status}",
+                subject=verdict["subject"],
+                status=verdict_name(verdict["status"]),
+            ),
+        )
+        print_rows(
+            verdict["findings"],
+            _FINDING_FIELDS,
+            "table",
+            {"quantity": Column(_heading("quantity"), finding_name)},
+        )
     if answer["emissions"]:
         print()
         rows = [row | {"captured_grams": row["captured_grams"] or None} for row in answer["emissions"]]
         print_rows(rows, list(rows[0]), "table", _EMISSION_COLUMNS)
     for each in answer["superseded"]:
-        said = msg("Superseded: revision {revision}, received {time}", revision=each["revision"], time=_seconds(each["received"]))
+        said = msg(
+            "Superseded: revision {revision}, received {time}",
+            revision=each["revision"],
+            time=_seconds(each["received"]),
+        )
         _say("", joined(filter(None, (said, each["reason"])), ": "), f"  {each['raw']}")
     for each in answer["rejects"]:
         said = msg("Rejected as {code}, received {time}", code=each["code"], time=_seconds(each["received"]))
@@ -141,8 +185,15 @@ def _print_step(step: Row, event: Row) -> None:
     if step["start"]:
         about.append(msg("from {day}", day=datetime.fromisoformat(step["start"]).date()))
     _say("", joined(about) + ": " + step["method"])
-    _say(f"  {step['formula']}", f"  = {step['filled']}", "  = " + joined((_exact(step["grams"]), msgc("unit", "g")), " "))
-    values = [render(joined((each["symbol"], "=", _exact(each["value"]), each["unit_name"] or ""), " ")) for each in step["inputs"]]
+    _say(
+        f"  {step['formula']}",
+        f"  = {step['filled']}",
+        "  = " + joined((_exact(step["grams"]), msgc("unit", "g")), " "),
+    )
+    values = [
+        render(joined((each["symbol"], "=", _exact(each["value"]), each["unit_name"] or ""), " "))
+        for each in step["inputs"]
+    ]
     for value, each in zip(values, step["inputs"], strict=True):
         origin = render(each["origin"]) if each["document"] else ""
         _say(f"    {value:{max(map(len, values))}}  {origin}".rstrip())

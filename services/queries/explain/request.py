@@ -50,7 +50,9 @@ class Question:
         if self.end is not None or self.time is not None:
             stepped = ("time", "step") if self.time is not None else ()
             self._only(msg("a window"), "peak", "window", "end", *stepped, *part._fields)
-            return explain_peak(db, selection, self.window, self.most, self.end, self.time, self.step or 1, part)
+            return explain_peak(
+                db, selection, self.window, self.most, self.end, self.time, self.step or 1, part
+            )
         if self.peak:
             self._only(msg("a peak"), "peak", "window", *part._fields)
             return explain_peak(db, selection, self.window, self.most, narrowing=part)
@@ -67,7 +69,9 @@ class Question:
                 and getattr(self, field.name) is not field.default
             ):
                 hint = msg("; it goes with {others}", others=needs[field.name]) if field.name in needs else ""
-                raise CannotRun(msg("{what} takes no {option}", what=what, option=field.name.replace("_", "-")) + hint)
+                raise CannotRun(
+                    msg("{what} takes no {option}", what=what, option=field.name.replace("_", "-")) + hint
+                )
 
     def _narrowed(self, db: Database, event: Row) -> Row:
         if self.selection.pollutant is None or not event["emissions"]:
@@ -79,7 +83,13 @@ class Question:
         }
         if not kept["emissions"]:
             names = ", ".join(row["pollutant"] for row in event["emissions"])
-            raise CannotRun(msg("the event emits no {name!r}; it emits {names}", name=self.selection.pollutant, names=names))
+            raise CannotRun(
+                msg(
+                    "the event emits no {name!r}; it emits {names}",
+                    name=self.selection.pollutant,
+                    names=names,
+                )
+            )
         return event | kept
 
 

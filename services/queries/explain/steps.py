@@ -1,8 +1,12 @@
 """A calculation's own trace, as rows. There is no second copy of any formula here."""
 
+import re
+from decimal import Decimal
+
 from calculators.core.result import Result
 from calculators.core.trace import Value, formula, given, inputs, origin_of
 from factors.table import mark_name, unit_name
+from phrases import Message, joined, msg
 from services.queries.selection import Row
 
 
@@ -27,12 +31,20 @@ def steps(result: Result, share: float = 1.0) -> list[Row]:
                     "unit": profile.unit,
                     "unit_name": unit_name(profile.unit),
                     "formula": formula(grams),
-                    "filled": formula(grams, filled=True),
+                    "filled": _with_numbers(formula(grams, filled=True)),
                     "grams": float(grams),
                     "inputs": list({tuple(row.values()): row for row in map(_input, inputs(grams))}.values()),
                 }
             )
     return sorted(rows, key=lambda row: row["pollutant"])
+
+
+def _with_numbers(text: str) -> Message:
+    """So that each language writes the decimal point in its own way."""
+    pieces = re.split(r"(\d+\.\d+)(?![\de])", text)
+    return joined(
+        (msg("{n:f}", n=Decimal(each)) if place % 2 else each for place, each in enumerate(pieces)), ""
+    )
 
 
 def _input(value: Value) -> Row:
