@@ -199,6 +199,13 @@ class Depot:
                 return spell.vehicle, spell.group or self.vehicles[spell.vehicle]
         return None
 
+    def vehicles_of(self, group: str, day: date | None = None) -> list[str]:
+        """A group's registered vehicles; with a day, those then in service."""
+        if day is None or not self.spells:
+            return [vehicle for vehicle, its_group in self.vehicles.items() if its_group == group]
+        noon = datetime(day.year, day.month, day.day, 12, tzinfo=self.timezone).timestamp()
+        return [vehicle for vehicle in self.vehicles if self.member(vehicle, noon) == (vehicle, group)]
+
     def group(self, name: str) -> Group:
         if name not in self.groups:
             hint = suggest(name, self.groups)

@@ -114,8 +114,8 @@ class Classifier:
         classes = self.model.euro_classes if self.model else ()
         if (max(classes, default=0) if euro is None else euro) > _CLEANEST_TABLED:
             caution = msg(
-                "the 1998 tables know no class above Euro-2, and probably overstate Euro-5 engines: a diesel's "
-                "NOx about 4 times and its soot 12 times, going by Russia's factors for city buses"
+                "the 1998 tables know no class above Euro-2, and probably overstate Euro-5 engines: "
+                "a diesel's NOx about 4 times and its soot 12 times, going by Russia's factors for city buses"
             )
             self._choose("read", caution)
         if own:

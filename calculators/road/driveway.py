@@ -136,7 +136,7 @@ passes_per_day = 40
 
     def traffic(self, depot: Depot, day: WorkingDay, random: Random) -> Iterator[Draft]:
         for row in self._expected(depot):
-            fleet = vehicles(depot, row.group, day.count(row.passes_per_day), random)
+            fleet = vehicles(depot, row.group, day.count(row.passes_per_day), random, day.day)
             moments = rush(len(fleet), row.passes_in_peak, _RUSH_S[row.direction], self.averaging_min, random)
             if row.direction == "in" and not row.passes_in_peak:
                 moments = list(evenly(len(fleet), 16.5 * HOUR_S, 23.5 * HOUR_S, random))

@@ -16,7 +16,7 @@ from calculators.core.result import Estimate, Profile, Result, Term, Timing, emi
 from calculators.core.source import Draft, VehicleSource
 from calculators.core.trace import given, tabled
 from calculators.road.source import road_group, road_groups
-from calculators.road.traffic import HOUR_S, evenly, fleet_size, registered, working_day
+from calculators.road.traffic import HOUR_S, evenly, fleet_size, working_day
 from factors.documents import LABS, cite_table
 from phrases import msg
 
@@ -139,7 +139,9 @@ litres_per_year = 900000
             if not yearly:
                 continue
             today = yearly / working.in_year
-            fleet = [vehicle for name in _burning(depot, row.fuel) for vehicle in registered(depot, name)]
+            fleet = [
+                vehicle for name in _burning(depot, row.fuel) for vehicle in depot.vehicles_of(name, day)
+            ]
             count = min(max(1, round(today / 90)), _MOST_FILLS_A_DAY)
             random.shuffle(fleet)
             shares = [random.uniform(0.7, 1.3) for _ in range(count)]

@@ -25,7 +25,7 @@ def parking_day(
     mean_c = depot.monthly_mean_c[day.month - 1]
     morning_c = random.gauss(mean_c, 2)
     for row, warmups in rows:
-        fleet = vehicles(depot, row.group, day.count(row.exits_per_day), random)
+        fleet = vehicles(depot, row.group, day.count(row.exits_per_day), random, day.day)
         exits = rush(len(fleet), row.exits_in_peak, _RUSH_S, window_min, random)
         idling = row.model_dump(include={"idle_min"}, exclude_defaults=True)
         warming = row.model_dump(include={"warmup_min"}, exclude_defaults=True)

@@ -21,6 +21,7 @@ class WorkingDay:
     number: int
     """Its place among the year's working days, from 0."""
     in_year: int
+    day: date | None = None
 
     def count(self, per_day: float) -> int:
         """Today's whole number, such that the days average `per_day`."""
@@ -38,11 +39,11 @@ def _calendar(year: int, working_days: tuple[float, ...]) -> dict[date, int]:
 
 def working_day(depot: Depot, day: date) -> WorkingDay | None:
     days = _calendar(day.year, tuple(depot.working_days))
-    return WorkingDay(day.month, days[day], len(days)) if day in days else None
+    return WorkingDay(day.month, days[day], len(days), day) if day in days else None
 
 
 def registered(depot: Depot, group: str) -> list[str]:
-    return [vehicle for vehicle, its_group in depot.vehicles.items() if its_group == group]
+    return depot.vehicles_of(group)
 
 
 def fleet_size(depot: Depot, group: str) -> int:
@@ -50,9 +51,9 @@ def fleet_size(depot: Depot, group: str) -> int:
     return len(registered(depot, group)) or _UNREGISTERED_FLEET
 
 
-def vehicles(depot: Depot, group: str, count: int, random: Random) -> list[Draft]:
+def vehicles(depot: Depot, group: str, count: int, random: Random, day: date | None = None) -> list[Draft]:
     """Who they are: registered vehicles, each once, and the group's name for any more."""
-    known = registered(depot, group)
+    known = depot.vehicles_of(group, day)
     named: list[Draft] = [{"vehicle": each} for each in random.sample(known, min(count, len(known)))]
     return named + [{"group": group}] * (count - len(named))
 

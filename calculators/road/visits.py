@@ -91,7 +91,7 @@ class VisitSource(IndoorSource):
         visitors = [
             who
             for name, visits in yearly
-            for who in vehicles(depot, name, day.count(visits / day.in_year), random)
+            for who in vehicles(depot, name, day.count(visits / day.in_year), random, day.day)
         ]
         random.shuffle(visitors)
         opens_h, closes_h = self.SHIFT_H

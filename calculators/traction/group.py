@@ -1,7 +1,6 @@
 """Locomotives and diesel trains that share factors."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, Field
@@ -12,8 +11,7 @@ from calculators.core.model import Invalid, Model, Name, Percent, Text
 from calculators.core.trace import Choice
 from calculators.traction.diesel import Diesel, Rating, measured_shares
 from calculators.traction.series import engine_for
-from factors.table import load_table
-from factors.traction import MODES, SERIES, TESTS, Mode, Work, listed_series
+from factors.traction import MODES, SERIES, TESTS, Mode, Work, engines_of, listed_series
 from phrases import joined, msg, msgn
 
 BY_MODE = ("NO", "NO2", "soot", "CO")
@@ -96,17 +94,20 @@ class Locomotive(Group):
 
     @property
     def engines(self) -> int:
+        """By `sections` and the series' name alone."""
         name = self.series.strip()
-        return self.sections or (
-            int(name[0]) if name[1:2].isalpha() and name[0] in "234" else self._listed_engines
-        )
+        return self.sections or (int(name[0]) if name[1:2].isalpha() and name[0] in "234" else 1)
 
-    @cached_property
-    def _listed_engines(self) -> int:
-        """Those of a unit whose name does not count them, such as a diesel train."""
-        listed = listed_series(load_table(SERIES), self.series)
-        is_ours = not (self.sections or (self.like and self.like.series) or self.series.strip()[:1].isdigit())
-        return int(listed.cells["sections"]) if listed and is_ours else 1
+    @cached
+    def engines_in(self, depot: Depot) -> int:
+        """Our list counts those of a series that we add to table Б.1, such as a diesel train."""
+        listed = listed_series(depot.table(SERIES), self.series)
+        is_own = (
+            self.sections
+            or (self.like and self.like.series)
+            or engines_of(depot.table("rail B.1"), self.series)
+        )
+        return self.engines if is_own or listed is None else int(float(listed.cells.get("sections", 1)))
 
     @property
     def is_main_line(self) -> bool:
@@ -125,10 +126,10 @@ class Locomotive(Group):
         like = self.like or Like()
         diesel = like.diesel or (None if like.series else self.diesel)
         engine, choices = engine_for(depot, like.series or self.series, diesel, self.work, self.power_kw)
-        if self._listed_engines > 1:
+        if self.engines_in(depot) != self.engines:
             text = msg(
                 "a unit is taken to have {engines} engines, as in our list of series; give sections if not",
-                engines=self._listed_engines,
+                engines=self.engines_in(depot),
             )
             choices.append(Choice("assumed" if self.basis == "duty_log" else "read", text))
         return Diesel(
@@ -213,8 +214,8 @@ class Locomotive(Group):
             titles.choice(self.tabled_work(self.work)),
             tables,
         ]
-        if self.engines > 1:
-            parts.append(msgn("{count} section", "{count} sections", self.engines))
+        if (engines := self.engines_in(depot)) > 1:
+            parts.append(msgn("{count} section", "{count} sections", engines))
         if self.factors or self.fuel_g_per_s or self.mode_shares_pct:
             parts.append(msg("with measured values"))
         if self.like or any(choice.mark == "borrowed" for choice in diesel.choices):

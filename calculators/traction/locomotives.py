@@ -98,7 +98,7 @@ plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t
             return self._fuelled(event, depot, name, basis)
         group, profiles, counts = self._duty(depot, name, event.section is None)
         if event.section is not None:
-            _check_section(event.section, group)
+            _check_section(event.section, group.engines_in(depot))
         seconds = event.by_mode(group.notches)
         if seconds is None:
             raise Invalid("missing_field", msg("give one of mode, notch, load and mode_seconds"))
@@ -111,7 +111,7 @@ plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t
         work, test_kg = event.work, event.test_kg
         group, profile = self._burnt(depot, name, work, event.fuel, event.sulphur_pct)
         if event.section is not None:
-            _check_section(event.section, group)
+            _check_section(event.section, group.engines_in(depot))
         kg = event.mass_kg(depot)
         terms: list[Term] = [] if profile is None else [(profile, kg - test_kg if test_kg else kg)]
         if test_kg:
@@ -140,7 +140,11 @@ plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t
         counts = group.basis == "duty_log"
         # On the fuel basis a log gives only its fuel, which needs no sulphur.
         sulphur = sulphur_of(depot, group.fuel) if counts else 0.0
-        return group, mode_profiles(group, depot, group.engines if whole_unit else 1, sulphur), counts
+        return (
+            group,
+            mode_profiles(group, depot, group.engines_in(depot) if whole_unit else 1, sulphur),
+            counts,
+        )
 
     def check(self, depot: Depot) -> None:
         if self.default_group is not None:
@@ -190,21 +194,19 @@ plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t
         sulphur = sulphur_of(depot, group.fuel)
         peak = diesel.mode_peak(top) | diesel.fuel_peak(sulphur)
         profile = fuel_profile(group, depot, work, sulphur)
-        return yearly(profile, row.fuel_t_per_year, peak, row.units_in_peak * group.engines)
+        return yearly(profile, row.fuel_t_per_year, peak, row.units_in_peak * group.engines_in(depot))
 
     def simulate(self, depot: Depot, day: date, random: Random) -> Iterator[Draft]:
         for row in self.plan:
-            yield from group_day(depot, row.group, row.work, row.fuel_t_per_year * 1000 / 365, random)
+            yield from group_day(depot, row.group, row.work, row.fuel_t_per_year * 1000 / 365, random, day)
         if not self.plan:
             for name in locomotive_groups(depot):
-                yield from group_day(depot, name, None, None, random)
+                yield from group_day(depot, name, None, None, random, day)
 
 
-def _check_section(section: int | str, group: Locomotive) -> None:
-    if len(str(section)) == 1 and str(section).isdecimal() and not 1 <= int(section) <= group.engines:
+def _check_section(section: int | str, engines: int) -> None:
+    if len(str(section)) == 1 and str(section).isdecimal() and not 1 <= int(section) <= engines:
         raise Invalid(
             "invalid_field",
-            msg(
-                "section {section}: the group's units have {engines}", section=section, engines=group.engines
-            ),
+            msg("section {section}: the group's units have {engines}", section=section, engines=engines),
         )

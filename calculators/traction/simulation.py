@@ -1,6 +1,7 @@
 """Lifelike days for locomotives."""
 
 from collections.abc import Iterator, Mapping
+from datetime import date
 from math import ceil
 from random import Random
 
@@ -16,13 +17,17 @@ _MOST_UNITS = 200
 _TYPICAL_SULPHUR_PCT = 0.001
 
 
-def group_day(depot: Depot, name: str, work: str | None, kg: float | None, random: Random) -> Iterator[Draft]:
+def group_day(
+    depot: Depot, name: str, work: str | None, kg: float | None, random: Random, day: date | None = None
+) -> Iterator[Draft]:
     """A group's refuellings and, on the duty basis, its logs. Without `kg`, each unit works one shift."""
     group = locomotive(depot, name)
     shares = {mode: float(share) for mode, share in group.shares(depot, work or group.work).items()}
-    rates = {mode: float(group.resolved(depot).fuel_rate(mode)) * group.engines / 1000 for mode in shares}
-    mean_rate = group.resolved(depot).mean_fuel_rate(shares) * group.engines / 1000
-    units: list[Draft] = [{"vehicle": each} for each, its in depot.vehicles.items() if its == name]
+    rates = {
+        mode: float(group.resolved(depot).fuel_rate(mode)) * group.engines_in(depot) / 1000 for mode in shares
+    }
+    mean_rate = group.resolved(depot).mean_fuel_rate(shares) * group.engines_in(depot) / 1000
+    units: list[Draft] = [{"vehicle": each} for each in depot.vehicles_of(name, day)]
     seconds = _SHIFT_S * max(len(units), 1) if kg is None else kg / mean_rate
     units += [{"group": name}] * (min(ceil(seconds / _LONGEST_S), _MOST_UNITS) - len(units))
     for unit in units if seconds else ():

@@ -103,14 +103,14 @@ plan = [{ group = "repaired", fuel_t_per_year = 25, top_mode_min = 10 }]
     def calculate(self, event: Any, depot: Depot, month: int) -> Result:
         name, basis = self.group_of(event, depot)
         group = locomotive(depot, name)
-        if event.engines > group.engines:
+        if event.engines > group.engines_in(depot):
             raise Invalid(
                 "invalid_field",
                 msg(
                     "engines is {engines}, but {group} has {most}",
                     engines=event.engines,
                     group=name,
-                    most=group.engines,
+                    most=group.engines_in(depot),
                 ),
             )
         terms: list[Term]

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 
 from calculators.core.model import Invalid
-from calculators.core.trace import basis_marks
+from calculators.core.trace import Choice, basis_marks
 from phrases import joined, message_of, msg
 from services.basis import basis_names
 from services.figures.packing import CELL
@@ -63,7 +63,8 @@ def trace(db: Database, site: StoredSite, event: StoredEvent, answer: Row, stand
 
 
 def _calculated(file: Site, event: StoredEvent, shares: list[assess.Share]) -> Row:
-    rows, choices = [], {}
+    rows: list[Row] = []
+    choices: dict[Choice, None] = {}
     for each in shares if event.share else ():
         times = [
             local_time(time, file.timezone) if each.share != 1 else None for time in (each.starts, each.ends)

@@ -78,7 +78,7 @@ def _excess(site: Site, unit: Unit, low: float, high: float) -> Iterator[Part]:
     if not unit.vehicle or (group := unit.locomotive(site, low) or unit.locomotive(site, high - 1)) is None:
         return
     depot = site.at(low if unit.locomotive(site, low) else high - 1).depot
-    kg_per_s = group.resolved(depot).rated() * group.engines / 1000
+    kg_per_s = group.resolved(depot).rated() * group.engines_in(depot) / 1000
     beyond = 0.0
     for records, slack_s in ((unit.fills, _TANK_S), (unit.logs, 0), (unit.tests, 0)):
         for record in records:

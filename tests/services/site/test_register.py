@@ -1,5 +1,7 @@
 """Registers that name models and series, and need no groups."""
 
+from datetime import date
+from random import Random
 from types import SimpleNamespace
 
 import pytest
@@ -81,6 +83,14 @@ def test_a_fleet_number_passes_from_one_vehicle_to_the_next(load):
     ] == approx([NEW_BUS] * 4)
     with pytest.raises(Invalid, match="not in service"):
         leaving(loaded, "А1")
+
+
+def test_a_simulated_day_uses_only_the_vehicles_in_service(load):
+    depot = load("Госномер;Марка;Дата списания\nА1;МАЗ-203;30.06.2026\nА2;МАЗ-203;\n").depot
+    for day, names in ((date(2026, 6, 30), {"А1", "А2"}), (date(2026, 7, 1), {"А2", None})):
+        assert {
+            each.get("vehicle") for each in depot.sources["yard"].simulate(depot, day, Random(1))
+        } == names
 
 
 def test_one_vehicle_may_change_its_engine(load):
