@@ -31,6 +31,7 @@ from calculators.labs.lookup import constant
 from calculators.shapes import Cleaned
 from factors.names import suggest
 from factors.table import Factor
+from phrases import joined, msg
 
 EFFICIENCY, CLAIMED = "efficiency", "claimed_efficiency"
 _ZERO_C = 273.15
@@ -105,14 +106,18 @@ hours_per_year = 2100
     def check(self, depot: Depot) -> None:
         if self.substance not in depot.substances:
             raise ValueError(
-                f"unknown substance {self.substance!r}; {suggest(self.substance, depot.substances)}"
+                msg(
+                    "unknown substance {substance!r}; {hint}",
+                    substance=self.substance,
+                    hint=suggest(self.substance, depot.substances),
+                )
             )
         if self.rated_pct is None and not self.units:
-            raise ValueError("give units (rows of table labs G.1) or rated_pct")
+            raise ValueError(msg("give units (rows of table labs G.1) or rated_pct"))
         if self.layout == "single" and len(self.units) > 1:
-            raise ValueError('several units need layout = "series" or "parallel"')
+            raise ValueError(msg('several units need layout = "series" or "parallel"'))
         if self.layout == "series" and len(self.units) == 1:
-            raise ValueError("in series, units names every stage, even like ones")
+            raise ValueError(msg("in series, units names every stage, even like ones"))
         self._rated(depot, [1.0] * len(self.units))
         self._interval(depot)
         self.claim(depot)
@@ -125,23 +130,35 @@ hours_per_year = 2100
         if not isinstance(served, Cleaned):
             cleanable = [key for key, source in depot.sources.items() if isinstance(source, Cleaned)]
             hint = suggest(self.serves, cleanable)
-            raise ValueError(f"serves = {self.serves!r} is not a source that can have a cleaner; {hint}")
+            raise ValueError(
+                msg(
+                    "serves = {serves!r} is not a source that can have a cleaner; {hint}",
+                    serves=self.serves,
+                    hint=hint,
+                )
+            )
         if served.capture is None:
-            return Limit(0, f"site file: sources.{self.serves} claims no capture")
+            return Limit(0, msg("site file: sources.{serves} claims no capture", serves=self.serves))
         share = served.captured_shares(depot, [self.substance]).get(self.substance)
         if share is None:
-            raise ValueError(f"sources.{self.serves}.capture does not apply to {self.substance}")
-        return Limit(float(share) * 100, f"site file: sources.{self.serves}.capture")
+            raise ValueError(
+                msg(
+                    "sources.{serves}.capture does not apply to {substance}",
+                    serves=self.serves,
+                    substance=self.substance,
+                )
+            )
+        return Limit(float(share) * 100, msg("site file: sources.{serves}.capture", serves=self.serves))
 
     def calculate(self, event: Inspection, depot: Depot, month: int) -> Result:
         inlets, outlet = self._inlets(event.sections), event.sections[-1]
         load_in = sum(inlet.load for inlet in inlets)
         if load_in <= NEGLIGIBLE_G_S:
             raise Invalid(
-                "invalid_field", "the inlet's concentration is 0: inspect a cleaner while it has work"
+                "invalid_field", msg("the inlet's concentration is 0: inspect a cleaner while it has work")
             )
         if any(section.fractions_pct is not None for section in event.sections):
-            required(event.size_edges_um or None, "size_edges_um", "fractions_pct need their bands")
+            required(event.size_edges_um or None, "size_edges_um", msg("fractions_pct need their bands"))
         measured = efficiency(load_in, outlet.load) * 100
         criteria = [
             at_least(EFFICIENCY, measured, "%", self._rated(depot, [inlet.load for inlet in inlets])),
@@ -178,16 +195,25 @@ hours_per_year = 2100
     def _inlets(self, sections: Sequence[Section]) -> Sequence[Section]:
         count, units = len(sections), len(self.units)
         fits, wanted = {
-            "single": (count == 2, "an inlet and an outlet"),
+            "single": (count == 2, msg("an inlet and an outlet")),
             "series": (
                 not units or count in (2, units + 1),
-                "the two ends, with all between the units or none",
+                msg("the two ends, with all between the units or none"),
             ),
-            "parallel": (count == units + 1 if units > 1 else count > 2, "each unit's inlet, and the outlet"),
+            "parallel": (
+                count == units + 1 if units > 1 else count > 2,
+                msg("each unit's inlet, and the outlet"),
+            ),
         }[self.layout]
         if not fits:
             raise Invalid(
-                "invalid_field", f"{count} sections do not fit layout = {self.layout!r}: give {wanted}"
+                "invalid_field",
+                msg(
+                    "{count} sections do not fit layout = {layout!r}: give {wanted}",
+                    count=count,
+                    layout=self.layout,
+                    wanted=wanted,
+                ),
             )
         return sections[:-1] if self.layout == "parallel" else sections[:1]
 
@@ -203,28 +229,31 @@ hours_per_year = 2100
     def _rated(self, depot: Depot, inlet_loads: Sequence[float]) -> Limit:
         """The passport's figure, else the low ends of table Г.1 joined as the units are."""
         if self.rated_pct is not None:
-            return Limit(self.rated_pct, "site file: rated_pct")
+            return Limit(self.rated_pct, msg("site file: rated_pct"))
         column = "gases_min" if self._phase(depot) == "gas" else "particles_min"
         factors = [depot.table("labs G.1").factor(unit, column) for unit in self.units]
-        rule = "; ".join(dict.fromkeys(map(cite, factors)))
+        rule = joined(dict.fromkeys(map(cite, factors)), "; ")
         if len(factors) == 1:
             return Limit(factors[0].value, rule)
         if self.layout == "series":
             return Limit(
-                in_series(each.value / 100 for each in factors) * 100, f"{rule}; in series by formula 7"
+                in_series(each.value / 100 for each in factors) * 100,
+                msg("{rule}; in series by formula 7", rule=rule),
             )
         caught = sum(each.value * load for each, load in zip(factors, inlet_loads, strict=True))
-        return Limit(caught / sum(inlet_loads), f"{rule}; in parallel by formula 9")
+        return Limit(caught / sum(inlet_loads), msg("{rule}; in parallel by formula 9", rule=rule))
 
     def _leak(self, depot: Depot, inlets: Sequence[Section], outlet: Section) -> Finding:
         def flow(section: Section) -> float:
             if not self.correct_for_temperature:
                 return section.flow
-            temp_c = required(section.temp_c, "temp_c at each end", "the source has correct_for_temperature")
+            temp_c = required(
+                section.temp_c, msg("temp_c at each end"), msg("the source has correct_for_temperature")
+            )
             return section.flow * _ZERO_C / (_ZERO_C + temp_c)
 
         entering = sum(map(flow, inlets))
-        limit = limit_of(constant(depot, 6, "leak_max"), "air gained or lost, over the inlet flow")
+        limit = limit_of(constant(depot, 6, "leak_max"), msg("air gained or lost, over the inlet flow"))
         return at_most("leak", abs(flow(outlet) - entering) / entering * 100, "%", limit)
 
     def _interval(self, depot: Depot) -> Factor:

@@ -10,6 +10,7 @@ from calculators.core.model import Invalid, Model, Percent
 from calculators.core.result import Finding
 from calculators.labs.findings import noted
 from factors.documents import LABS
+from phrases import msg
 
 NEGLIGIBLE_G_S = 1e-15
 
@@ -17,7 +18,7 @@ Size = Annotated[float, Field(ge=0.005, le=30)]
 
 
 def by_formula(number: int) -> str:
-    return f"{LABS}, lab 6, formula {number}"
+    return msg("{document}, lab 6, formula {number}", document=LABS, number=number)
 
 
 class Section(Model):
@@ -46,10 +47,10 @@ class Section(Model):
         ways = (["flow_m3_s"], ["velocity_m_s", "diameter_m"], ["velocity_m_s", "width_m", "height_m"])
         if [field for field in fields if getattr(self, field) is not None] not in ways:
             raise ValueError(
-                "give flow_m3_s alone, or velocity_m_s with diameter_m or with width_m and height_m"
+                msg("give flow_m3_s alone, or velocity_m_s with diameter_m or with width_m and height_m")
             )
         if self.fractions_pct is not None and abs(sum(self.fractions_pct) - 100) > 0.5:
-            raise ValueError(f"fractions_pct add up to {sum(self.fractions_pct):g}, not 100")
+            raise ValueError(msg("fractions_pct add up to {total:g}, not 100", total=sum(self.fractions_pct)))
         return self
 
     @property
@@ -77,7 +78,7 @@ def in_series(efficiencies: Iterable[float]) -> float:
 def by_size(edges_um: Sequence[float], inlets: Sequence[Section], outlet: Section) -> Iterator[Finding]:
     """Formulas 4 to 6 for each band of particle size."""
     if list(edges_um) != sorted(set(edges_um)):
-        raise Invalid("invalid_field", "size_edges_um must rise")
+        raise Invalid("invalid_field", msg("size_edges_um must rise"))
     bounds = ["0", *(f"{edge:g}" for edge in edges_um)]
     entering = [sum(band) for band in zip(*(_band_loads(each, len(bounds)) for each in inlets), strict=True)]
     leaving = _band_loads(outlet, len(bounds))
@@ -97,6 +98,7 @@ def _band_loads(section: Section, bands: int) -> list[float]:
     shares = section.fractions_pct or []
     if len(shares) != bands:
         raise Invalid(
-            "missing_field", f"size_edges_um makes {bands} bands: give as many fractions_pct at each end"
+            "missing_field",
+            msg("size_edges_um makes {bands} bands: give as many fractions_pct at each end", bands=bands),
         )
     return [section.load * share / sum(shares) for share in shares]

@@ -16,9 +16,10 @@ from calculators.labs.findings import Limit, at_least, at_most, between, limit_o
 from calculators.labs.lookup import constant, interpolated
 from calculators.labs.vehicle_tests import VehicleTest, some_vehicle
 from factors.documents import LABS
+from phrases import msg, msgc
 
 STANDARD = "СТБ 2170"
-_MAKERS = f"{STANDARD}: the maker's limit comes first"
+_MAKERS = msg("{standard}: the maker's limit comes first", standard=STANDARD)
 _READINGS = {"co_idle_pct": "%", "ch_idle_ppm": "ppm", "co_raised_pct": "%", "ch_raised_ppm": "ppm"}
 
 CarbonMonoxide = Annotated[float, Field(ge=0, le=20)]
@@ -85,19 +86,39 @@ def _limit(test: ExhaustTest, depot: Depot, field: str) -> Limit:
         return Limit(makers, _MAKERS)
     column, run_in = field.rpartition("_")[0], constant(depot, 2, "run_in").value
     if test.mileage_km < run_in:
-        raise Invalid("missing_field", f"give maker_{field}: under {run_in:g} km the manual's limits apply")
+        raise Invalid(
+            "missing_field",
+            msg(
+                "give maker_{field}: under {run_in:g} km the manual's limits apply",
+                field=field,
+                run_in=run_in,
+            ),
+        )
     if test.fuel == "petrol":
         table = depot.table("labs 2.1")
         row = f"{test.table_class} {'light' if test.category in ('M1', 'N1') else 'heavy'}"
         if row not in table.rows:
-            raise Invalid("missing_field", f"give maker_{field}: {STANDARD} has no class {test.eco_class}")
+            raise Invalid(
+                "missing_field",
+                msg(
+                    "give maker_{field}: {standard} has no class {eco_class}",
+                    field=field,
+                    standard=STANDARD,
+                    eco_class=test.eco_class,
+                ),
+            )
         return test.with_allowance(limit_of(table.factor(row, column), STANDARD), depot, 2)
     if test.catalyst != "none":
-        raise Invalid("missing_field", f"give maker_{field}: table 2 has no gas engines with a catalyst")
+        raise Invalid(
+            "missing_field",
+            msg("give maker_{field}: table 2 has no gas engines with a catalyst", field=field),
+        )
     # The table leaves out the year 2000 and exactly 3 litres. Each takes the stricter of its two rows.
-    age = "old" if required(test.year, "year", "a gas engine's limits depend on it") < 2000 else "new"
+    age = "old" if required(test.year, "year", msg("a gas engine's limits depend on it")) < 2000 else "new"
     size = (
-        "large" if required(test.engine_l, "engine_l", "a gas engine's limits depend on it") > 3 else "small"
+        "large"
+        if required(test.engine_l, "engine_l", msg("a gas engine's limits depend on it")) > 3
+        else "small"
     )
     return limit_of(depot.table("labs 2.2").factor(f"{test.fuel} {age} {size}", column), STANDARD)
 
@@ -106,8 +127,17 @@ def _warmth(test: ExhaustTest, depot: Depot) -> Finding:
     if test.oil_temp_c is not None:
         lowest = _makers_or_standard(test.maker_oil_min_c, depot, "oil_min")
         return at_least("oil_temperature", test.oil_temp_c, "°C", lowest)
-    warm = required(test.engine_warm, "oil_temp_c or engine_warm", "only a warm engine can be tested")
-    return Finding("engine_warm", None, "", "warm", warm, f"{STANDARD}: the engine is at working temperature")
+    warm = required(
+        test.engine_warm, msg("oil_temp_c or engine_warm"), msg("only a warm engine can be tested")
+    )
+    return Finding(
+        "engine_warm",
+        None,
+        "",
+        msgc("must be", "warm"),
+        warm,
+        msg("{standard}: the engine is at working temperature", standard=STANDARD),
+    )
 
 
 def _air_ratio(test: ExhaustTest, depot: Depot) -> Finding:
@@ -115,9 +145,12 @@ def _air_ratio(test: ExhaustTest, depot: Depot) -> Finding:
     high = _makers_or_standard(test.maker_lambda_max, depot, "lambda_max")
     if low.value > high.value:
         raise Invalid(
-            "invalid_field", f"λ cannot lie from {low.value:g} to {high.value:g}: check maker_lambda_*"
+            "invalid_field",
+            msg(
+                "λ cannot lie from {low:g} to {high:g}: check maker_lambda_*", low=low.value, high=high.value
+            ),
         )
-    reading = required(test.lambda_raised, "lambda_raised", "the vehicle has a three-way catalyst")
+    reading = required(test.lambda_raised, "lambda_raised", msg("the vehicle has a three-way catalyst"))
     return between("lambda", reading, "", low, high)
 
 
@@ -153,10 +186,13 @@ class ExhaustTests(Source):
 
     def calculate(self, event: ExhaustTest, depot: Depot, month: int) -> Result:
         if event.fault_lamp in ("not_lit", "stays_lit"):
-            rule = f"{STANDARD}: the lamp lights with the ignition and goes out once the engine runs"
-            lamp = Finding(f"fault_lamp_{event.fault_lamp}", None, "", "ok", False, rule)
+            rule = msg(
+                "{standard}: the lamp lights with the ignition and goes out once the engine runs",
+                standard=STANDARD,
+            )
+            lamp = Finding(f"fault_lamp_{event.fault_lamp}", None, "", msgc("must be", "ok"), False, rule)
             return event.result(depot, "fail", [lamp])
-        why = "the test needs it"
+        why = msg("the test needs it")
         pressure = required(event.pressure_kpa, "pressure_kpa", why)
         k_p = interpolated("Kp", depot.table("labs A.10"), "Kp", "pressure_kpa", pressure)
         findings = []
@@ -164,10 +200,15 @@ class ExhaustTests(Source):
             corrected = required(getattr(event, field), field, why) * k_p
             findings.append(at_most(field.rpartition("_")[0], corrected, unit, _limit(event, depot, field)))
         if event.catalyst == "three_way":
-            required(event.fault_lamp, "fault_lamp", 'with no on-board diagnostics it is "not_fitted"')
+            required(event.fault_lamp, "fault_lamp", msg('with no on-board diagnostics it is "not_fitted"'))
             findings.append(_air_ratio(event, depot))
         warmth = _warmth(event, depot)
-        correction = noted("pressure_factor", k_p, "", f"{LABS}, table А.10: CO and CH are readings × Kp")
+        correction = noted(
+            "pressure_factor",
+            k_p,
+            "",
+            msg("{document}, table А.10: CO and CH are readings × Kp", document=LABS),
+        )
         status = status_of(findings) if warmth.passed else "invalid"
         return event.result(depot, status, [*findings, warmth, correction])
 

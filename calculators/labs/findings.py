@@ -8,7 +8,9 @@ from typing import NamedTuple, TypeVar
 from calculators.core.events import Event
 from calculators.core.model import Invalid
 from calculators.core.result import Finding, Result, Verdict
-from factors.table import Factor
+from factors.bilingual import in_both
+from factors.table import Factor, mark_name
+from phrases import joined, msg, msgc
 
 _Reading = TypeVar("_Reading")
 
@@ -20,13 +22,14 @@ class Limit(NamedTuple):
 
 def cite(factor: Factor) -> str:
     """Where a number stands, and whether it differs from what is printed there."""
-    place = factor.table if factor.table.startswith("text") else f"table {factor.table}"
-    caveat = "" if factor.status == "read" else f" ({factor.status}: {factor.note})"
-    return f"{factor.document}, {place}, {factor.row}{caveat}"
+    place = factor.table if factor.table.startswith("text") else msg("table {number}", number=factor.table)
+    # A row's key means nothing to a Russian reader, who has the finding's name beside it.
+    cited = joined([factor.document, place]) + in_both(f", {factor.row}", "")
+    return cited if factor.is_sure else cited + " (" + mark_name(factor.status) + ": " + factor.note + ")"
 
 
 def limit_of(factor: Factor, standard: str) -> Limit:
-    return Limit(factor.value, f"{standard}; {cite(factor)}")
+    return Limit(factor.value, joined([standard, cite(factor)], "; "))
 
 
 def not_above(value: float, limit: float) -> bool:
@@ -41,21 +44,33 @@ def _tidy(value: float) -> float:
 def at_most(quantity: str, value: float, unit: str, limit: Limit) -> Finding:
     passed = not_above(value, limit.value)
     return Finding(
-        quantity, _tidy(value), unit, f"≤ {limit.value:.10g}", passed, limit.rule, maximum=_tidy(limit.value)
+        quantity,
+        _tidy(value),
+        unit,
+        msg("≤ {limit:.10g}", limit=limit.value),
+        passed,
+        limit.rule,
+        maximum=_tidy(limit.value),
     )
 
 
 def at_least(quantity: str, value: float, unit: str, limit: Limit) -> Finding:
     passed = not_above(limit.value, value)
     return Finding(
-        quantity, _tidy(value), unit, f"≥ {limit.value:.10g}", passed, limit.rule, minimum=_tidy(limit.value)
+        quantity,
+        _tidy(value),
+        unit,
+        msg("≥ {limit:.10g}", limit=limit.value),
+        passed,
+        limit.rule,
+        minimum=_tidy(limit.value),
     )
 
 
 def between(quantity: str, value: float, unit: str, low: Limit, high: Limit) -> Finding:
     passed = not_above(low.value, value) and not_above(value, high.value)
     rule = low.rule if value < (low.value + high.value) / 2 else high.rule
-    span = f"{low.value:.10g} to {high.value:.10g}"
+    span = msg("{low:.10g} to {high:.10g}", low=low.value, high=high.value)
     return Finding(quantity, _tidy(value), unit, span, passed, rule, _tidy(low.value), _tidy(high.value))
 
 
@@ -75,7 +90,14 @@ def status_of(findings: Iterable[Finding]) -> str:
 def judged(event: Event, verdict: Verdict) -> Result:
     """A check's result. A stand-in was never measured, so it neither passes nor fails."""
     if event.estimated is not None:
-        stand_in = Finding("estimated", None, "", "measured", False, "only a measurement gives a verdict")
+        stand_in = Finding(
+            "estimated",
+            None,
+            "",
+            msgc("must be", "measured"),
+            False,
+            msg("only a measurement gives a verdict"),
+        )
         verdict = replace(verdict, status="invalid", findings=[*verdict.findings, stand_in], due=None)
     return Result(verdict=verdict)
 
@@ -83,5 +105,5 @@ def judged(event: Event, verdict: Verdict) -> Result:
 def required(reading: _Reading | None, field: str, why: str) -> _Reading:
     """A field that this event cannot be judged without."""
     if reading is None:
-        raise Invalid("missing_field", f"give {field}: {why}")
+        raise Invalid("missing_field", msg("give {field}: {why}", field=field, why=why))
     return reading

@@ -6,11 +6,12 @@ from calculators.core.depot import Depot
 from calculators.core.model import Invalid
 from calculators.core.trace import add_up, given, tabled
 from factors.table import NONE, Factor, Table
+from phrases import msg
 
 
 def constant(depot: Depot, lab: int, name: str) -> Factor:
     """A number that stands in a lab's text."""
-    return depot.table(f"labs {lab}").factor(name, "value")
+    return depot.table(msg("labs {lab}", lab=lab)).factor(name, "value")
 
 
 def neighbours(table: Table, row: str, field: str, position: float) -> list[tuple[str, float]]:
@@ -21,8 +22,15 @@ def neighbours(table: Table, row: str, field: str, position: float) -> list[tupl
     if not points[0] <= position <= points[-1]:
         raise Invalid(
             "invalid_field",
-            f"{field} is {position:g}, but row {row!r} of table {table.id} "
-            f"runs from {columns[0]} to {columns[-1]}",
+            msg(
+                "{field} is {position:g}, but row {row!r} of table {table} runs from {low:g} to {high:g}",
+                field=field,
+                position=position,
+                row=row,
+                table=table.id,
+                low=points[0],
+                high=points[-1],
+            ),
         )
     below = bisect_right(points, position) - 1
     if points[below] == position:

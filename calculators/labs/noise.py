@@ -28,9 +28,10 @@ from calculators.labs.findings import (
 from calculators.labs.lookup import constant
 from calculators.labs.traffic_flow import check_flow
 from factors.documents import LABS
+from phrases import msg, msgc
 
 STANDARD = "ГОСТ 20444"
-NORMS = "СанПиН № 115 of 2011"
+NORMS = msg("СанПиН № 115 of 2011")
 MORNING, NIGHTFALL = time(7), time(23)
 
 Level = Annotated[float, Field(ge=10, le=160)]
@@ -116,10 +117,12 @@ junction_distance_m = 120
 
     def calculate(self, event: NoiseMeasurement, depot: Depot, month: int) -> Result:
         if event.seconds <= 0:
-            raise Invalid("invalid_field", "end must be later than time: a measurement takes time")
+            raise Invalid("invalid_field", msg("end must be later than time: a measurement takes time"))
         check_flow(event.vehicles, event.seconds)
         if not (event.lmin_dba or 0) <= event.leq_dba <= event.lmax_dba:
-            raise Invalid("invalid_field", "impossible levels: leq_dba must lie from lmin_dba to lmax_dba")
+            raise Invalid(
+                "invalid_field", msg("impossible levels: leq_dba must lie from lmin_dba to lmax_dba")
+            )
         period, until = period_at(event.time, depot.timezone)
         leq, lmax = self._limits(depot, period)
         levels = [
@@ -129,11 +132,19 @@ junction_distance_m = 120
         conditions = list(self._conditions(event, depot))
         other = self._limits(depot, "night" if period == "day" else "day")
         if event.end > until and [each.value for each in other] != [leq.value, lmax.value]:
-            rule = f"{NORMS}: day (7 to 23 h) and night have different limits, so each is measured apart"
+            rule = msg(
+                "{standard}: day (7 to 23 h) and night have different limits, so each is measured apart",
+                standard=NORMS,
+            )
             conditions.append(
                 at_most(f"past_end_of_{period}", (event.end - until) / 60, "min", Limit(0, rule))
             )
-        flow = noted("flow", event.vehicles * 3600 / event.seconds, "vehicles/h", f"{LABS}, appendix Б")
+        flow = noted(
+            "flow",
+            event.vehicles * 3600 / event.seconds,
+            "vehicles/h",
+            msg("{document}, appendix Б", document=LABS),
+        )
         status = status_of(levels) if all_passed(conditions) else "invalid"
         return judged(event, Verdict("place", event.source, status, [*levels, *conditions, flow]))
 
@@ -173,14 +184,14 @@ junction_distance_m = 120
 
         yield at_least("vehicles", event.vehicles, "vehicles", limit("vehicles_min"))
         yield at_most("wind", event.wind_m_s, "m/s", limit("wind_max"))
-        dry = f"{STANDARD}: no measuring in rain or snow"
-        yield Finding("precipitation", None, "", "none", not event.precipitation, dry)
+        dry = msg("{standard}: no measuring in rain or snow", standard=STANDARD)
+        yield Finding("precipitation", None, "", msgc("must be", "none"), not event.precipitation, dry)
         yield at_least("junction_distance", self.junction_distance_m, "m", limit("junction_min"))
         yield between("microphone_height", event.microphone_height_m, "m", *around("height"))
         nearest, furthest = around("distance")
         wall_m = event.wall_distance_m
         if self.tight_street:
-            wall_m = required(wall_m, "wall_distance_m", "the source is a tight_street")
+            wall_m = required(wall_m, "wall_distance_m", msg("the source is a tight_street"))
             yield at_most("microphone_distance", event.microphone_distance_m, "m", furthest)
         else:
             yield between("microphone_distance", event.microphone_distance_m, "m", nearest, furthest)

@@ -26,6 +26,7 @@ from calculators.labs.traffic_flow import (
 from calculators.labs.traffic_profiles import Road
 from calculators.labs.traffic_simulation import planned_counts, typical_counts
 from factors.table import NONE
+from phrases import msg
 
 
 class RoadTraffic(Driving, Source):
@@ -75,7 +76,9 @@ shares_pct = { cars = 80, vans = 10, trucks = 6, city_buses = 4 }
 
     def check(self, depot: Depot) -> None:
         if (hours := sum(row.hours_per_day for row in self.plan)) > 24 + 1e-9:
-            raise ValueError(f"the plans' hours_per_day add up to {hours:g}, more than a day")
+            raise ValueError(
+                msg("the plans' hours_per_day add up to {hours:g}, more than a day", hours=hours)
+            )
         for row in self.plan:
             self._planned(depot, 1, row, row.vehicles_per_hour, 1)
         for name, speed in {"cars": self.speed_km_h, **(self.class_speeds_km_h or {})}.items():
@@ -86,14 +89,22 @@ shares_pct = { cars = 80, vans = 10, trucks = 6, city_buses = 4 }
         doubtful = depot.table("labs A.1").factor("city_bus CO", "10")
         if doubtful.status != "unresolved":
             return []
-        return [f"table labs A.1, CO of city buses under 20 km/h: {doubtful.note}. The printed value is used"]
+        return [
+            msg(
+                "table labs A.1, CO of city buses under 20 km/h: {note}. The printed value is used",
+                note=doubtful.note,
+            )
+        ]
 
     def calculate(self, event: TrafficCount, depot: Depot, month: int) -> Result:
         if event.seconds <= 0:
-            raise Invalid("invalid_field", "end must be later than time: a count covers an interval")
+            raise Invalid("invalid_field", msg("end must be later than time: a count covers an interval"))
         counts = {name: count for name in CLASSES if (count := getattr(event, name)) is not None}
         if not counts and event.parked_petrol_cars is None and event.petrol_parkings is None:
-            raise Invalid("missing_field", f"give a count, even 0, of at least one of {', '.join(CLASSES)}")
+            raise Invalid(
+                "missing_field",
+                msg("give a count, even 0, of at least one of {names}", names=", ".join(CLASSES)),
+            )
         check_flow(sum(counts.values()), event.seconds)
         vehicles = {name: given(name, count, "vehicles") for name, count in counts.items()}
         car_days = given("N_p", event.parked_petrol_cars or 0) * given("T", event.seconds / 86400, "day")
@@ -182,7 +193,9 @@ shares_pct = { cars = 80, vans = 10, trucks = 6, city_buses = 4 }
         """A class's own speed before the flow's, and what was measured before the section's default."""
         speeds = (each.speed_of(name, model) for each in (flow, self))
         speed = next((each for each in speeds if each is not None), None)
-        return required(speed, "speed_km_h", f"there are {name}, and the source has no speed of its own")
+        return required(
+            speed, "speed_km_h", msg("there are {name}, and the source has no speed of its own", name=name)
+        )
 
 
 def _peak_factor(depot: Depot, flow: float) -> float:

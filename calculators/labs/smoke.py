@@ -17,6 +17,7 @@ from calculators.core.source import Draft, Source
 from calculators.labs.findings import Limit, all_passed, at_most, limit_of, not_above
 from calculators.labs.lookup import constant
 from calculators.labs.vehicle_tests import VehicleTest, some_vehicle
+from phrases import msg, msgc
 
 STANDARD = "СТБ 2169"
 PURGE_CYCLES, STABLE_CYCLES = 3, 4
@@ -59,8 +60,10 @@ def _instability(pipe: str, readings: Sequence[float], band: Limit) -> Finding:
     spread = at_most(f"spread{pipe}", max(run) - min(run), "1/m", band)
     if not spread.passed:
         return spread
-    rule = f"{STANDARD}: four stable readings do not form a falling sequence"
-    return Finding(f"falling_readings{pipe}", spread.value, "1/m", "not falling", False, rule)
+    rule = msg("{standard}: four stable readings do not form a falling sequence", standard=STANDARD)
+    return Finding(
+        f"falling_readings{pipe}", spread.value, "1/m", msgc("must be", "not falling"), False, rule
+    )
 
 
 class SmokeTests(Source):
@@ -98,7 +101,12 @@ class SmokeTests(Source):
             if len(readings) < STABLE_CYCLES:
                 raise Invalid(
                     "missing_field",
-                    f"pipe {number} has {len(readings)} readings after its purge, and needs {STABLE_CYCLES}",
+                    msg(
+                        "pipe {number} has {found} readings after its purge, and needs {stable_cycles}",
+                        number=number,
+                        found=len(readings),
+                        stable_cycles=STABLE_CYCLES,
+                    ),
                 )
             pipe = f"_pipe_{number}" if event.other_pipes_per_m else ""
             if (counted := from_stable_run(readings, band.value)) is None:

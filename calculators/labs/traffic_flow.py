@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from calculators.core.events import Event, Instant
 from calculators.core.model import Invalid, Model, Percent
+from phrases import msg
 
 VehicleClass = Literal[
     "motorcycles",
@@ -40,8 +41,13 @@ def check_flow(vehicles: int, seconds: float) -> None:
     if vehicles > MOST_PER_HOUR * max(seconds, 1) / 3600:
         raise Invalid(
             "invalid_field",
-            f"{vehicles:,} vehicles in {seconds:g} s is over {MOST_PER_HOUR:,} an hour: "
-            "give only those that passed from time to end",
+            msg(
+                "{vehicles:,} vehicles in {seconds:g} s is over {most_per_hour:,} an hour: give "
+                "only those that passed from time to end",
+                vehicles=vehicles,
+                seconds=seconds,
+                most_per_hour=MOST_PER_HOUR,
+            ),
         )
 
 
@@ -120,5 +126,5 @@ class TrafficPlan(Driving):
     def _shares_make_a_whole(self) -> Self:
         total = sum(self.shares_pct.values())
         if abs(total - 100) > 0.11:
-            raise ValueError(f"shares_pct add up to {total:g}, not 100")
+            raise ValueError(msg("shares_pct add up to {total:g}, not 100", total=total))
         return self

@@ -12,6 +12,7 @@ from calculators.core.model import Invalid, Name
 from calculators.core.result import Finding, Result, Verdict
 from calculators.labs.findings import Limit, judged
 from calculators.labs.lookup import constant
+from phrases import msg
 
 _FIRST_CLASS_WITH_ALLOWANCE = 3
 
@@ -34,13 +35,22 @@ class VehicleTest(Event):
         if self.eco_class < _FIRST_CLASS_WITH_ALLOWANCE or self.mileage_km < worn_from:
             return limit
         return Limit(
-            limit.value * factor, f"{limit.rule}; {limit.value:g} × {factor:g} from {worn_from:g} km"
+            limit.value * factor,
+            msg(
+                "{rule}; {limit:g} × {factor:g} from {worn_from:g} km",
+                rule=limit.rule,
+                limit=limit.value,
+                factor=factor,
+                worn_from=worn_from,
+            ),
         )
 
     def result(self, depot: Depot, status: str, findings: Sequence[Finding]) -> Result:
         """The verdict, under the register's spelling of the vehicle if it is there."""
         if not any(map(str.isalnum, self.vehicle)):
-            raise Invalid("invalid_field", f"vehicle {self.vehicle!r} has no letters or digits")
+            raise Invalid(
+                "invalid_field", msg("vehicle {vehicle!r} has no letters or digits", vehicle=self.vehicle)
+            )
         subject = depot.registered(self.vehicle) or self.vehicle
         return judged(self, Verdict("vehicle", subject, status, findings))
 

@@ -16,6 +16,7 @@ from calculators.labs.findings import Limit, at_most, between, judged, limit_of,
 from calculators.labs.water_limits import STANDARD, Concentration, River
 from factors.documents import LABS
 from factors.names import suggest
+from phrases import msg
 
 _TABLES = {"sewer": "labs 7.1", "reuse": "labs 7.reuse", "river": "labs E.1"}
 _RULES = {"sewer": "Gomel's decision № 615 of 2008", "reuse": "РД 3107938-0176-91", "river": STANDARD}
@@ -87,21 +88,26 @@ background_mg_l = { solids = 5.0, oil = 0.03, iron = 0.27 }
 
     def check(self, depot: Depot) -> None:
         if (self.outlet == "river") != (self.river is not None):
-            raise ValueError('outlet = "river" and the table `river` go together: give both or neither')
+            raise ValueError(msg('outlet = "river" and the table `river` go together: give both or neither'))
         self._must_know(depot, self.river.background_mg_l if self.river else ())
         self._must_know(depot, self._concentrations)
         for indicator in self._concentrations:
             if self._limit(depot, indicator) is None:
                 raise ValueError(
-                    f"the tables have no limit of {indicator} for outlet = {self.outlet!r}: "
-                    f"take it out of indicators, or add it to {_TABLES[self.outlet]!r} under [[overrides]]"
+                    msg(
+                        "the tables have no limit of {indicator} for outlet = {outlet!r}: take it out "
+                        "of indicators, or add it to {table!r} under [[overrides]]",
+                        indicator=indicator,
+                        outlet=self.outlet,
+                        table=_TABLES[self.outlet],
+                    )
                 )
 
     def calculate(self, event: WaterSample, depot: Depot, month: int) -> Result:
         self._must_know(depot, [*event.treated_mg_l, *event.untreated_mg_l])
         for indicator in (*self._concentrations, *event.untreated_mg_l):
             required(
-                event.treated_mg_l.get(indicator), f"treated_mg_l.{indicator}", "the sample must have it"
+                event.treated_mg_l.get(indicator), f"treated_mg_l.{indicator}", msg("the sample must have it")
             )
         findings = [each for name in event.treated_mg_l for each in self._findings(event, depot, name)]
         if event.ph is not None or "ph" in self.indicators:
@@ -109,7 +115,9 @@ background_mg_l = { solids = 5.0, oil = 0.03, iron = 0.27 }
             low, high = (
                 limit_of(table.factor(row, column), _RULES[self.outlet]) for row in ("ph_min", "ph_max")
             )
-            findings.append(between("ph", required(event.ph, "ph", "the sample must have it"), "", low, high))
+            findings.append(
+                between("ph", required(event.ph, "ph", msg("the sample must have it")), "", low, high)
+            )
         return judged(event, Verdict("outlet", event.source, status_of(findings), findings))
 
     def simulate(self, depot: Depot, day: date, random: Random) -> Iterator[Draft]:
@@ -137,7 +145,10 @@ background_mg_l = { solids = 5.0, oil = 0.03, iron = 0.27 }
         known = {row for table in tables for row in depot.table(table).rows}.difference(_NOT_INDICATORS)
         for name in indicators:
             if name not in known:
-                raise Invalid("invalid_field", f"unknown indicator {name!r}; {suggest(name, sorted(known))}")
+                raise Invalid(
+                    "invalid_field",
+                    msg("unknown indicator {name!r}; {hint}", name=name, hint=suggest(name, sorted(known))),
+                )
 
     @cached
     def _limit(self, depot: Depot, indicator: str) -> Limit | None:
@@ -151,22 +162,40 @@ background_mg_l = { solids = 5.0, oil = 0.03, iron = 0.27 }
         )
 
     def _design_flow(self) -> float:
-        return required(self.flow_m3_h, "flow_m3_h", "a river's dilution depends on it")
+        return required(self.flow_m3_h, "flow_m3_h", msg("a river's dilution depends on it"))
 
     def _findings(self, event: WaterSample, depot: Depot, indicator: str) -> Iterator[Finding]:
         after, limit = event.treated_mg_l[indicator], self._limit(depot, indicator)
         if limit is None:
-            yield noted(indicator, after, "mg/dm³", f"the tables have no limit for outlet = {self.outlet!r}")
+            yield noted(
+                indicator,
+                after,
+                "mg/dm³",
+                msg("the tables have no limit for outlet = {outlet!r}", outlet=self.outlet),
+            )
         else:
             yield at_most(indicator, after, "mg/dm³", limit)
         if limit is not None and self.river is not None:
             flow = self._design_flow()
-            permitted = Limit(flow * limit.value, f"{STANDARD}: formula 1, {flow:g} m³/h × {limit.value:.6g}")
+            permitted = Limit(
+                flow * limit.value,
+                msg(
+                    "{standard}: formula 1, {flow:g} m³/h × {limit:.6g}",
+                    standard=STANDARD,
+                    flow=flow,
+                    limit=limit.value,
+                ),
+            )
             yield at_most(f"{indicator}_discharge", (event.flow_m3_h or flow) * after, "g/h", permitted)
             if self.hours_per_year is not None:
-                tonnes, rule = permitted.value * self.hours_per_year / 1e6, f"× {self.hours_per_year:g} h"
-                yield noted(f"{indicator}_permitted_yearly", tonnes, "t/year", f"{permitted.rule} {rule}")
+                tonnes, rule = (
+                    permitted.value * self.hours_per_year / 1e6,
+                    msg("× {hours:g} h", hours=self.hours_per_year),
+                )
+                yield noted(f"{indicator}_permitted_yearly", tonnes, "t/year", permitted.rule + " " + rule)
         # Water that came in clean has no efficiency.
         if (before := event.untreated_mg_l.get(indicator, 0)) > 1e-12:
             efficiency = treatment_efficiency_pct(before, after)
-            yield noted(f"{indicator}_efficiency", efficiency, "%", f"{LABS}, lab 7, formula 6")
+            yield noted(
+                f"{indicator}_efficiency", efficiency, "%", msg("{document}, lab 7, formula 6", document=LABS)
+            )

@@ -9,6 +9,7 @@ from calculators.core.model import Invalid, Model, Name, Share
 from calculators.labs.findings import Limit, cite, not_above
 from calculators.labs.lookup import constant
 from factors.table import Factor
+from phrases import msg
 
 STANDARD = "ТКП 17.06-08"
 
@@ -60,20 +61,46 @@ class River(Model):
         if quality is None:
             return None
         if indicator not in self.background_mg_l:
-            raise Invalid("missing_field", f"add {indicator} to the source's river.background_mg_l")
+            raise Invalid(
+                "missing_field",
+                msg("add {indicator} to the source's river.background_mg_l", indicator=indicator),
+            )
         background, ratio = self.background_mg_l[indicator], self.flow_m3_s * 3600 / outfall_m3_h
         least, most = (constant(depot, 7, name).value for name in ("ratio_min", "ratio_max"))
         if not not_above(least, ratio):
-            return Limit(quality.value, f"{STANDARD}: no dilution at Q/q under {least:g}; {cite(quality)}")
+            return Limit(
+                quality.value,
+                msg(
+                    "{standard}: no dilution at Q/q under {least:g}; {cited}",
+                    standard=STANDARD,
+                    least=least,
+                    cited=cite(quality),
+                ),
+            )
         if background > quality.value:
-            return Limit(quality.value, f"{STANDARD}: the river is already over its limit; {cite(quality)}")
+            return Limit(
+                quality.value,
+                msg(
+                    "{standard}: the river is already over its limit; {cited}",
+                    standard=STANDARD,
+                    cited=cite(quality),
+                ),
+            )
         n = dilution(self.mixing, min(ratio, most))
         if indicator == "solids":
             step = depot.table("labs E.1").factor("solids_increment", self.category)
-            working = f"formula 4, {step.value:g} × {n:.6g} + {background:g}"
-            return Limit(
-                permitted_by_increment(n, step.value, background), f"{STANDARD}: {working}; {cite(step)}"
+            working = msg(
+                "formula 4, {step:g} × {n:.6g} + {background:g}", step=step.value, n=n, background=background
             )
-        working = f"formula 2, ({n:.6g} - 1) × ({quality.value:g} - {background:g}) + {quality.value:g}"
+            return Limit(
+                permitted_by_increment(n, step.value, background),
+                f"{STANDARD}: " + working + "; " + cite(step),
+            )
+        working = msg(
+            "formula 2, ({n:.6g} - 1) × ({limit:g} - {background:g}) + {limit:g}",
+            n=n,
+            limit=quality.value,
+            background=background,
+        )
         permitted = permitted_concentration(n, quality.value, background)
-        return Limit(permitted, f"{STANDARD}: {working}; {cite(quality)}")
+        return Limit(permitted, f"{STANDARD}: " + working + "; " + cite(quality))

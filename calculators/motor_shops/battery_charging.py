@@ -10,7 +10,9 @@ from calculators.core.result import Profile
 from calculators.core.trace import given
 from calculators.shapes import ByCycle, Count, Job, Plan, Spec, Workshop, need, row_grams
 from calculators.shapes.job import HOUR_S
-from factors.documents import NIIAT
+from factors.bilingual import row_name
+from factors.documents import NIIAT, cite_formula
+from phrases import msg
 
 BATTERIES = "niiat 3.7"
 _CYCLE_HOURS = given("m", 10, "h")
@@ -78,12 +80,17 @@ at_once = 6
     """A year's work, for estimates."""
 
     def profile(self, depot: Depot, spec: Battery) -> Profile:
-        battery = depot.table(BATTERIES).row(need(spec.battery, "battery")).key
+        battery = row_name(depot.table(BATTERIES).row(need(spec.battery, "battery")))
         capacity = given("Q", need(spec.capacity_ah, "capacity_ah"), "A·h")
         grams = {
             each: 0.9 * mg * capacity / 1000 for each, mg in row_grams(depot, BATTERIES, battery).items()
         }
-        return Profile(f"{NIIAT}, formula 3.7.1", f"{battery}, {capacity:g} A·h", "charge", grams)
+        return Profile(
+            cite_formula(NIIAT, "3.7.1"),
+            msg("{battery}, {capacity:g} A·h", battery=battery, capacity=capacity),
+            "charge",
+            grams,
+        )
 
     def warnings(self, depot: Depot) -> list[str]:
         if self.simultaneous:
@@ -92,11 +99,15 @@ at_once = 6
         largest: dict[str, tuple[float, bool]] = {}
         for row in self.plan:
             spec = self.spec_of(row)
-            kind = depot.table(BATTERIES).row(spec.battery).key
+            kind = row_name(depot.table(BATTERIES).row(spec.battery))
             largest[kind] = max(largest.get(kind, (0, False)), (spec.capacity_ah, row.at_once is not None))
         # Workshop's own warning, of every row with no peak, does not hold here.
         return super(Workshop, self).warnings(depot) + [
-            f"G leaves out the largest {kind} batteries ({capacity:g} A·h): give their plan row at_once"
+            msg(
+                "G leaves out the largest {kind} batteries ({capacity:g} A·h): give their plan row at_once",
+                kind=kind,
+                capacity=capacity,
+            )
             for kind, (capacity, has_peak) in largest.items()
             if not has_peak
         ]

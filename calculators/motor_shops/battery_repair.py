@@ -9,7 +9,8 @@ from calculators.core.model import Name
 from calculators.core.result import Profile
 from calculators.core.trace import given
 from calculators.shapes import Area, ByTime, Spec, TimedJob, TimedPlan, Workshop, need, per_hour, row_grams
-from factors.documents import NIIAT
+from factors.bilingual import row_name
+from factors.documents import NIIAT, cite_formula
 
 MELTS = "niiat 3.7.1"
 
@@ -57,6 +58,6 @@ hours_per_year = 60
     """A year's work, for estimates."""
 
     def profile(self, depot: Depot, spec: Pot) -> Profile:
-        melt = depot.table(MELTS).row(need(spec.melt, "melt")).key
+        melt = row_name(depot.table(MELTS).row(need(spec.melt, "melt")))
         area = given("S", need(spec.area_m2, "area_m2"), "m²")
-        return Profile(f"{NIIAT}, formula 3.7.4", melt, "h", per_hour(row_grams(depot, MELTS, melt), area))
+        return Profile(cite_formula(NIIAT, "3.7.4"), melt, "h", per_hour(row_grams(depot, MELTS, melt), area))

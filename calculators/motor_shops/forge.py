@@ -10,8 +10,10 @@ from calculators.core.model import Invalid, Name
 from calculators.core.result import Profile
 from calculators.core.trace import tabled
 from calculators.shapes import Amount, ByAmount, KgJob, KgPlan, Part, Spec, Used, Workshop, need
-from factors.documents import NIIAT
+from factors.bilingual import row_name
+from factors.documents import NIIAT, cite_formula
 from factors.table import NONE, MissingFactor
+from phrases import msg
 
 CONSTANTS = "niiat 3.5"
 CLASSES = "niiat 3.5.classes"
@@ -56,15 +58,22 @@ def _class_of(depot: Depot, fuel: str) -> str:
     name = depot.table(FUELS).text(fuel, "class")
     if name == NONE:
         choices = ", ".join(depot.table(CLASSES).rows)
-        raise MissingFactor(f"give {fuel!r} a class in its override of table {FUELS}: one of {choices}")
+        raise MissingFactor(
+            msg(
+                "give {fuel!r} a class in its override of table {table}: one of {choices}",
+                fuel=fuel,
+                table=FUELS,
+                choices=choices,
+            )
+        )
     return name
 
 
 def _furnace(depot: Depot, chosen: str | None, fuel: str, state: str) -> str:
     furnaces = depot.table(FURNACES)
-    name = need(chosen or _USUAL_FURNACE.get(state), "furnace", "brown_coal, hard_coal or anthracite")
+    name = need(chosen or _USUAL_FURNACE.get(state), "furnace", msg("brown_coal, hard_coal or anthracite"))
     if furnaces.text(name, "state") not in (state, NONE):
-        raise Invalid("invalid_field", f"furnace {name!r} does not burn {fuel}")
+        raise Invalid("invalid_field", msg("furnace {name!r} does not burn {fuel}", name=name, fuel=fuel))
     return furnaces.row(name).key
 
 
@@ -113,13 +122,15 @@ hours_per_year = 300
 
     def parts(self, depot: Depot, spec: Any) -> Sequence[Part]:
         fuels, classes, furnaces = depot.table(FUELS), depot.table(CLASSES), depot.table(FURNACES)
-        fuel = fuels.row(need(spec.fuel, "fuel")).key
+        fuel = row_name(fuels.row(need(spec.fuel, "fuel")))
         kind = _class_of(depot, fuel)
         state = classes.text(kind, "state")
         furnace = _furnace(depot, spec.furnace, fuel, state)
 
         if depot.table(NITROGEN).find(fuel) is None:
-            raise MissingFactor(f"give {fuel!r} its NOx too, in an override of table {NITROGEN}")
+            raise MissingFactor(
+                msg("give {fuel!r} its NOx too, in an override of table {table}", fuel=fuel, table=NITROGEN)
+            )
 
         # The method's kg/t and kg per 1000 m³ are g/kg and g/m³.
         q2, q1 = (tabled(loss, furnaces.factor(furnace, loss)) for loss in ("q2", "q1"))
@@ -131,7 +142,7 @@ hours_per_year = 300
         if state == "gas":
             return [
                 (
-                    Profile(f"{NIIAT}, formulas 3.5.3 and 3.5.6", fuel, "m³", depot.split_nox(grams)),
+                    Profile(cite_formula(NIIAT, "3.5.3", "3.5.6"), fuel, "m³", depot.split_nox(grams)),
                     _BY_VOLUME,
                 )
             ]
@@ -143,7 +154,7 @@ hours_per_year = 300
         if state == "liquid":
             vanadium = _constant(depot, "V", "vanadium_g_per_t")
             grams["fuel_oil_ash"] = vanadium * ash / _constant(depot, "A_V", "vanadium_ash_pct") / 1000
-        return [(Profile(f"{NIIAT}, formulas 3.5.1-3.5.11", fuel, "kg", depot.split_nox(grams)), _BY_MASS)]
+        return [(Profile(cite_formula(NIIAT, "3.5.1-3.5.11"), fuel, "kg", depot.split_nox(grams)), _BY_MASS)]
 
     def captured_shares(self, depot: Depot, pollutants: Iterable[str]) -> dict[str, float]:
         present = list(pollutants)
@@ -154,7 +165,7 @@ hours_per_year = 300
 
     def check(self, depot: Depot) -> None:
         if self.ash_collector == "wet" and self.capture is None:
-            raise ValueError("a wet ash_collector needs capture, its efficiency for solids")
+            raise ValueError(msg("a wet ash_collector needs capture, its efficiency for solids"))
         if self.furnace is not None and self.fuel is None:
-            raise ValueError("furnace goes with fuel: give both here, or both on each job and plan row")
+            raise ValueError(msg("furnace goes with fuel: give both here, or both on each job and plan row"))
         super().check(depot)

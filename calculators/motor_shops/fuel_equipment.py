@@ -8,7 +8,8 @@ from calculators.core.depot import Depot
 from calculators.core.model import Name
 from calculators.core.result import Profile
 from calculators.shapes import ByAmount, KgJob, KgPlan, Spec, Workshop, need, row_grams
-from factors.documents import NIIAT
+from factors.bilingual import row_name
+from factors.documents import NIIAT, cite_formula
 
 RIGS = "niiat 3.14.2"
 
@@ -62,5 +63,5 @@ peak_hours = 3
     """A year's work, for estimates."""
 
     def profile(self, depot: Depot, spec: Rig) -> Profile:
-        rig = depot.table(RIGS).row(need(spec.rig, "rig")).key
-        return Profile(f"{NIIAT}, formula 3.14.1", rig, "kg", row_grams(depot, RIGS, rig))
+        rig = row_name(depot.table(RIGS).row(need(spec.rig, "rig")))
+        return Profile(cite_formula(NIIAT, "3.14.1"), rig, "kg", row_grams(depot, RIGS, rig))

@@ -28,6 +28,7 @@ from calculators.shapes import (
 from factors.documents import SITE_FILE
 from factors.names import suggest
 from factors.table import Factor, MissingFactor
+from phrases import msg
 
 _BY_AMOUNT, _BY_TIME = ByAmount("amount"), ByTime()
 
@@ -49,9 +50,9 @@ class Activity(Model):
     @model_validator(mode="after")
     def _has_one_kind_of_factor(self) -> Self:
         if (self.grams_per_unit is None) == (self.grams_per_second is None):
-            raise ValueError("give either grams_per_unit or grams_per_second")
+            raise ValueError(msg("give either grams_per_unit or grams_per_second"))
         if (self.unit is None) != (self.grams_per_unit is None):
-            raise ValueError("unit and grams_per_unit go together")
+            raise ValueError(msg("unit and grams_per_unit go together"))
         return self
 
     @property
@@ -131,7 +132,13 @@ peak_hours = 744
         only = next(iter(self.activities)) if len(self.activities) == 1 else None
         name = need(spec.activity or only, "activity", ", ".join(self.activities))
         if name not in self.activities:
-            raise MissingFactor(f"the source has no activity {name!r}; {suggest(name, self.activities)}")
+            raise MissingFactor(
+                msg(
+                    "the source has no activity {name!r}; {hint}",
+                    name=name,
+                    hint=suggest(name, self.activities),
+                )
+            )
         activity = self.activities[name]
         unit = f"g/{activity.unit or 's'}"
         grams = depot.split_nox(
@@ -142,7 +149,7 @@ peak_hours = 744
                 for each, value in activity.factors.items()
             }
         )
-        method = f"{SITE_FILE}: {activity.origin}"
+        method = SITE_FILE + ": " + activity.origin
         if activity.unit is None:
             return [(Profile(method, name, "h", per_hour(grams)), _BY_TIME)]
         return [(Profile(method, name, activity.unit, grams), _BY_AMOUNT)]
@@ -150,12 +157,17 @@ peak_hours = 744
     def check(self, depot: Depot) -> None:
         for name, activity in self.activities.items():
             if "NOx" in activity.factors and {"NO2", "NO"} & set(activity.factors):
-                raise ValueError(f"activities.{name}: give NOx, or NO2 and NO, but not both")
+                raise ValueError(msg("activities.{name}: give NOx, or NO2 and NO, but not both", name=name))
             for each in activity.factors:
                 if each != "NOx" and each not in depot.substances:
                     raise ValueError(
-                        f"activities.{name} names the unknown substance {each!r}; "
-                        f"{suggest(each, depot.substances)}; or add it under [substances]"
+                        msg(
+                            "activities.{name} names the unknown substance {substance!r}; {hint}; or add it "
+                            "under [substances]",
+                            name=name,
+                            substance=each,
+                            hint=suggest(each, depot.substances),
+                        )
                     )
         super().check(depot)
 

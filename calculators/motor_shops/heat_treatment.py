@@ -8,7 +8,8 @@ from calculators.core.depot import Depot
 from calculators.core.model import Name
 from calculators.core.result import Profile
 from calculators.shapes import ByAmount, KgJob, KgPlan, Spec, Workshop, need, row_grams
-from factors.documents import NIIAT
+from factors.bilingual import row_name
+from factors.documents import NIIAT, cite_formula
 
 OPERATIONS = "niiat 3.5.5"
 
@@ -62,5 +63,7 @@ peak_hours = 1.5
     """A year's work, for estimates."""
 
     def profile(self, depot: Depot, spec: Treatment) -> Profile:
-        operation = depot.table(OPERATIONS).row(need(spec.operation, "operation")).key
-        return Profile(f"{NIIAT}, formula 3.5.13", operation, "kg", row_grams(depot, OPERATIONS, operation))
+        operation = row_name(depot.table(OPERATIONS).row(need(spec.operation, "operation")))
+        return Profile(
+            cite_formula(NIIAT, "3.5.13"), operation, "kg", row_grams(depot, OPERATIONS, operation)
+        )

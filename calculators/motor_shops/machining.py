@@ -19,9 +19,12 @@ from calculators.shapes import (
     per_hour,
     row_grams,
 )
-from factors.documents import NIIAT
+from calculators.titles import choice
+from factors.bilingual import row_name
+from factors.documents import NIIAT, cite_formula
 from factors.names import suggest
 from factors.table import MissingFactor
+from phrases import joined, msg
 
 CONSTANTS = "niiat 3.10"
 MACHINES = "niiat 3.10.machines"
@@ -37,9 +40,9 @@ class Tool(Spec):
     """The kind of machine, such as `lathe` or `tool_grinder`."""
     wheel_mm: Annotated[int, Field(ge=1, le=5000)] | None = None
     """For a grinder, its wheel's diameter. For one that table 3.10.1 lacks, take the most similar."""
-    material: Name | None = None
+    material: Name | None = Field(None, examples=["steel", "cast_iron", "non_ferrous", "press_powder"])
     """For other machines, what is cut: `steel` (no dust), `cast_iron`, `non_ferrous` or `press_powder`."""
-    coolant: Name | None = None
+    coolant: Name | None = Field(None, examples=["none", "oil", "emulsion_under_3", "emulsion_3_to_10"])
     """`none` (the default), `oil`, `emulsion_under_3` or `emulsion_3_to_10` (per cent of emulsol)."""
     power_kw: Annotated[float, Field(gt=0, le=1000)] | None = None
     """With a coolant, the power of the machine's motor."""
@@ -66,14 +69,22 @@ def _cutting_dust(depot: Depot, machine: str, material: str) -> dict[str, float]
         table = tables[material]
         return row_grams(depot, table, paired_row(depot.table(table), material, machine, "machine"))
     if material != "steel":
-        raise MissingFactor(f"unknown material {material!r}; {suggest(material, ['steel', *tables])}")
+        raise MissingFactor(
+            msg(
+                "unknown material {material!r}; {hint}",
+                material=material,
+                hint=suggest(material, ["steel", *tables]),
+            )
+        )
     return {}
 
 
 def _mist(depot: Depot, process: str, coolant: str, spec: Tool) -> dict[str, float]:
     """In g/h."""
     rates = row_grams(depot, COOLANTS, paired_row(depot.table(COOLANTS), process, coolant, "coolant"))
-    power = given("N", need(spec.power_kw, "power_kw", "a coolant's mist goes by the motor's power"), "kW")
+    power = given(
+        "N", need(spec.power_kw, "power_kw", msg("a coolant's mist goes by the motor's power")), "kW"
+    )
     grams = per_hour(rates, power)
     if spec.triethanolamine:
         grams["triethanolamine"] = _constant(depot, "g", "triethanolamine") * power
@@ -122,7 +133,7 @@ count = 2
 
     def profile(self, depot: Depot, spec: Tool) -> Profile:
         machines = depot.table(MACHINES)
-        machine = machines.row(need(spec.machine, "machine")).key
+        machine = row_name(machines.row(need(spec.machine, "machine")))
         process = machines.text(machine, "process")
         coolant = None if spec.coolant == "none" else spec.coolant
         if process == "grinding":
@@ -131,34 +142,41 @@ count = 2
             if coolant:
                 share = _constant(depot, "k", "wet_grinding_dust_share")
                 dust = {each: rate * share for each, rate in dust.items()}
-            activity = f"{machine}, {wheel} mm"
+            activity = msg("{machine}, {wheel} mm", machine=machine, wheel=wheel)
         elif spec.wheel_mm is not None:
-            raise Invalid("not_applicable", f"wheel_mm is for grinders, not for {machine}")
+            raise Invalid(
+                "not_applicable", msg("wheel_mm is for grinders, not for {machine}", machine=machine)
+            )
         else:
             dust = _cutting_dust(depot, machine, need(spec.material, "material"))
-            activity = f"{machine}, {spec.material}"
+            activity = joined([machine, choice(str(spec.material))])
         if not coolant:
-            return Profile(f"{NIIAT}, formula 3.10.1", activity, "h", per_hour(dust))
+            return Profile(cite_formula(NIIAT, "3.10.1"), activity, "h", per_hour(dust))
         grams = per_hour(dust)
         for each, mist in _mist(depot, process, coolant, spec).items():
             grams[each] = grams[each] + mist if each in grams else mist
-        return Profile(f"{NIIAT}, formulas 3.10.1 and 3.10.5", f"{activity}, {coolant}", "h", grams)
+        return Profile(
+            cite_formula(NIIAT, "3.10.1", "3.10.5"), joined([activity, choice(coolant)]), "h", grams
+        )
 
     def unused(self, depot: Depot, spec: Tool) -> dict[str, str]:
         found = {}
         if spec.coolant is None:
-            found["power_kw"] = 'it gives the mist of a coolant; name one, or say coolant = "none"'
+            found["power_kw"] = msg('it gives the mist of a coolant; name one, or say coolant = "none"')
         if spec.triethanolamine and spec.coolant in (None, "none"):
-            found["triethanolamine"] = "there is no coolant to hold it"
+            found["triethanolamine"] = msg("there is no coolant to hold it")
         if spec.wheel_mm is not None and spec.material not in _METALS:
-            found["material"] = f"table {GRINDING} is for grinding metals: {', '.join(_METALS)}"
+            found["material"] = msg(
+                "table {table} is for grinding metals: {names}", table=GRINDING, names=", ".join(_METALS)
+            )
         return found
 
     def warnings(self, depot: Depot) -> list[str]:
         items = [item for item in (self, *self.plan) if self._is_unresolved(depot, item)]
-        doubt = (
-            "table 3.10.3 gives less mist for cutting with a 3-10% emulsion (0.045) than with a weaker one "
-            "(0.050); it is followed as printed, and may be ten times too low"
+        doubt = msg(
+            "table 3.10.3 gives less mist for cutting with a 3-10% emulsion (0.045) than "
+            "with a weaker one (0.050); it is followed as printed, and may be ten times too "
+            "low"
         )
         return super().warnings(depot) + ([doubt] if items else [])
 

@@ -11,8 +11,10 @@ from calculators.core.result import Profile
 from calculators.core.trace import tabled
 from calculators.shapes import AmountPlan, ByAmount, Job, Part, Spec, Workshop, need, row_grams
 from calculators.shapes.stocks import Stock, Stocked
-from factors.documents import NIIAT
+from factors.bilingual import row_name
+from factors.documents import NIIAT, cite_formula
 from factors.table import LOST, NONE, MissingFactor, Row
+from phrases import msg
 
 APPLICATIONS = "niiat 3.4.1"
 MATERIALS = "niiat 3.4.2"
@@ -132,25 +134,38 @@ peak_hours = 110
         ]
         if not roles:
             end = "_kg_per_year" if isinstance(item, PaintingPlan) else "_kg"
-            raise Invalid("missing_field", f"give paint{end}, solvent{end} or both")
+            raise Invalid("missing_field", msg("give paint{end}, solvent{end} or both", end=end))
         return roles
 
     @cached
     def _per_kg(self, depot: Depot, role: str, name: str, application: str | None, stage: str) -> Profile:
         materials, applications = depot.table(MATERIALS), depot.table(APPLICATIONS)
-        key = materials.row(name).key
+        key = row_name(materials.row(name))
         kind = materials.text(key, "kind")
         if kind != NONE and (kind == "solvent") != (role == "solvent"):
-            raise Invalid("invalid_field", f"{key} is not a {role}: table {MATERIALS} lists it under {kind}s")
+            fault = msg(
+                "{name} is not a solvent: table {table} lists it under paints", name=key, table=MATERIALS
+            )
+            if role == "paint":
+                fault = msg(
+                    "{name} is not a paint: table {table} lists it under solvents", name=key, table=MATERIALS
+                )
+            raise Invalid("invalid_field", fault)
 
         shares = row_grams(depot, MATERIALS, key, "f")
         if sum(shares.values()) > 100 + _ROUNDING_PCT:
-            raise MissingFactor(f"the shares of {key!r} in table {MATERIALS} add up to more than 100%")
+            raise MissingFactor(
+                msg(
+                    "the shares of {key!r} in table {table} add up to more than 100%",
+                    key=key,
+                    table=MATERIALS,
+                )
+            )
         if (
             sum(_share(materials.row(key), part) for part in ("volatile_pct", "dry_pct"))
             > 100 + _ROUNDING_PCT
         ):
-            raise MissingFactor(f"volatile_pct and dry_pct of {key!r} add up to more than 100%")
+            raise MissingFactor(msg("volatile_pct and dry_pct of {key!r} add up to more than 100%", key=key))
         vapour_g: float = 1000
         if role == "paint":
             vapour_g = vapour_g * tabled("f2", materials.factor(key, "volatile_pct")) / 100
@@ -161,19 +176,19 @@ peak_hours = 110
             )
         grams = {each: vapour_g * share / 100 for each, share in shares.items()}
 
-        formulas = f"formula {_VAPOUR_FORMULAS[stage]}"
+        formulas = [_VAPOUR_FORMULAS[stage]]
         if role == "paint" and stage != "drying":
             for lost in applications.factors(need(application, "application"), ["aerosol_pct"]).values():
                 dry = tabled("f1", materials.factor(key, "dry_pct"))
                 grams["paint_aerosol"] = 1000 * dry / 100 * tabled("δa", lost) / 100
-                formulas = f"formulas 3.4.1 and {_VAPOUR_FORMULAS[stage]}"
-        return Profile(f"{NIIAT}, {formulas}", key, "kg", grams)
+                formulas.insert(0, "3.4.1")
+        return Profile(cite_formula(NIIAT, *formulas), key, "kg", grams)
 
     def row_peak(self, depot: Depot, row: Any) -> Mapping[str, float] | None:
         names = [f"{role}_kg_in_peak" for role in self._roles(row)]
         if any(getattr(row, name) is not None for name in names):
             for name in names:
-                need(getattr(row, name), name, "G needs the peak amounts of both paint and solvent")
+                need(getattr(row, name), name, msg("G needs the peak amounts of both paint and solvent"))
         return super().row_peak(depot, row)
 
     def warnings(self, depot: Depot) -> list[str]:
@@ -185,7 +200,12 @@ peak_hours = 110
             named = sum(_share(row, column) for column in row.cells if column in depot.substances)
             if named < 100 - _ROUNDING_PCT and (volatile or not dry):
                 found.append(
-                    f"the substances of {key!r} in table {MATERIALS} make up {named:g}% of its volatile "
-                    "part, so the rest of its vapour is not counted"
+                    msg(
+                        "the substances of {key!r} in table {table} make up {named:g}% of its volatile "
+                        "part, so the rest of its vapour is not counted",
+                        key=key,
+                        table=MATERIALS,
+                        named=named,
+                    )
                 )
         return found

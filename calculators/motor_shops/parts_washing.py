@@ -9,7 +9,8 @@ from calculators.core.model import Name
 from calculators.core.result import Profile
 from calculators.core.trace import given
 from calculators.shapes import Area, ByTime, Spec, TimedJob, TimedPlan, Workshop, need, per_hour, row_grams
-from factors.documents import NIIAT
+from factors.bilingual import row_name
+from factors.documents import NIIAT, cite_formula
 
 AGENTS = "niiat 3.13.1"
 
@@ -57,8 +58,8 @@ hours_per_year = 250
     """A year's work, for estimates."""
 
     def profile(self, depot: Depot, spec: Bath) -> Profile:
-        agent = depot.table(AGENTS).row(need(spec.agent, "agent")).key
+        agent = row_name(depot.table(AGENTS).row(need(spec.agent, "agent")))
         area = given("F", need(spec.area_m2, "area_m2"), "m²")
         return Profile(
-            f"{NIIAT}, formula 3.13.1", agent, "h", per_hour(row_grams(depot, AGENTS, agent), area)
+            cite_formula(NIIAT, "3.13.1"), agent, "h", per_hour(row_grams(depot, AGENTS, agent), area)
         )

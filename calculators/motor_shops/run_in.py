@@ -10,10 +10,13 @@ from calculators.core.model import Invalid, Name
 from calculators.core.result import Profile
 from calculators.core.trace import add_up, given, tabled
 from calculators.shapes import ByCycle, Job, Part, Plan, Spec, Workshop, need, row_grams
-from factors.documents import NIIAT
+from factors.bilingual import row_name
+from factors.documents import NIIAT, cite_formula
 from factors.table import LOST, NONE
+from phrases import msg
 
 RATES = "niiat 3.12.1"
+_ENGINE_NAMES = {"petrol": msg("petrol engine"), "diesel": msg("diesel engine")}
 ENGINES = "niiat 3.12.2"
 
 _FIGURES = {
@@ -63,11 +66,17 @@ class RunInPlan(Engine, Plan):
 def _fuel(depot: Depot, spec: Engine) -> str:
     listed = NONE if spec.engine is None else depot.table(ENGINES).text(spec.engine, "fuel")
     fuel = need(
-        spec.fuel or (None if listed == NONE else listed), "fuel" if spec.engine else "engine or fuel"
+        spec.fuel or (None if listed == NONE else listed), "fuel" if spec.engine else msg("engine or fuel")
     )
     if fuel not in ("petrol", "diesel"):
         raise Invalid(
-            "unknown_fuel", f"table {ENGINES} gives {spec.engine!r} the fuel {fuel!r}, not petrol or diesel"
+            "unknown_fuel",
+            msg(
+                "table {table} gives {engine!r} the fuel {fuel!r}, not petrol or diesel",
+                table=ENGINES,
+                engine=spec.engine,
+                fuel=fuel,
+            ),
         )
     return fuel
 
@@ -77,12 +86,23 @@ def _figure(depot: Depot, spec: Engine, field: str) -> float:
     if (own := getattr(spec, field)) is not None:
         return given(symbol, own, unit)
     if spec.engine is None:
-        raise Invalid("missing_field", f"give {field}, or an engine from table {ENGINES}")
+        raise Invalid(
+            "missing_field", msg("give {field}, or an engine from table {table}", field=field, table=ENGINES)
+        )
     engines = depot.table(ENGINES)
     cell = engines.text(spec.engine, field)
     if cell in (LOST, NONE):
-        why = "is illegible in our copy of the method" if cell == LOST else "gives none"
-        raise Invalid("missing_field", f"give {field}: for {spec.engine}, table {ENGINES} {why}")
+        why = msg("is illegible in our copy of the method") if cell == LOST else msg("gives none")
+        raise Invalid(
+            "missing_field",
+            msg(
+                "give {field}: for {engine}, table {table} {why}",
+                field=field,
+                engine=spec.engine,
+                table=ENGINES,
+                why=why,
+            ),
+        )
     return tabled(symbol, engines.factor(spec.engine, field))
 
 
@@ -102,7 +122,9 @@ def _minutes(depot: Depot, spec: Engine) -> dict[str, float]:
     """The time in each mode that the run-in has, idle first."""
     minutes = {mode: _figure(depot, spec, field) for mode, (_, field) in _MODES.items()}
     if not any(minutes.values()):
-        raise Invalid("invalid_field", "idle_min and load_min are both 0; a cold run-in need not be reported")
+        raise Invalid(
+            "invalid_field", msg("idle_min and load_min are both 0; a cold run-in need not be reported")
+        )
     return {mode: time for mode, time in minutes.items() if time}
 
 
@@ -147,8 +169,12 @@ engines_per_year = 40
         missing = [field for field in ("fuel", *_FIGURES) if getattr(self, field) is None]
         if self.engine is None and missing and not set(_FIGURES) <= set(missing):
             raise ValueError(
-                f"these figures describe the usual engine: give engine, or also {', '.join(missing)}; "
-                f"to change a figure for a model, override table {ENGINES}"
+                msg(
+                    "these figures describe the usual engine: give engine, or also {names}; to "
+                    "change a figure for a model, override table {table}",
+                    names=", ".join(missing),
+                    table=ENGINES,
+                )
             )
         super().check(depot)
 
@@ -161,12 +187,12 @@ engines_per_year = 40
         for mode, time in minutes.items():
             for each, rate in _rates(depot, spec, mode).items():
                 grams[each] = grams[each] + rate * time * 60 if each in grams else rate * time * 60
-        activity = depot.table(ENGINES).row(spec.engine).key if spec.engine else f"{fuel} engine"
-        profile = Profile(f"{NIIAT}, formulas 3.12.1-3.12.5", activity, "engine", grams)
+        activity = row_name(depot.table(ENGINES).row(spec.engine)) if spec.engine else _ENGINE_NAMES[fuel]
+        profile = Profile(cite_formula(NIIAT, "3.12.1-3.12.5"), activity, "engine", grams)
         return [(profile, ByCycle("engines", 60 * sum(minutes.values()), self._stands(fuel)))]
 
     def unused(self, depot: Depot, spec: Engine) -> dict[str, str]:
-        return {"leaded": "the engine is a diesel"} if _fuel(depot, spec) == "diesel" else {}
+        return {"leaded": msg("the engine is a diesel")} if _fuel(depot, spec) == "diesel" else {}
 
     def row_peak(self, depot: Depot, row: Any) -> Mapping[str, float]:
         """Formula 3.12.6: the rate under load. A run-in with no load peaks at idle."""

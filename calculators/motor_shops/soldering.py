@@ -12,8 +12,10 @@ from calculators.core.trace import given
 from calculators.motor_shops.mixed import BY_MASS, BY_TIME, MixedJob, MixedPlan
 from calculators.shapes import Area, Part, Spec, Workshop, need, paired_row, per_hour, row_grams
 from calculators.shapes.stocks import Stock, Stocked
-from factors.documents import NIIAT
+from calculators.titles import choice
+from factors.documents import NIIAT, cite_formula
 from factors.names import by_sound, suggest
+from phrases import msg
 
 SOLDERS = "niiat 3.11.1"
 
@@ -87,21 +89,29 @@ hours_per_year = 80
         return self.takes_materials and self.operation == "heated_iron"
 
     def parts(self, depot: Depot, spec: Any) -> Sequence[Part]:
-        operation = need(spec.operation, "operation", "heated_iron, electric_iron or tinning")
+        operation = need(spec.operation, "operation", msg("heated_iron, electric_iron or tinning"))
         key = paired_row(depot.table(SOLDERS), operation, need(spec.solder, "solder"), "solder")
         factors = row_grams(depot, SOLDERS, key)
+        activity = choice(operation) + key.removeprefix(operation)
         if operation == "heated_iron":
-            return [(Profile(f"{NIIAT}, formula 3.11.1", key, "kg", factors), BY_MASS)]
+            return [(Profile(cite_formula(NIIAT, "3.11.1"), activity, "kg", factors), BY_MASS)]
         if operation == "electric_iron":
-            return [(Profile(f"{NIIAT}, formula 3.11.2", key, "h", per_hour(factors)), BY_TIME)]
+            return [(Profile(cite_formula(NIIAT, "3.11.2"), activity, "h", per_hour(factors)), BY_TIME)]
         area = given("F", need(spec.area_m2, "area_m2"), "m²")
-        return [(Profile(f"{NIIAT}, formula 3.11.3", key, "h", per_hour(factors, area)), BY_TIME)]
+        return [(Profile(cite_formula(NIIAT, "3.11.3"), activity, "h", per_hour(factors, area)), BY_TIME)]
 
     def unused(self, depot: Depot, spec: Joint) -> dict[str, str]:
-        return {} if spec.operation == "tinning" else {"area_m2": 'it is for operation = "tinning"'}
+        return {} if spec.operation == "tinning" else {"area_m2": msg('it is for operation = "tinning"')}
 
     def check(self, depot: Depot) -> None:
         super().check(depot)
         known = dict.fromkeys(key.partition(" ")[2] for key in depot.table(SOLDERS).rows)
         if self.operation is None and self.solder and by_sound(self.solder) not in map(by_sound, known):
-            raise ValueError(f"table {SOLDERS} has no solder {self.solder!r}; {suggest(self.solder, known)}")
+            raise ValueError(
+                msg(
+                    "table {table} has no solder {solder!r}; {hint}",
+                    table=SOLDERS,
+                    solder=self.solder,
+                    hint=suggest(self.solder, known),
+                )
+            )

@@ -10,16 +10,18 @@ from calculators.core.model import Name
 from calculators.core.result import Profile
 from calculators.motor_shops.mixed import BY_MASS, BY_TIME, MixedJob, MixedPlan
 from calculators.shapes import Part, Spec, Workshop, need, per_hour, row_grams
-from factors.documents import NIIAT
+from factors.bilingual import row_name
+from factors.documents import NIIAT, cite_formula
 from factors.names import suggest
 from factors.table import MissingFactor
+from phrases import msg
 
 BY_MACHINE = "niiat 3.8.1"
 BY_MATERIAL = "niiat 3.8.2"
 
 
 class Repair(Spec):
-    operation: Name | None = None
+    operation: Name | None = Field(None, examples=["buffing", "gluing", "vulcanising"])
     """`buffing` (table 3.8.1), `gluing` or `vulcanising` (table 3.8.2)."""
 
 
@@ -83,15 +85,20 @@ hours_per_year = 500
     """A year's work, for estimates."""
 
     def parts(self, depot: Depot, spec: Any) -> Sequence[Part]:
-        operation = need(spec.operation, "operation", "buffing, gluing or vulcanising")
+        operation = need(spec.operation, "operation", msg("buffing, gluing or vulcanising"))
         timed, weighed = depot.table(BY_MACHINE), depot.table(BY_MATERIAL)
         if row := timed.find(operation):
             grams = per_hour(row_grams(depot, BY_MACHINE, row.key))
-            return [(Profile(f"{NIIAT}, formula 3.8.1", row.key, "h", grams), BY_TIME)]
+            return [(Profile(cite_formula(NIIAT, "3.8.1"), row_name(row), "h", grams), BY_TIME)]
         if row := weighed.find(operation):
             grams = row_grams(depot, BY_MATERIAL, row.key)
-            return [(Profile(f"{NIIAT}, formula 3.8.2", row.key, "kg", grams), BY_MASS)]
+            return [(Profile(cite_formula(NIIAT, "3.8.2"), row_name(row), "kg", grams), BY_MASS)]
         raise MissingFactor(
-            f"tables {BY_MACHINE} and {BY_MATERIAL} have no {operation!r}; "
+            msg(
+                "tables {by_machine} and {by_material} have no {operation!r}; ",
+                by_machine=BY_MACHINE,
+                by_material=BY_MATERIAL,
+                operation=operation,
+            )
             + suggest(operation, [*timed.rows, *weighed.rows])
         )

@@ -13,8 +13,10 @@ from calculators.core.trace import given, tabled
 from calculators.motor_shops.mixed import BY_MASS, BY_TIME, MixedJob, MixedPlan
 from calculators.shapes import Part, Spec, Workshop, row_grams
 from calculators.shapes.stocks import Stocked
-from factors.documents import NIIAT
+from factors.bilingual import row_name
+from factors.documents import NIIAT, cite_formula, listed
 from factors.table import LOST, NONE
+from phrases import msg
 
 TABLES = {"electrode": "niiat 3.6.1", "gas": "niiat 3.6.2", "cutting": "niiat 3.6.3"}
 RULES = "welding constants"
@@ -99,21 +101,22 @@ hours_per_year = 120
     def parts(self, depot: Depot, spec: Any) -> Sequence[Part]:
         named = [field for field in TABLES if getattr(spec, field) is not None]
         if not named:
-            raise Invalid("missing_field", "give electrode, gas or cutting")
+            raise Invalid("missing_field", msg("give electrode, gas or cutting"))
         if len(named) > 1:
             raise Invalid(
-                "invalid_field", f"give only one of {' and '.join(named)}: each is a job of its own"
+                "invalid_field",
+                msg("give only one of {names}: each is a job of its own", names=listed(named)),
             )
         table = TABLES[named[0]]
-        key = depot.table(table).row(getattr(spec, named[0])).key
+        key = row_name(depot.table(table).row(getattr(spec, named[0])))
         grams = row_grams(depot, table, key)
         if self.without_stubs and named == ["electrode"] and depot.table(table).text(key, "form") != "wire":
             grams = {each: value * (1 - _rule(depot, "n", "stubs")) for each, value in grams.items()}
         if self.settles_indoors:
             grams = {each: self._unsettled(depot, each, value) for each, value in grams.items()}
         if named == ["cutting"]:
-            return [(Profile(f"{NIIAT}, formula 3.6.3", key, "h", grams), BY_TIME)]
-        return [(Profile(f"{NIIAT}, formula 3.6.1", key, "kg", grams), BY_MASS)]
+            return [(Profile(cite_formula(NIIAT, "3.6.3"), key, "h", grams), BY_TIME)]
+        return [(Profile(cite_formula(NIIAT, "3.6.1"), key, "kg", grams), BY_MASS)]
 
     def _caught(self, depot: Depot) -> float:
         if self.local_exhaust is True:
@@ -147,7 +150,13 @@ hours_per_year = 120
                 aerosol, *parts = (0 if cell == NONE else float(cell) for cell in cells)
                 if not isclose(aerosol, sum(parts), rel_tol=0.01):
                     found.append(
-                        f"table {table.id}, {key!r}: only the solids are counted, and they add up to "
-                        f"{sum(parts):g}, not to the aerosol's {aerosol:g}"
+                        msg(
+                            "table {table}, {key!r}: only the solids are counted, and they add up to "
+                            "{total:g}, not to the aerosol's {aerosol:g}",
+                            table=table.id,
+                            key=key,
+                            total=sum(parts),
+                            aerosol=aerosol,
+                        )
                     )
         return found

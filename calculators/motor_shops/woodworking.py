@@ -8,7 +8,8 @@ from calculators.core.depot import Depot
 from calculators.core.model import Name
 from calculators.core.result import Profile
 from calculators.shapes import ByTime, Spec, TimedJob, TimedPlan, Workshop, need, per_hour, row_grams
-from factors.documents import NIIAT
+from factors.bilingual import row_name
+from factors.documents import NIIAT, cite_formula
 
 MACHINES = "niiat 3.9.1"
 
@@ -53,5 +54,7 @@ hours_per_year = 150
     """A year's work, for estimates."""
 
     def profile(self, depot: Depot, spec: WoodMachine) -> Profile:
-        machine = depot.table(MACHINES).row(need(spec.machine, "machine")).key
-        return Profile(f"{NIIAT}, formula 3.9.1", machine, "h", per_hour(row_grams(depot, MACHINES, machine)))
+        machine = row_name(depot.table(MACHINES).row(need(spec.machine, "machine")))
+        return Profile(
+            cite_formula(NIIAT, "3.9.1"), machine, "h", per_hour(row_grams(depot, MACHINES, machine))
+        )

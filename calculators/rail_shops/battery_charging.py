@@ -14,7 +14,8 @@ from calculators.rail_shops.lookup import tabled_peaks, times
 from calculators.rail_shops.shop import RailShop
 from calculators.shapes import Job, Spec, need, row_grams
 from calculators.shapes.job import HOUR_S
-from factors.documents import RAIL
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
 
 BATTERIES = "rail 5.2.6.1"
 CHARGE_H = 10
@@ -76,10 +77,10 @@ at_once = 8
     """A year's work, for estimates."""
 
     def profile(self, depot: Depot, spec: Battery) -> Profile:
-        battery = depot.table(BATTERIES).row(need(spec.battery, "battery")).key
+        battery = row_name(depot.table(BATTERIES).row(need(spec.battery, "battery")))
         capacity = given("Q", need(spec.capacity_ah, "capacity_ah"), "A·h")
         return Profile(
-            f"{RAIL}, formula 38",
+            cite_formula(RAIL, "38"),
             battery,
             "charge",
             times(row_grams(depot, BATTERIES, battery), capacity * 1e-3),

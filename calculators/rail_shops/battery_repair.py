@@ -10,7 +10,8 @@ from calculators.core.result import Profile
 from calculators.core.trace import given
 from calculators.rail_shops.shop import RailShop
 from calculators.shapes import Area, ByTime, Spec, TimedJob, TimedPlan, need, per_hour, row_grams
-from factors.documents import RAIL
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
 
 MELTS = "rail 5.2.6.5"
 
@@ -57,6 +58,8 @@ hours_per_year = 50
     """A year's work, for estimates."""
 
     def profile(self, depot: Depot, spec: Pot) -> Profile:
-        melt = depot.table(MELTS).row(need(spec.melt, "melt")).key
+        melt = row_name(depot.table(MELTS).row(need(spec.melt, "melt")))
         area = given("F", need(spec.area_m2, "area_m2"), "m²")
-        return Profile(f"{RAIL}, formula 42", melt, "h", per_hour(row_grams(depot, MELTS, melt, "gR"), area))
+        return Profile(
+            cite_formula(RAIL, "42"), melt, "h", per_hour(row_grams(depot, MELTS, melt, "gR"), area)
+        )

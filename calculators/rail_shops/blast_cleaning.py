@@ -11,7 +11,8 @@ from calculators.core.result import Profile
 from calculators.rail_shops.lookup import own_rate
 from calculators.rail_shops.shop import RailShop
 from calculators.shapes import ByTime, Spec, TimedJob, TimedPlan, need, per_hour
-from factors.documents import RAIL
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
 
 EQUIPMENT = "rail B.20"
 
@@ -54,8 +55,8 @@ hours_per_year = 1720
     """A year's work, for estimates."""
 
     def profile(self, depot: Depot, spec: Blaster) -> Profile:
-        row = depot.table(EQUIPMENT).row(need(spec.equipment, "equipment")).key
-        return Profile(f"{RAIL}, formula 23", row, "h", per_hour(own_rate(depot, EQUIPMENT, row, "mean")))
+        row = row_name(depot.table(EQUIPMENT).row(need(spec.equipment, "equipment")))
+        return Profile(cite_formula(RAIL, "23"), row, "h", per_hour(own_rate(depot, EQUIPMENT, row, "mean")))
 
     def peak_factors(self, depot: Depot, spec: Blaster) -> Mapping[str, float]:
         return per_hour(own_rate(depot, EQUIPMENT, need(spec.equipment, "equipment"), "max"))

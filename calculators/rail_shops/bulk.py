@@ -14,7 +14,9 @@ from calculators.rail_shops.lookup import banded, substance_of, times
 from calculators.rail_shops.shop import RailShop
 from calculators.shapes import Area, ByAmount, Job, Plan, Shape, Spec, need
 from calculators.shapes.job import DAY_S, HOUR_S
-from factors.documents import RAIL
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
+from phrases import msg
 
 DUSTS, WIND, SHELTERS, MOISTURE = "rail B.11", "rail B.12", "rail B.13", "rail B.14"
 SIZE, DROP, BLOWN_OFF, WEATHER = "rail B.15", "rail B.16", "rail B.17", "rail 5.1.6.3"
@@ -46,7 +48,7 @@ def _condition(depot: Depot, spec: Bulk) -> float:
 
 def _calm(depot: Depot, winds: Sequence[float | None], what: str) -> list[str]:
     if any(wind is not None and banded(depot, WIND, "K2", wind) == 0 for wind in winds):
-        return [f"table Б.12 gives K2 = 0 for so light a wind_m_s, so {what} is zero"]
+        return [msg("table Б.12 gives K2 = 0 for so light a wind_m_s, so {what} is zero", what=what)]
     return []
 
 
@@ -103,7 +105,7 @@ tonnes_in_peak = 5.67
 
     def profile(self, depot: Depot, spec: Transfer) -> Profile:
         """Formula 17. Formula 18 is the same share of the peak amount."""
-        material = depot.table(DUSTS).row(need(spec.material, "material")).key
+        material = row_name(depot.table(DUSTS).row(need(spec.material, "material")))
         share = (
             tabled("K1", depot.table(DUSTS).factor(material, "K1"))
             * banded(depot, WIND, "K2", need(spec.wind_m_s, "wind_m_s"))
@@ -111,12 +113,12 @@ tonnes_in_peak = 5.67
             * banded(depot, DROP, "K6", need(spec.drop_m, "drop_m"))
         )
         return Profile(
-            f"{RAIL}, formula 17", material, "t", {substance_of(depot, DUSTS, material): share * 1e6}
+            cite_formula(RAIL, "17"), material, "t", {substance_of(depot, DUSTS, material): share * 1e6}
         )
 
     def warnings(self, depot: Depot) -> list[str]:
         winds = [self.spec_of(item).wind_m_s for item in (self, *self.plan)]
-        return [*super().warnings(depot), *_calm(depot, winds, "the emission")]
+        return [*super().warnings(depot), *_calm(depot, winds, msg("the emission"))]
 
 
 class Heap(Bulk):
@@ -144,16 +146,21 @@ class ByDays(Shape):
     def done(self, job: Any) -> float:
         days: float | None = job.days
         if days is None:
-            need(job.end, "end or days")
+            need(job.end, msg("end or days"))
             # The day on which the clocks go back has 25 hours.
             if job.seconds > DAY_S + HOUR_S:
                 raise Invalid(
-                    "missing_field", "give days: those in the span with no snow cover, rain or calm"
+                    "missing_field", msg("give days: those in the span with no snow cover, rain or calm")
                 )
             return float(job.seconds / DAY_S)
         if job.seconds and days * DAY_S > job.seconds + HOUR_S:
             raise Invalid(
-                "invalid_field", f"days is {days:g}, but time to end is only {job.seconds / DAY_S:g} days"
+                "invalid_field",
+                msg(
+                    "days is {days:g}, but time to end is only {span:g} days",
+                    days=days,
+                    span=job.seconds / DAY_S,
+                ),
             )
         return days
 
@@ -205,15 +212,15 @@ days_per_year = 150
     """A year's storage, for estimates."""
 
     def profile(self, depot: Depot, spec: Heap) -> Profile:
-        material = depot.table(BLOWN_OFF).row(need(spec.material, "material")).key
+        material = row_name(depot.table(BLOWN_OFF).row(need(spec.material, "material")))
         weather = banded(depot, WEATHER, "K2u", self.strong_wind_m_s)
         return Profile(
-            f"{RAIL}, formula 19", material, "day", times(self._rate(depot, spec), weather * DAY_S)
+            cite_formula(RAIL, "19"), material, "day", times(self._rate(depot, spec), weather * DAY_S)
         )
 
     def peak_factors(self, depot: Depot, spec: Heap) -> Mapping[str, float]:
         """Formula 20."""
-        wind = need(self.wind_m_s, "wind_m_s", "formula 20 needs it among the source's settings")
+        wind = need(self.wind_m_s, "wind_m_s", msg("formula 20 needs it among the source's settings"))
         return times(self._rate(depot, spec), banded(depot, WIND, "K2", wind))
 
     def _rate(self, depot: Depot, spec: Heap) -> dict[str, float]:

@@ -13,7 +13,8 @@ from calculators.rail_shops.counting import AtOncePlan, AtTableRate, Tonnes, Ton
 from calculators.rail_shops.lookup import times
 from calculators.rail_shops.shop import RailShop
 from calculators.shapes import Part, Spec, need, row_grams
-from factors.documents import RAIL
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
 
 FUELS, RATES = "rail B.8", "rail B.9"
 
@@ -74,11 +75,11 @@ at_once = 12
         return [(profile, AtTableRate("tonnes", seconds_each=1e6 / rate if rate else 0))]
 
     def profile(self, depot: Depot, spec: BoilerFuel) -> Profile:
-        fuel = depot.table(FUELS).row(need(spec.fuel, "fuel")).key
-        return Profile(f"{RAIL}, formula 14", fuel, "t", times(row_grams(depot, FUELS, fuel, "q"), 1000))
+        fuel = row_name(depot.table(FUELS).row(need(spec.fuel, "fuel")))
+        return Profile(cite_formula(RAIL, "14"), fuel, "t", times(row_grams(depot, FUELS, fuel, "q"), 1000))
 
     def peak_factors(self, depot: Depot, spec: BoilerFuel) -> Mapping[str, float]:
         """Formula 15."""
-        fuel = depot.table(FUELS).row(need(spec.fuel, "fuel")).key
+        fuel = row_name(depot.table(FUELS).row(need(spec.fuel, "fuel")))
         rate = tabled("b", depot.table(RATES).factor(fuel, "max_fuel"))
         return times(row_grams(depot, FUELS, fuel, "q"), rate * 1e-3)

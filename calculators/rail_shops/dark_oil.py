@@ -15,8 +15,10 @@ from calculators.rail_shops.counting import CubicMetres
 from calculators.rail_shops.shop import VAPOURS, RailShop
 from calculators.shapes import ByAmount, Job, Plan, Shape, Spec, YearHours, need, row_grams
 from calculators.shapes.job import HOUR_S
-from factors.documents import RAIL
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
 from factors.table import MissingFactor
+from phrases import msg
 
 PRODUCTS, TEMPERATURES, VAPOUR = "rail 5.2.12.1", "rail B.38", "rail B.39"
 COLDEST_C, HOTTEST_C = -30, 40
@@ -66,8 +68,16 @@ def _k5(depot: Depot, product: str, symbol: str, celsius: float) -> float:
     table = depot.table(TEMPERATURES)
     if table.find(key) is None:
         raise MissingFactor(
-            f"table {TEMPERATURES} ends at {HOTTEST_C} °C; give K5 for {celsius:g} under [[overrides]] with "
-            f'table = "{TEMPERATURES}", row = "{key}", values = {{ "{product}" = ... }} and its origin'
+            msg(
+                "table {table} ends at {hottest_c} °C; give K5 for {celsius:g} under "
+                '[[overrides]] with table = "{table}", row = "{key}", values = {{ "{product}" = '
+                "... }} and its origin",
+                table=TEMPERATURES,
+                hottest_c=HOTTEST_C,
+                celsius=celsius,
+                key=key,
+                product=product,
+            )
         )
     return tabled(symbol, table.factor(key, product))
 
@@ -93,8 +103,10 @@ class DarkOilUnloading(Oil, RailShop):
     EVENTS: ClassVar = {"job": OilJob}
     MATERIALS: ClassVar = {"product": PRODUCTS}
     DOUBTS: ClassVar = {
-        "Б.38": "table Б.38 is used as printed, though crude oil at 23 °C and fuel oil at 38 °C are out of "
-        "step with their neighbours"
+        "Б.38": msg(
+            "table Б.38 is used as printed, though crude oil at 23 °C and fuel oil at 38 °C "
+            "are out of step with their neighbours"
+        )
     }
     EXAMPLE = """
 [sources.oil-rack]
@@ -126,17 +138,19 @@ m3_per_year = 12000
         return ByYearlyVolume("m3", hours=self.hours_per_year)
 
     def profile(self, depot: Depot, spec: Oil) -> Profile:
-        product = depot.table(PRODUCTS).row(need(spec.product, "product")).key
+        product = row_name(depot.table(PRODUCTS).row(need(spec.product, "product")))
         grams = _vapour(depot, spec, 0.2485e-6 * given("T", self.hours_per_year, "h"))
-        return Profile(f"{RAIL}, formulas 62 and 64", product, "m³", grams)
+        return Profile(cite_formula(RAIL, "62", "64"), product, "m³", grams)
 
     def peak_factors(self, depot: Depot, spec: Oil) -> Mapping[str, float]:
         """Formulas 63 and 65."""
         return _vapour(depot, spec, 0.069e-9)
 
     def warnings(self, depot: Depot) -> list[str]:
-        squared = (
-            "formula 62 multiplies the year's volume by the year's hours, so twice the work gives four times "
-            f"the emission; every m³ is counted with hours_per_year = {self.hours_per_year:g}"
+        squared = msg(
+            "formula 62 multiplies the year's volume by the year's hours, so twice the work "
+            "gives four times the emission; every m³ is counted with hours_per_year = "
+            "{hours_per_year:g}",
+            hours_per_year=self.hours_per_year,
         )
         return [*super().warnings(depot), squared]

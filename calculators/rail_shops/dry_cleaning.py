@@ -12,7 +12,9 @@ from calculators.core.trace import given
 from calculators.rail_shops.shop import VAPOURS, RailShop
 from calculators.shapes import Amount, ByAmount, KgJob, Plan, Spec, need
 from calculators.shapes.job import HOUR_S
-from factors.documents import RAIL
+from calculators.titles import choice
+from factors.documents import RAIL, cite_section
+from phrases import msg
 
 AIRING_S = 1200
 
@@ -50,10 +52,10 @@ class ByShift(ByAmount):
         solvent = given("b", need(row.kg_per_shift, "kg_per_shift"), "kg")
         if (airings is None) == (hours is None):
             raise Invalid(
-                "invalid_field", "give airings_per_shift (an old machine) or hours_per_shift (a new one)"
+                "invalid_field", msg("give airings_per_shift (an old machine) or hours_per_shift (a new one)")
             )
         if solvent > self.yearly(row):
-            raise Invalid("invalid_field", "kg_per_shift is more than kg_per_year")
+            raise Invalid("invalid_field", msg("kg_per_shift is more than kg_per_year"))
         seconds = AIRING_S * given("N", airings) if hours is None else HOUR_S * given("τ", hours, "h")
         rate: float = solvent / seconds
         return rate
@@ -93,4 +95,6 @@ hours_per_shift = 5.5
 
     def profile(self, depot: Depot, spec: Solvent) -> Profile:
         solvent = need(spec.solvent, "solvent")
-        return Profile(f"{RAIL}, section 5.2.10.1", solvent, "kg", {solvent: given("g", 1000, "g/kg")})
+        return Profile(
+            cite_section(RAIL, "5.2.10.1"), choice(solvent), "kg", {solvent: given("g", 1000, "g/kg")}
+        )

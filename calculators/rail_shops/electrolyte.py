@@ -10,7 +10,9 @@ from calculators.core.result import Profile
 from calculators.core.trace import given
 from calculators.rail_shops.shop import RailShop
 from calculators.shapes import Area, ByTime, Spec, TimedJob, TimedPlan, need, per_hour, row_grams
-from factors.documents import RAIL
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
+from phrases import msg
 
 ELECTROLYTES = "rail 5.2.6.3"
 
@@ -41,8 +43,11 @@ class ElectrolytePreparation(Vat, RailShop):
     EVENTS: ClassVar = {"job": VatJob}
     MATERIALS: ClassVar = {"electrolyte": ELECTROLYTES}
     DOUBTS: ClassVar = {
-        "5.2.6.3": "formulas 40 and 41 use 0.7 and 1.57 g/(s·m²) as printed, which is kilograms an hour from "
-        "each m²; the unit is probably mg, so the figures may be 1000 times too high"
+        "5.2.6.3": msg(
+            "formulas 40 and 41 use 0.7 and 1.57 g/(s·m²) as printed, which is kilograms an "
+            "hour from each m²; the unit is probably mg, so the figures may be 1000 times "
+            "too high"
+        )
     }
     EXAMPLE = """
 [sources.electrolyte]
@@ -61,8 +66,8 @@ hours_per_year = 60
     """A year's work, for estimates."""
 
     def profile(self, depot: Depot, spec: Vat) -> Profile:
-        row = depot.table(ELECTROLYTES).row(need(spec.electrolyte, "electrolyte")).key
+        row = row_name(depot.table(ELECTROLYTES).row(need(spec.electrolyte, "electrolyte")))
         area = given("F", need(spec.area_m2, "area_m2"), "m²")
         return Profile(
-            f"{RAIL}, formula 40", row, "h", per_hour(row_grams(depot, ELECTROLYTES, row, "go"), area)
+            cite_formula(RAIL, "40"), row, "h", per_hour(row_grams(depot, ELECTROLYTES, row, "go"), area)
         )

@@ -13,10 +13,11 @@ from calculators.rail_shops.shop import VAPOURS, RailShop
 from calculators.shapes import Area, need
 from factors.names import suggest
 from factors.table import NONE
+from phrases import msg
 
 COVERS, CONCENTRATIONS, PRESSURES = "rail B.34", "rail B.36", "rail B.37"
 SKIMMING, VOLATILITY = "rail 5.2.11.5", "rail 5.2.11.6"
-ALPHA_DOUBT = (
+ALPHA_DOUBT = msg(
     "formula 60 uses α = 58.8 with a skimmer and 1.06 without, as printed; they are probably swapped"
 )
 
@@ -40,7 +41,7 @@ class Measured(Model):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.mean_g_per_l > self.max_g_per_l:
-            raise ValueError("mean_g_per_l is more than max_g_per_l")
+            raise ValueError(msg("mean_g_per_l is more than max_g_per_l"))
         return self
 
 
@@ -76,7 +77,7 @@ class Surface(RailShop):
         """Ku, interpolated between the rows of table Б.34."""
         share = 1.0 if self.open_area_m2 is None else self.open_area_m2 / self.area_m2
         if share > 1:
-            raise Invalid("invalid_field", "open_area_m2 is more than area_m2")
+            raise Invalid("invalid_field", msg("open_area_m2 is more than area_m2"))
         table = depot.table(COVERS)
         edges = {key: table.text(key, "open_share") for key in table.rows}
         points = sorted((float(edge), key) for key, edge in edges.items() if edge != NONE)
@@ -94,7 +95,9 @@ class Surface(RailShop):
 
     def vapours(self, depot: Depot) -> dict[str, Vapour]:
         if self.plant is None and not self.measured:
-            raise Invalid("invalid_field", "give plant, for the concentrations of table Б.36, or measured")
+            raise Invalid(
+                "invalid_field", msg("give plant, for the concentrations of table Б.36, or measured")
+            )
         table = depot.table(CONCENTRATIONS)
         vapours = {
             substance_of(depot, CONCENTRATIONS, row): Vapour(
@@ -111,9 +114,18 @@ class Surface(RailShop):
         """Formula 60."""
         if substance not in depot.substances:
             hint = suggest(substance, depot.substances)
-            raise Invalid("invalid_field", f"measured names the unknown substance {substance!r}; {hint}")
+            raise Invalid(
+                "invalid_field",
+                msg(
+                    "measured names the unknown substance {substance!r}; {hint}",
+                    substance=substance,
+                    hint=hint,
+                ),
+            )
         if self.skimmer is None:
-            raise Invalid("invalid_field", "measured needs skimmer: whether the plant collects the oil film")
+            raise Invalid(
+                "invalid_field", msg("measured needs skimmer: whether the plant collects the oil film")
+            )
         alpha = tabled(
             "α", depot.table(SKIMMING).factor("skimmed" if self.skimmer else "not_skimmed", "alpha")
         )
@@ -131,7 +143,11 @@ class Surface(RailShop):
             return tabled("P", depot.table(PRESSURES).factor(substance, "pressure"))
         if share is None or self.pressure_38c_mmhg is None:
             raise Invalid(
-                "invalid_field", f"formula 61 needs both pressure_38c_mmhg and the vapour_pct of {substance}"
+                "invalid_field",
+                msg(
+                    "formula 61 needs both pressure_38c_mmhg and the vapour_pct of {substance}",
+                    substance=substance,
+                ),
             )
         kt: float = banded(depot, VOLATILITY, "Kt", self.pressure_38c_mmhg)
         at_38c: float = given("P38", self.pressure_38c_mmhg, "mmHg")
@@ -145,7 +161,10 @@ class Surface(RailShop):
             for row in table.rows:
                 if substance in (row, table.text(row, "substance")):
                     return tabled("m", table.factor(row, "molar_mass"))
-        raise Invalid("invalid_field", f"give the molar_mass of {substance}: the tables lack it")
+        raise Invalid(
+            "invalid_field",
+            msg("give the molar_mass of {substance}: the tables lack it", substance=substance),
+        )
 
     def at_hottest(self, depot: Depot) -> dict[str, float]:
         """Ku·CM·(273 + tm)/√m, which formulas 56 and 58 share."""
@@ -165,7 +184,7 @@ class Surface(RailShop):
         if self.measured:
             found.append(ALPHA_DOUBT)
         elif self.skimmer is not None:
-            found.append("skimmer changes nothing without measured: it only chooses α in formula 60")
+            found.append(msg("skimmer changes nothing without measured: it only chooses α in formula 60"))
         if self.pressure_38c_mmhg and all(each.vapour_pct is None for each in self.measured.values()):
-            found.append("pressure_38c_mmhg changes nothing until a measured substance gives vapour_pct")
+            found.append(msg("pressure_38c_mmhg changes nothing until a measured substance gives vapour_pct"))
         return found

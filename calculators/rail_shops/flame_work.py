@@ -13,7 +13,9 @@ from calculators.rail_shops.counting import (
 )
 from calculators.rail_shops.shop import RailShop
 from calculators.shapes import ByAmount, KgJob, KgPlan, Part, Spec, need, row_grams
-from factors.documents import RAIL
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
+from phrases import msg
 
 PROCESSES = "rail B.22"
 
@@ -52,8 +54,10 @@ class FlameWork(Flame, RailShop):
     EVENTS: ClassVar = {"job": FlameJob}
     MATERIALS: ClassVar = {"process": PROCESSES}
     DOUBTS: ClassVar = {
-        "Б.22": "formula 26 counts burn-off gas in m³ and example В.12 in kg, with the same factors, though "
-        "a m³ weighs over 2 kg; gas_in chooses"
+        "Б.22": msg(
+            "formula 26 counts burn-off gas in m³ and example В.12 in kg, with the same "
+            "factors, though a m³ weighs over 2 kg; gas_in chooses"
+        )
     }
     EXAMPLE = """
 [sources.torch]
@@ -83,11 +87,11 @@ kg_in_peak = 0.5
 
     def profile(self, depot: Depot, spec: Flame) -> Profile:
         """Formula 26. Formula 27 has the same factors."""
-        process = depot.table(PROCESSES).row(need(spec.process, "process")).key
+        process = row_name(depot.table(PROCESSES).row(need(spec.process, "process")))
         unit = "m³" if process == "burn_off" and spec.gas_in != "kg" else "kg"
-        return Profile(f"{RAIL}, formula 26", process, unit, row_grams(depot, PROCESSES, process))
+        return Profile(cite_formula(RAIL, "26"), process, unit, row_grams(depot, PROCESSES, process))
 
     def unused(self, depot: Depot, spec: Flame) -> dict[str, str]:
         if spec.gas_in == "m3" and self.profile(depot, spec).unit == "kg":
-            return {"gas_in": "only burn-off gas is counted in m³"}
+            return {"gas_in": msg("only burn-off gas is counted in m³")}
         return {}

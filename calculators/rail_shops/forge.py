@@ -15,7 +15,8 @@ from calculators.rail_shops.counting import (
 from calculators.rail_shops.lookup import seconds_each, tabled_peaks
 from calculators.rail_shops.shop import RailShop
 from calculators.shapes import Amount, KgJob, Part, Spec, need, row_grams
-from factors.documents import RAIL
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
 
 FUELS = "rail B.26"
 
@@ -72,8 +73,8 @@ kg_per_year = 4800
         return [(profile, AtTableRate("kg", most=1e7, seconds_each=seconds_each(depot, FUELS, profile)))]
 
     def profile(self, depot: Depot, spec: Hearth) -> Profile:
-        fuel = depot.table(FUELS).row(need(spec.fuel, "fuel")).key
-        return Profile(f"{RAIL}, formula 37", fuel, "kg", row_grams(depot, FUELS, fuel, "q"))
+        fuel = row_name(depot.table(FUELS).row(need(spec.fuel, "fuel")))
+        return Profile(cite_formula(RAIL, "37"), fuel, "kg", row_grams(depot, FUELS, fuel, "q"))
 
     def peak_factors(self, depot: Depot, spec: Hearth) -> Mapping[str, float]:
         return tabled_peaks(depot, FUELS, self.profile(depot, spec))

@@ -15,7 +15,8 @@ from calculators.rail_shops.counting import (
 from calculators.rail_shops.lookup import seconds_each, tabled_peaks
 from calculators.rail_shops.shop import VAPOURS, RailShop
 from calculators.shapes import Amount, KgJob, Part, Spec, need, row_grams
-from factors.documents import RAIL
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
 
 RIGS = "rail B.23"
 
@@ -72,8 +73,8 @@ kg_per_year = 400
         return [(profile, AtTableRate("kg", most=1e6, seconds_each=seconds_each(depot, RIGS, profile)))]
 
     def profile(self, depot: Depot, spec: Rig) -> Profile:
-        rig = depot.table(RIGS).row(need(spec.rig, "rig")).key
-        return Profile(f"{RAIL}, formula 28", rig, "kg", row_grams(depot, RIGS, rig))
+        rig = row_name(depot.table(RIGS).row(need(spec.rig, "rig")))
+        return Profile(cite_formula(RAIL, "28"), rig, "kg", row_grams(depot, RIGS, rig))
 
     def peak_factors(self, depot: Depot, spec: Rig) -> Mapping[str, float]:
         return tabled_peaks(depot, RIGS, self.profile(depot, spec))

@@ -23,7 +23,9 @@ from calculators.shapes import (
     per_hour,
     row_grams,
 )
-from factors.documents import RAIL
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
+from phrases import msg
 
 OPERATIONS, UNWEIGHED = "rail B.25", "rail 5.2.5.3"
 
@@ -88,13 +90,17 @@ hours_per_year = 120
         return [(profile, ByTime() if profile.unit == "h" else ByAmount("kg"))]
 
     def profile(self, depot: Depot, spec: Treatment) -> Profile:
-        operation = depot.table(OPERATIONS).row(need(spec.operation, "operation")).key
+        operation = row_name(depot.table(OPERATIONS).row(need(spec.operation, "operation")))
         if spec.weighed is False and depot.table(UNWEIGHED).find(operation):
             grams = per_hour(row_grams(depot, UNWEIGHED, operation, "G"))
-            return Profile(f"{RAIL}, formula 36", f"{operation}, not weighed", "h", grams)
-        return Profile(f"{RAIL}, formula 34", operation, "kg", row_grams(depot, OPERATIONS, operation, "q"))
+            return Profile(
+                cite_formula(RAIL, "36"), msg("{operation}, not weighed", operation=operation), "h", grams
+            )
+        return Profile(
+            cite_formula(RAIL, "34"), operation, "kg", row_grams(depot, OPERATIONS, operation, "q")
+        )
 
     def unused(self, depot: Depot, spec: Treatment) -> dict[str, str]:
         if spec.weighed is False and self.profile(depot, spec).unit == "kg":
-            return {"weighed": "only oil quenching can be counted by its hours"}
+            return {"weighed": msg("only oil quenching can be counted by its hours")}
         return {}

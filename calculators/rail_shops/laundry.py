@@ -11,7 +11,8 @@ from calculators.core.result import Profile
 from calculators.rail_shops.lookup import own_rate
 from calculators.rail_shops.shop import RailShop
 from calculators.shapes import ByTime, Spec, TimedJob, TimedPlan, need, per_hour
-from factors.documents import RAIL
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
 
 WORK = "rail B.10"
 
@@ -64,8 +65,8 @@ hours_per_year = 1200
     """A year's work, for estimates."""
 
     def profile(self, depot: Depot, spec: LaundryWork) -> Profile:
-        work = depot.table(WORK).row(need(spec.work, "work")).key
-        return Profile(f"{RAIL}, formula 16", work, "h", per_hour(own_rate(depot, WORK, work, "mean")))
+        work = row_name(depot.table(WORK).row(need(spec.work, "work")))
+        return Profile(cite_formula(RAIL, "16"), work, "h", per_hour(own_rate(depot, WORK, work, "mean")))
 
     def peak_factors(self, depot: Depot, spec: LaundryWork) -> Mapping[str, float]:
         return per_hour(own_rate(depot, WORK, need(spec.work, "work"), "max"))

@@ -7,6 +7,7 @@ from calculators.core.result import Profile
 from calculators.core.trace import tabled
 from factors.names import suggest
 from factors.table import NONE, MissingFactor, Row
+from phrases import msg
 
 
 def band(rows: Iterable[Row], value: float) -> Row | None:
@@ -23,7 +24,7 @@ def banded(depot: Depot, table: str, column: str, value: float) -> float:
     """The coefficient for a wind speed, a moisture and so on."""
     row = band(depot.table(table).rows.values(), value)
     if row is None:
-        raise MissingFactor(f"table {table} has no band for {value:g}")
+        raise MissingFactor(msg("table {table} has no band for {value:g}", table=table, value=value))
     return tabled(column, depot.table(table).factor(row.key, column))
 
 
@@ -45,10 +46,19 @@ def substance_of(depot: Depot, table: str, row: str) -> str:
 def known(depot: Depot, table: str, substance: str) -> str:
     """A substance's id as a table gives it. A site's override may have misspelt it, or left it out."""
     if substance == NONE:
-        raise MissingFactor(f"a row added to table {table} needs a substance among its values")
+        raise MissingFactor(
+            msg("a row added to table {table} needs a substance among its values", table=table)
+        )
     if substance not in depot.substances:
         hint = suggest(substance, depot.substances)
-        raise MissingFactor(f"table {table} names the unknown substance {substance!r}; {hint}")
+        raise MissingFactor(
+            msg(
+                "table {table} names the unknown substance {substance!r}; {hint}",
+                table=table,
+                substance=substance,
+                hint=hint,
+            )
+        )
     return substance
 
 

@@ -15,9 +15,12 @@ from calculators.rail_shops.lookup import (
 )
 from calculators.rail_shops.shop import RailShop
 from calculators.shapes import Area, ByTime, Spec, TimedJob, TimedPlan, need, per_hour, row_grams
-from factors.documents import RAIL
+from calculators.titles import choice
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
 from factors.names import by_sound, suggest
 from factors.table import NONE, MissingFactor
+from phrases import msg
 
 AGENTS = "rail B.21"
 OPEN_MACHINE_M3 = 6
@@ -27,7 +30,7 @@ PEAK_OVER_MEAN = 1.1
 class Washer(Spec):
     equipment: Literal["bath", "machine", "rolling_stock"] | None = None
     """`rolling_stock` is a machine with no closed chamber, which counts as 6 m³."""
-    agent: Name | None = None
+    agent: Name | None = Field(None, examples=["caustic_soda", "soda_ash", "kerosene", "diesel", "petrol"])
     """`caustic_soda`, `soda_ash` (also Лабомид and other detergents) or `kerosene`; in a bath also `diesel`
     or `petrol`."""
     temperature_c: Annotated[float, Field(ge=0, le=150)] | None = None
@@ -55,7 +58,15 @@ def _row(depot: Depot, spec: Washer) -> str:
     ]
     if not rows:
         agents = dict.fromkeys(row.cells.get("agent", NONE) for row in of_kind)
-        raise MissingFactor(f"table {AGENTS} has no {agent!r} for a {kind}; {suggest(agent, agents)}")
+        raise MissingFactor(
+            msg(
+                "table {table} has no {agent!r} for a {kind}; {hint}",
+                table=AGENTS,
+                agent=agent,
+                kind=choice(kind),
+                hint=suggest(agent, agents),
+            )
+        )
     if spec.temperature_c is None and len(rows) == 1:
         return rows[0].key
     temperature = need(spec.temperature_c, "temperature_c")
@@ -63,7 +74,14 @@ def _row(depot: Depot, spec: Washer) -> str:
     if row is None:
         hottest = max(float(each.cells["up_to"]) for each in rows)
         raise MissingFactor(
-            f"table {AGENTS} gives {agent!r} in a {kind} only up to {hottest:g} °C, not {temperature:g}"
+            msg(
+                "table {table} gives {agent!r} in a {kind} only up to {hottest:g} °C, not {temperature:g}",
+                table=AGENTS,
+                agent=agent,
+                kind=choice(kind),
+                hottest=hottest,
+                temperature=temperature,
+            )
         )
     return row.key
 
@@ -107,11 +125,11 @@ hours_per_year = 1400
     def profile(self, depot: Depot, spec: Washer) -> Profile:
         row = _row(depot, spec)
         grams = per_hour(row_grams(depot, AGENTS, row, "gF"), _size(spec) * 1e-3)
-        return Profile(f"{RAIL}, formula 24", row, "h", grams)
+        return Profile(cite_formula(RAIL, "24"), row_name(depot.table(AGENTS).row(row)), "h", grams)
 
     def unused(self, depot: Depot, spec: Washer) -> dict[str, str]:
         return {
-            name: f'it is for equipment = "{equipment}"'
+            name: msg('it is for equipment = "{equipment}"', equipment=equipment)
             for name, equipment in (("area_m2", "bath"), ("volume_m3", "machine"))
             if spec.equipment != equipment
         }

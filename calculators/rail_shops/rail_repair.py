@@ -17,8 +17,11 @@ from calculators.rail_shops.counting import (
 from calculators.rail_shops.lookup import seconds_each, tabled_peaks
 from calculators.rail_shops.shop import RailShop
 from calculators.shapes import ByAmount, KgJob, KgPlan, Part, Spec, need, row_grams
-from factors.documents import RAIL
+from calculators.titles import choice
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
 from factors.names import by_sound
+from phrases import msg
 
 WORK = "rail B.27"
 HEAVIEST_LIGHT_RAIL = 50
@@ -29,7 +32,7 @@ class RailWork(Spec):
     work: Literal["welding", "surfacing", "dressing", "grinding"] | None = None
     """`dressing` is the rough grinding after welding. `surfacing` is counted in kg of electrodes, and the
     others in joints or frogs."""
-    rail: Name | None = None
+    rail: Name | None = Field(None, examples=["light", "heavy"])
     """The type of rail, such as `Р-65`; or `light` (up to Р-50) or `heavy`. Surfacing needs none."""
 
 
@@ -56,7 +59,10 @@ def _weight(rail: str) -> str:
         return rail
     match = _RAIL.fullmatch(by_sound(rail))
     if match is None:
-        raise Invalid("invalid_field", f"unknown rail {rail!r}: give a type such as Р-65, or light or heavy")
+        raise Invalid(
+            "invalid_field",
+            msg("unknown rail {rail!r}: give a type such as Р-65, or light or heavy", rail=rail),
+        )
     return "light" if int(match[1]) <= HEAVIEST_LIGHT_RAIL else "heavy"
 
 
@@ -116,10 +122,15 @@ kg_in_peak = 0.8
         if work == "surfacing":
             if spec.rail is not None:
                 _weight(spec.rail)
-            return Profile(f"{RAIL}, formula 46", work, "kg", row_grams(depot, WORK, work, "q1"))
+            return Profile(cite_formula(RAIL, "46"), choice(work), "kg", row_grams(depot, WORK, work, "q1"))
         row = f"{work}_{_weight(need(spec.rail, 'rail'))}"
         formula = 44 if work == "welding" else 48
-        return Profile(f"{RAIL}, formula {formula}", row, "joint", row_grams(depot, WORK, row, "q1"))
+        return Profile(
+            cite_formula(RAIL, str(formula)),
+            row_name(depot.table(WORK).row(row)),
+            "joint",
+            row_grams(depot, WORK, row, "q1"),
+        )
 
     def peak_factors(self, depot: Depot, spec: RailWork) -> Mapping[str, float]:
         """Formulas 45, 47 and 49."""

@@ -12,7 +12,8 @@ from calculators.core.trace import tabled
 from calculators.rail_shops.counting import TonnesJob, TonnesPlan
 from calculators.rail_shops.shop import RailShop
 from calculators.shapes import ByAmount, Spec, need
-from factors.documents import RAIL
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
 
 STEPS = "rail B.6"
 
@@ -66,9 +67,9 @@ tonnes_in_peak = 0.4
     """A year's work, for estimates."""
 
     def profile(self, depot: Depot, spec: SandStep) -> Profile:
-        step = depot.table(STEPS).row(need(spec.step, "step")).key
+        step = row_name(depot.table(STEPS).row(need(spec.step, "step")))
         dust = tabled("qc", depot.table(STEPS).factor(step, "mean")) * 1000
-        return Profile(f"{RAIL}, formula 6", step, "t", {"inorganic_dust": dust})
+        return Profile(cite_formula(RAIL, "6"), step, "t", {"inorganic_dust": dust})
 
     def peak_factors(self, depot: Depot, spec: SandStep) -> Mapping[str, float]:
         """Formula 7."""

@@ -13,7 +13,9 @@ from calculators.rail_shops.lookup import known
 from calculators.rail_shops.shop import VAPOURS, RailShop
 from calculators.shapes import AmountPlan, ByAmount, Job, Shape, Spec, need
 from calculators.shapes.job import HOUR_S
+from calculators.titles import choice
 from factors.documents import RAIL
+from phrases import joined, msg
 
 TABLES = {
     "bioshpal": {"combined": "rail B.28", "separate": "rail B.31"},
@@ -63,8 +65,13 @@ class SleeperTreatment(Impregnation, RailShop):
     CLEANER_TAKES = ("solid", "gas", *VAPOURS)
     EVENTS: ClassVar = {"job": SleeperJob}
     DOUBTS: ClassVar = {
-        table: f"table {table} is read in mg/m³, as printed, but it is far below table {other} for the same "
-        "agent and may be in g/m³: the gross emission may be 1000 times too low"
+        table: msg(
+            "table {table} is read in mg/m³, as printed, but it is far below table {other} "
+            "for the same agent and may be in g/m³: the gross emission may be 1000 times "
+            "too low",
+            table=table,
+            other=other,
+        )
         for table, other in (("Б.28", "Б.31"), ("Б.29", "Б.32"), ("Б.30", "Б.33"))
     }
     EXAMPLE = """
@@ -100,8 +107,8 @@ peak_hours = 4
     def profile(self, depot: Depot, spec: Impregnation) -> Profile:
         columns = ("total",) if spec.operation in (None, "all") else _operations(spec)
         grams = {each: add_up(cells) * 1e-3 for each, cells in _cells(depot, spec, columns, "qV").items()}
-        activity = f"{spec.agent}, {spec.process}, {spec.operation or 'all'}"
-        return Profile(f"{RAIL}, formula 51 of section 5.2.9", activity, "m³", grams)
+        activity = joined(choice(each or "all") for each in (spec.agent, spec.process, spec.operation))
+        return Profile(msg("{document}, formula 51 of section 5.2.9", document=RAIL), activity, "m³", grams)
 
     def peak_factors(self, depot: Depot, spec: Impregnation) -> Mapping[str, float]:
         """Formula 52, or 53 with the worst operation: they follow one another, as in example В.7."""
@@ -112,7 +119,7 @@ peak_hours = 4
 
     def row_peak(self, depot: Depot, row: SleeperPlan) -> Mapping[str, float] | None:
         if self.spec_of(row).process == "separate" and row.m3_in_peak is not None:
-            need(row.peak_hours, "peak_hours", "how long the largest batch takes")
+            need(row.peak_hours, "peak_hours", msg("how long the largest batch takes"))
         return super().row_peak(depot, row)
 
 

@@ -22,12 +22,13 @@ from calculators.shapes import (
 )
 from factors.documents import RAIL, SITE_FILE
 from factors.table import Factor
+from phrases import msg
 
 YEAR_H = 8760
-REFUSAL = (
-    "formula 59, the gross emission of sludge beds, cannot be recovered from our copy of the code: "
-    "as it reads, it adds m³ to m²·h and the warm season's sludge cancels out. "
-    "Give your own tonnes_per_year and its origin"
+REFUSAL = msg(
+    "formula 59, the gross emission of sludge beds, cannot be recovered from our "
+    "copy of the code: as it reads, it adds m³ to m²·h and the warm season's sludge "
+    "cancels out. Give your own tonnes_per_year and its origin"
 )
 
 
@@ -93,7 +94,12 @@ hours_per_year = 8760
             / YEAR_H
             for each, tonnes in self.tonnes_per_year.items()
         }
-        return Profile(f"{SITE_FILE}, in place of formula 59 of {RAIL}", "sludge", "h", grams)
+        return Profile(
+            msg("{site_file}, in place of formula 59 of {document}", site_file=SITE_FILE, document=RAIL),
+            "sludge",
+            "h",
+            grams,
+        )
 
     def peak_factors(self, depot: Depot, spec: Spec) -> Mapping[str, float]:
         return per_hour(self.highest_rates(depot))
@@ -101,9 +107,14 @@ hours_per_year = 8760
     def check(self, depot: Depot) -> None:
         emitted = self.vapours(depot)
         if self.tonnes_per_year:
-            need(self.origin, "origin", "where tonnes_per_year comes from")
+            need(self.origin, "origin", msg("where tonnes_per_year comes from"))
             if set(self.tonnes_per_year) != set(emitted):
-                raise ValueError(f"tonnes_per_year must name exactly these substances: {', '.join(emitted)}")
+                raise ValueError(
+                    msg(
+                        "tonnes_per_year must name exactly these substances: {names}",
+                        names=", ".join(emitted),
+                    )
+                )
         try:
             super().check(depot)
         except Invalid as error:
@@ -115,4 +126,7 @@ hours_per_year = 8760
         if self.tonnes_per_year:
             return super().warnings(depot)
         peaks = ", ".join(f"{each} {rate:.4g}" for each, rate in self.highest_rates(depot).items())
-        return [*super().warnings(depot), f"{REFUSAL}. Formula 58 gives, in g/s before cleaning: {peaks}"]
+        return [
+            *super().warnings(depot),
+            msg("{refusal}. Formula 58 gives, in g/s before cleaning: {peaks}", refusal=REFUSAL, peaks=peaks),
+        ]

@@ -26,8 +26,11 @@ from calculators.shapes import (
     row_grams,
 )
 from calculators.shapes.stocks import Stock, Stocked
-from factors.documents import RAIL
+from calculators.titles import choice
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
 from factors.table import MissingFactor
+from phrases import joined, msg
 
 SOLDERS = "rail B.24"
 
@@ -105,7 +108,7 @@ hours_per_year = 700
         return ByTime() if spec.operation in ("electric_iron", "tinning") else ByAmount("kg", most=1e6)
 
     def profile(self, depot: Depot, spec: Solder) -> Profile:
-        solder = depot.table(SOLDERS).row(need(spec.solder, "solder")).key
+        solder = row_name(depot.table(SOLDERS).row(need(spec.solder, "solder")))
         operation = need(spec.operation, "operation")
         if operation == "electric_iron":
             formula, unit = 29, "h"
@@ -117,8 +120,15 @@ hours_per_year = 700
         else:
             formula, unit, grams = 30, "kg", row_grams(depot, SOLDERS, solder, "φ")
         if not grams:
-            raise MissingFactor(f"table {SOLDERS} gives no factors for {solder!r} with {operation}")
-        return Profile(f"{RAIL}, formula {formula}", f"{solder}, {operation}", unit, grams)
+            raise MissingFactor(
+                msg(
+                    "table {table} gives no factors for {solder!r} with {operation}",
+                    table=SOLDERS,
+                    solder=solder,
+                    operation=operation,
+                )
+            )
+        return Profile(cite_formula(RAIL, str(formula)), joined([solder, choice(operation)]), unit, grams)
 
     def unused(self, depot: Depot, spec: Solder) -> dict[str, str]:
-        return {} if spec.operation == "tinning" else {"area_m2": 'it is for operation = "tinning"'}
+        return {} if spec.operation == "tinning" else {"area_m2": msg('it is for operation = "tinning"')}

@@ -13,7 +13,9 @@ from calculators.rail_shops.counting import AtOncePlan, CyclesAtTableRate, Piece
 from calculators.rail_shops.lookup import times
 from calculators.rail_shops.shop import VAPOURS, RailShop
 from calculators.shapes import Job, Spec, need, row_grams
-from factors.documents import RAIL
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
+from phrases import msg
 
 PRODUCTS, RATES = "rail B.18", "rail B.19"
 
@@ -52,8 +54,11 @@ class TankCleaning(Tank, RailShop):
     EVENTS: ClassVar = {"job": TankJob}
     MATERIALS: ClassVar = {"product": PRODUCTS}
     DOUBTS: ClassVar = {
-        "Б.18": "table Б.18 is read in g/m³, as printed, but formula 21 asks for kg/m³ and table Б.19 "
-        "suggests that it is right: the gross emission may be 1000 times too low"
+        "Б.18": msg(
+            "table Б.18 is read in g/m³, as printed, but formula 21 asks for kg/m³ and "
+            "table Б.19 suggests that it is right: the gross emission may be 1000 times too "
+            "low"
+        )
     }
     EXAMPLE = """
 [sources.tank-wash]
@@ -80,15 +85,15 @@ treatment = "steaming"
     """A year's work, for estimates."""
 
     def profile(self, depot: Depot, spec: Tank) -> Profile:
-        product = depot.table(PRODUCTS).row(need(spec.product, "product")).key
+        product = row_name(depot.table(PRODUCTS).row(need(spec.product, "product")))
         volume = given("V", need(spec.volume_m3, "volume_m3"), "m³")
         return Profile(
-            f"{RAIL}, formula 21", product, "tank", times(row_grams(depot, PRODUCTS, product, "Q"), volume)
+            cite_formula(RAIL, "21"), product, "tank", times(row_grams(depot, PRODUCTS, product, "Q"), volume)
         )
 
     def peak_factors(self, depot: Depot, spec: Tank) -> Mapping[str, float]:
         """Formula 22."""
-        product = depot.table(PRODUCTS).row(need(spec.product, "product")).key
+        product = row_name(depot.table(PRODUCTS).row(need(spec.product, "product")))
         treatments = [spec.treatment] if spec.treatment else ["steaming", "washing", "degassing"]
         worst: dict[str, float] = {}
         for treatment in treatments:

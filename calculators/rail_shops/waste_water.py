@@ -19,7 +19,9 @@ from calculators.shapes import (
     need,
     per_hour,
 )
-from factors.documents import RAIL
+from factors.bilingual import row_name
+from factors.documents import RAIL, cite_formula
+from phrases import msg
 
 STAGES, CONSTANTS = "rail B.35", "rail 5.2.11.2"
 
@@ -49,8 +51,11 @@ class WasteWaterEvaporation(Weather, Surface):
     EVENTS: ClassVar = {"job": BasinJob}
     MATERIALS: ClassVar = {"stage": STAGES}
     DOUBTS: ClassVar = {
-        "5.2.11.2": "formula 57 is used as printed, with 1e-13, which puts gross emissions and live rates "
-        '1000 times below what formula 56 implies; formula_57 = "corrected" uses 1e-10'
+        "5.2.11.2": msg(
+            "formula 57 is used as printed, with 1e-13, which puts gross emissions and live "
+            'rates 1000 times below what formula 56 implies; formula_57 = "corrected" uses '
+            "1e-10"
+        )
     }
     EXAMPLE = """
 [sources.oil-trap]
@@ -107,13 +112,13 @@ hours_per_year = 8760
             each: common * vapour.mean / vapour.molar_mass**0.5 * constant * 1e6
             for each, vapour in self.vapours(depot).items()
         }
-        return Profile(f"{RAIL}, formula 57", depot.table(STAGES).row(self.stage).key, "h", grams)
+        return Profile(cite_formula(RAIL, "57"), row_name(depot.table(STAGES).row(self.stage)), "h", grams)
 
     def peak_factors(self, depot: Depot, spec: Weather) -> Mapping[str, float]:
         """Formula 56."""
         for name, highest in (("wind_m_s", self.max_wind_m_s), ("water_c", self.max_water_c)):
             if highest is not None and getattr(spec, name) > highest:
-                raise Invalid("invalid_field", f"{name} is more than max_{name}")
+                raise Invalid("invalid_field", msg("{name} is more than max_{name}", name=name))
         wind = 0.72 + 0.55 * given("Vmax", need(self.max_wind_m_s, "max_wind_m_s"), "m/s")
         return per_hour(self.at_hottest(depot), wind * self._surface(depot) * 1e-7)
 

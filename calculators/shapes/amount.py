@@ -9,6 +9,7 @@ from pydantic import Field
 from calculators.core.model import Invalid
 from calculators.core.trace import given
 from calculators.shapes.job import HOUR_S, Job, Plan, Shape, YearHours, need
+from phrases import msg
 
 Amount = Annotated[float, Field(ge=0, le=1e8)]
 Used = Annotated[float, Field(ge=-1e5, le=1e8)]
@@ -69,7 +70,15 @@ class ByAmount(Shape):
     def _amount(self, item: Any, name: str) -> float:
         amount: float = need(getattr(item, name), name)
         if amount > self.most:
-            raise Invalid("invalid_field", f"{name} is {amount:g}, but at most {self.most:g} is believable")
+            raise Invalid(
+                "invalid_field",
+                msg(
+                    "{name} is {amount:g}, but at most {most:g} is believable",
+                    name=name,
+                    amount=amount,
+                    most=self.most,
+                ),
+            )
         return amount
 
     def done(self, job: Any) -> float:
@@ -87,12 +96,16 @@ class ByAmount(Shape):
         most = getattr(row, name)
         if most is None:
             if row.peak_hours is not None:
-                raise Invalid("missing_field", f"peak_hours needs {name}, the amount used in that time")
+                raise Invalid(
+                    "missing_field", msg("peak_hours needs {name}, the amount used in that time", name=name)
+                )
             if row.hours_per_year is None:
                 return None
             return self.yearly(row) / _seconds("hours_per_year", row.hours_per_year)
         if most > self.yearly(row):
-            raise Invalid("invalid_field", f"{name} is more than {self.field}_per_year")
+            raise Invalid(
+                "invalid_field", msg("{name} is more than {field}_per_year", name=name, field=self.field)
+            )
         amount: float = given(name, most)
         return amount / (window_s if row.peak_hours is None else _seconds("peak_hours", row.peak_hours))
 
@@ -103,9 +116,13 @@ class ByAmount(Shape):
         hours = row.hours_per_year or _LONGEST_YEAR_H
         if busy <= hours * HOUR_S * _ROUNDING:
             return None
-        return (
-            f"G is below the year's mean rate: at the rate of {name}, {self.field}_per_year would take "
-            f"{busy / HOUR_S:.0f} h, and there are only {hours:g}"
+        return msg(
+            "G is below the year's mean rate: at the rate of {name}, {field}_per_year would "
+            "take {busy:.0f} h, and there are only {hours:g}",
+            name=name,
+            field=self.field,
+            busy=busy / HOUR_S,
+            hours=hours,
         )
 
     def busy_seconds(self, row: Any, window_s: float) -> float | None:

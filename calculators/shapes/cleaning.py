@@ -11,6 +11,7 @@ from calculators.core.trace import given
 from calculators.shapes.stacks import Stacked
 from factors.names import suggest
 from factors.substances import Kind
+from phrases import msg
 
 
 class Cleanable(Model):
@@ -76,11 +77,17 @@ class Cleaned(Stacked):
     def check(self, depot: Depot) -> None:
         super().check(depot)
         if self.capture is None and self.cleaner_availability < 1:
-            raise ValueError("cleaner_availability needs capture, the cleaner's efficiency")
+            raise ValueError(msg("cleaner_availability needs capture, the cleaner's efficiency"))
         for pollutant in self.capture if isinstance(self.capture, dict) else ():
             if pollutant not in depot.substances:
                 hint = suggest(pollutant, depot.substances)
-                raise ValueError(f"capture names the unknown substance {pollutant!r}; {hint}")
+                raise ValueError(
+                    msg(
+                        "capture names the unknown substance {pollutant!r}; {hint}",
+                        pollutant=pollutant,
+                        hint=hint,
+                    )
+                )
 
     def warnings(self, depot: Depot) -> list[str]:
         found = super().warnings(depot)
@@ -88,11 +95,20 @@ class Cleaned(Stacked):
         if isinstance(self.capture, dict):
             if planned and (absent := [each for each in self.capture if each not in planned]):
                 found.append(
-                    f"capture names {', '.join(absent)}, but the plan emits only {', '.join(planned)}"
+                    msg(
+                        "capture names {names}, but the plan emits only {other_names}",
+                        names=", ".join(absent),
+                        other_names=", ".join(planned),
+                    )
                 )
         elif planned and not self.captured_shares(depot, planned):
             found.append(
-                f"a single capture figure takes none of what the plan emits ({', '.join(planned)}); "
-                f"give it by substance, as in capture = {{ {planned[0]} = {self.capture:g} }}"
+                msg(
+                    "a single capture figure takes none of what the plan emits ({names}); give it "
+                    "by substance, as in capture = {{ {first} = {capture:g} }}",
+                    names=", ".join(planned),
+                    first=planned[0],
+                    capture=self.capture,
+                )
             )
         return found

@@ -8,6 +8,7 @@ from pydantic import Field
 from calculators.core.events import Event
 from calculators.core.model import Invalid, Model
 from calculators.shapes.cleaning import Cleanable
+from phrases import msg
 
 HOUR_S = 3600
 DAY_S = 24 * HOUR_S
@@ -38,7 +39,7 @@ class Plan(Model):
 def need(value: _Value | None, field: str, why: str = "") -> _Value:
     """A value that this job or plan row cannot do without."""
     if value is None:
-        raise Invalid("missing_field", f"give {field}{f': {why}' if why else ''}")
+        raise Invalid("missing_field", msg("give {field}", field=field) + (why and ": " + why))
     return value
 
 

@@ -6,7 +6,8 @@ from calculators.core.depot import Depot
 from calculators.core.trace import tabled
 from calculators.shapes.job import HOUR_S
 from factors.names import suggest
-from factors.table import LOST, NONE, MissingFactor, Row, Table
+from factors.table import LOST, MissingFactor, Row, Table
+from phrases import msg
 
 
 def _refuse_lost_cells(table: Table, row: Row, columns: Sequence[str]) -> None:
@@ -14,11 +15,16 @@ def _refuse_lost_cells(table: Table, row: Row, columns: Sequence[str]) -> None:
     lost = [column for column in columns if row.cells[column] == LOST]
     if len(lost) > 1:
         raise MissingFactor(
-            f"table {table.id} is illegible in our copy of the method for {row.key!r}, {', '.join(lost)}"
-            f"{f' ({row.note})' if row.note else ''}; give them under [[overrides]] with "
-            f'table = "{table.id}", row = "{row.key}", '
-            f"values = {{ {', '.join(f'{column} = ...' for column in lost)} }} "
-            f'("{NONE}" for no emission) and their origin'
+            msg(
+                "table {table} is illegible in our copy of the method for {row!r}, {columns}{note}; "
+                'give them under [[overrides]] with table = "{table}", row = "{row}", '
+                'values = {{ {values} }} ("-" for no emission) and their origin',
+                table=table.id,
+                row=row.key,
+                columns=", ".join(lost),
+                note=row.note and " (" + row.note + ")",
+                values=", ".join(f"{column} = ..." for column in lost),
+            )
         )
 
 
@@ -28,8 +34,15 @@ def paired_row(table: Table, first: str, second: str, what: str) -> str:
         return row.key
     known = [key.removeprefix(f"{first} ") for key in table.rows if key.startswith(f"{first} ")]
     raise MissingFactor(
-        f"table {table.id} has no {what} {second!r} for {first}; {suggest(second, known, most=12)}; "
-        f'or add row = "{first} {second}" under [[overrides]]'
+        msg(
+            "table {table} has no {what} {second!r} for {first}; {hint}; or add row = "
+            '"{first} {second}" under [[overrides]]',
+            table=table.id,
+            what=what,
+            second=second,
+            first=first,
+            hint=suggest(second, known, most=12),
+        )
     )
 
 

@@ -8,6 +8,7 @@ from calculators.core.depot import Depot
 from calculators.core.model import Model, Name
 from calculators.core.place import Place
 from calculators.core.source import Source
+from phrases import msg
 
 
 class Stack(Model):
@@ -28,7 +29,9 @@ def _weights(stacks: list[Stack]) -> list[float]:
             return [size for size in sizes if size is not None]
     if len(stacks) == 1:
         return [1.0]
-    raise ValueError("give every stack a flow_m3_per_h (with fans), or every stack a diameter_m (without)")
+    raise ValueError(
+        msg("give every stack a flow_m3_per_h (with fans), or every stack a diameter_m (without)")
+    )
 
 
 class Stacked(Source):
@@ -41,7 +44,7 @@ class Stacked(Source):
     @classmethod
     def _can_be_split(cls, stacks: list[Stack]) -> list[Stack]:
         if len({str(stack.number) for stack in stacks}) < len(stacks):
-            raise ValueError("two stacks have the same number")
+            raise ValueError(msg("two stacks have the same number"))
         _weights(stacks)
         return stacks
 
@@ -58,5 +61,5 @@ class Stacked(Source):
     def warnings(self, depot: Depot) -> list[str]:
         found = super().warnings(depot)
         if 0 < sum(stack.flow_m3_per_h is not None for stack in self.stacks) < len(self.stacks):
-            found.append("only some stacks give flow_m3_per_h, so all share the emission by diameter_m")
+            found.append(msg("only some stacks give flow_m3_per_h, so all share the emission by diameter_m"))
         return found

@@ -8,6 +8,7 @@ from pydantic import Field
 from calculators.core.model import Invalid
 from calculators.core.trace import given
 from calculators.shapes.job import DAY_S, HOUR_S, Count, Job, Plan, Shape, YearHours, need
+from phrases import msg
 
 # Hours are rounded and clocks differ, so a job may claim this much more than its span.
 _SLACK_S = 60
@@ -43,15 +44,21 @@ class ByTime(Shape):
     def done(self, job: Any) -> float:
         hours: float | None = job.hours
         if hours is None:
-            need(job.end, "end or hours")
+            need(job.end, msg("end or hours"))
             if job.seconds > DAY_S and not self.continuous:
-                raise Invalid("missing_field", "give hours: the net working time in a span of over 24 hours")
+                raise Invalid(
+                    "missing_field", msg("give hours: the net working time in a span of over 24 hours")
+                )
             hours = job.seconds / HOUR_S
         elif job.seconds and hours * HOUR_S > job.seconds + _SLACK_S:
             raise Invalid(
                 "invalid_field",
-                f"hours is {hours:g}, but time to end is only {job.seconds / HOUR_S:g} h; "
-                "for several units, give the hours of each and their count",
+                msg(
+                    "hours is {hours:g}, but time to end is only {span:g} h; for several units, "
+                    "give the hours of each and their count",
+                    hours=hours,
+                    span=job.seconds / HOUR_S,
+                ),
             )
         return hours if job.count == 1 else given("hours", hours, "h") * given("count", job.count)
 
@@ -66,9 +73,15 @@ class ByTime(Shape):
     def peak(self, row: Any, window_s: float) -> float | None:
         at_once = row.at_once or row.count
         if at_once > row.count:
-            raise Invalid("invalid_field", f"at_once is {at_once}, but count is only {row.count}")
+            raise Invalid(
+                "invalid_field",
+                msg("at_once is {at_once}, but count is only {count}", at_once=at_once, count=row.count),
+            )
         if self.yearly(row) > at_once * 8784:
-            raise Invalid("invalid_field", f"a year is too short for these hours with at_once = {at_once}")
+            raise Invalid(
+                "invalid_field",
+                msg("a year is too short for these hours with at_once = {at_once}", at_once=at_once),
+            )
         units: float = given("at_once", at_once)
         return units / HOUR_S
 

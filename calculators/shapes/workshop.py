@@ -17,6 +17,7 @@ from calculators.shapes.cleaning import Cleaned
 from calculators.shapes.job import DAY_S, HOUR_S, Shape, Spec
 from calculators.shapes.schedule import jobs_of_day
 from factors.names import by_look, by_sound
+from phrases import message_of, msg
 
 Part = tuple[Profile, Shape]
 """Grams for one unit, and how the units are counted."""
@@ -101,7 +102,7 @@ class Workshop(Cleaned):
             self._refuse_unread(item, parts)
         for name, why in unused.items():
             if getattr(item, name) not in (None, getattr(self, name)):
-                raise Invalid("not_applicable", f"{name} does not apply here: {why}")
+                raise Invalid("not_applicable", msg("{name} does not apply here: {why}", name=name, why=why))
         return parts
 
     def _refuse_unread(self, item: Any, parts: Sequence[Part]) -> None:
@@ -114,8 +115,12 @@ class Workshop(Cleaned):
             ):
                 raise Invalid(
                     "not_applicable",
-                    f"{name} does not apply to {parts[0][0].activity}, "
-                    f"which takes {', '.join(each for each in fields if each in read)}",
+                    msg(
+                        "{name} does not apply to {activity}, which takes {names}",
+                        name=name,
+                        activity=parts[0][0].activity,
+                        names=", ".join(each for each in fields if each in read),
+                    ),
                 )
 
     def _choices(self, item: Any) -> tuple[tuple[str, Any], ...]:
@@ -173,16 +178,22 @@ class Workshop(Cleaned):
                 self._row_year(depot, row)
                 self.row_peak(depot, row)
             except ValueError as error:
-                raise ValueError(f"plan row {number}: {error}") from error
+                raise ValueError(
+                    msg("plan row {number}: {fault}", number=number, fault=message_of(error))
+                ) from error
 
     def warnings(self, depot: Depot) -> list[str]:
         found = super().warnings(depot)
         silent = [str(number) for number, row in enumerate(self.plan, 1) if self.row_peak(depot, row) is None]
         if 0 < len(silent) < len(self.plan):
-            found.append(f"G leaves out the plan rows that give no peak: {', '.join(silent)}")
+            found.append(
+                msg("G leaves out the plan rows that give no peak: {names}", names=", ".join(silent))
+            )
         for number, row in enumerate(self.plan, 1):
             doubts = (shape.doubt(row, self.window_s) for _, shape in self.parts_of(depot, row))
-            found += [f"plan row {number}: {doubt}" for doubt in doubts if doubt]
+            found += [
+                msg("plan row {number}: {doubt}", number=number, doubt=doubt) for doubt in doubts if doubt
+            ]
         return found
 
     def simulate(self, depot: Depot, day: date, random: Random) -> Iterator[Draft]:

@@ -82,6 +82,11 @@ class Boiler(Combustion, Cleaned, Stocked):
     SECTIONS = ("boilers 1999",)
     ORGANISED = True
     HEATS = True
+    RARE: ClassVar = (
+        *("combustion_air_c", "recirculation_pct", "staged_air_pct", "bap_correction", "flue_gas_m3"),
+        *("vanadium_pct", "sieve_residue_pct", "ash_as", "measured_mg_m3", "monthly_shares_pct"),
+    )
+    """The settings that forms fold away."""
     EVENTS: ClassVar = {"job": BoilerFuel, "meter_reading": Reading}
     EXAMPLE = """
 [sources.boiler]

@@ -9,13 +9,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel
 
+from calculators.core.depot import Depot
 from calculators.core.events import Event
 from calculators.core.source import Source
 from calculators.registry import GROUPS, SOURCE_TYPES, SOURCES
 from calculators.shapes import Cleaned
+from calculators.shapes.stocks import Stocked
 from calculators.titles import choice_title, setting, title_of
 from factors.bilingual import in_both, russian_name
 from factors.substances import Country, substances
@@ -25,8 +28,15 @@ from services.reference.fields import description, summary
 from services.reference.schemas import Definitions, Schema, site_models, site_sections
 from services.reference.sources import models_of
 
+Offered = Mapping[str, Mapping[str, str]]
+"""By field, the keys of rows and their Russian names."""
+
 _COMMON = {"name", "number", "place", "capture", "time", "end", "source"}
-_RARE = ({*Cleaned.model_fields, *Event.model_fields} - _COMMON) | {"simultaneous", "cleaner_off"}
+_RARE = (
+    ({*Cleaned.model_fields, *Event.model_fields} - _COMMON)
+    | {"simultaneous", "cleaner_off"}
+    | {*Stocked.model_fields} - _COMMON
+)
 
 
 @dataclass(frozen=True)
@@ -89,23 +99,39 @@ def forms(country: Country | None = None) -> Forms:
     groups = []
     for model in dict.fromkeys(GROUPS.values()):
         categories = [name for name, each in GROUPS.items() if each is model]
-        schema = _form(model, getattr(model, "MATERIALS", {}))
+        schema = _form(model, _offered(model))
         schema["properties"]["category"] = _worded(model, "category", {"type": "string", "enum": categories})
         groups.append(GroupForm(categories, title_of("group", model.__name__), summary(model), schema))
     named = [NamedSubstance(each.id, each.code, each.label) for each in substances(country).values()]
     return Forms(sections, groups, [source_heading(model) for model in SOURCES], named)
 
 
+def _offered(model: type[BaseModel]) -> Offered:
+    """The rows that each field can name."""
+    offered = {
+        field: {row.key: russian_name(row) for row in load_table(table).rows.values()}
+        for field, table in getattr(model, "MATERIALS", {}).items()
+    }
+    if issubclass(model, Stocked):
+        stocks = list(model.stocks(Depot(ZoneInfo("UTC"), ())))
+        for field in {each.field for each in stocks}:
+            known = offered.get(field, {})
+            offered[field] = {
+                each.row: known.get(each.row, each.row) for each in stocks if each.field == field
+            }
+    return offered
+
+
 def source_form(name: str, method: str | None = None) -> SourceForm:
     """A source type's settings and events. With no `method`, those of its first."""
     model = models_of(name, method)[0]
-    schema = _form(model, model.MATERIALS)
+    schema = _form(model, _offered(model))
     fixed = {"type": name} | ({"method": model.METHOD} if len(SOURCE_TYPES[name]) > 1 else {})
     own = {key: {"const": value, "title": setting(model, key).title} for key, value in fixed.items()}
     schema |= {"properties": own | schema["properties"], "required": [*fixed, *schema.get("required", ())]}
     example = next(each for each in tomllib.loads(model.EXAMPLE)["sources"].values() if each["type"] == name)
     events = [
-        EventForm(kind, title_of("event", kind), summary(event), _form(event, model.MATERIALS))
+        EventForm(kind, title_of("event", kind), summary(event), _form(event, _offered(model)))
         for kind, event in model.EVENTS.items()
     ]
     return replace(source_heading(model), schema=schema, example=example, event_forms=events)
@@ -149,7 +175,7 @@ def _worded(model: type[BaseModel], name: str, schema: Schema) -> Schema:
         schema["description"] = phrase(" ".join(schema["description"].split()))
     if unit:
         schema.setdefault("x-unit", unit)
-    if name in _RARE and issubclass(model, Source | Event):
+    if (name in _RARE and issubclass(model, Source | Event)) or name in getattr(model, "RARE", ()):
         schema["x-rare"] = True
     for part in _parts(schema):
         if "const" in part:
@@ -188,12 +214,12 @@ def _parts(schema: Schema) -> Iterator[Schema]:
             yield from _parts(part)
 
 
-def _form(model: type[BaseModel], materials: Mapping[str, str]) -> Schema:
+def _form(model: type[BaseModel], materials: Offered) -> Schema:
     form: Schema = _inlined(definitions().of(model), materials)
     return form
 
 
-def _inlined(schema: Any, materials: Mapping[str, str]) -> Any:
+def _inlined(schema: Any, materials: Offered) -> Any:
     """A copy with each reference replaced, and the tables' rows offered for the fields that name one."""
     if isinstance(schema, list):
         return [_inlined(each, materials) for each in schema]
@@ -202,17 +228,12 @@ def _inlined(schema: Any, materials: Mapping[str, str]) -> Any:
     if "$ref" in schema:
         schema = definitions().resolved(schema) | {key: each for key, each in schema.items() if key != "$ref"}
     copy = {key: _inlined(each, materials) for key, each in schema.items()}
-    for field, table in materials.items():
+    for field, rows in materials.items():
         named = copy.get("properties", {}).get(field, {})
         named = named.get("items", named)
-        if named.get("type") == "string" and "enum" not in named:
+        if named.get("type") == "string" and not named.keys() & {"enum", "examples"}:
             named.pop("x-refers", None)
-            named["x-choices"] = _rows(table)
+            named["x-choices"] = [
+                {"value": key, "label": in_both(key.replace("_", " "), name)} for key, name in rows.items()
+            ]
     return copy
-
-
-def _rows(table: str) -> list[dict[str, str]]:
-    return [
-        {"value": row.key, "label": in_both(row.key.replace("_", " "), russian_name(row))}
-        for row in load_table(table).rows.values()
-    ]
