@@ -96,3 +96,8 @@ def choice_title(value: str, field: str = "") -> Message:
     """The same, in words in English too."""
     row = _worded().get(("choice", f"{field}={value}")) or _worded().get(("choice", value))
     return in_both(row["title"] if row else _spaced(value), choice(value, field))
+
+
+def key_name(name: str) -> str:
+    """A key as a fault names it. A Russian reader knows it by its title in the forms."""
+    return in_both(name, "«" + setting(None, name).title + f"» ({name})") if name.isidentifier() else name

@@ -29,6 +29,7 @@ from calculators.labs.findings import (
 )
 from calculators.labs.lookup import constant
 from calculators.shapes import Cleaned
+from calculators.titles import choice
 from factors.names import suggest
 from factors.table import Factor
 from phrases import joined, msg
@@ -211,7 +212,7 @@ hours_per_year = 2100
                 msg(
                     "{count} sections do not fit layout = {layout!r}: give {wanted}",
                     count=count,
-                    layout=self.layout,
+                    layout=choice(self.layout),
                     wanted=wanted,
                 ),
             )

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 from calculators.core.events import Event
 from calculators.core.model import Invalid
 from calculators.core.result import Finding, Result, Verdict
+from calculators.titles import key_name
 from factors.bilingual import in_both
 from factors.table import Factor, mark_name
 from phrases import joined, msg, msgc
@@ -105,5 +106,5 @@ def judged(event: Event, verdict: Verdict) -> Result:
 def required(reading: _Reading | None, field: str, why: str) -> _Reading:
     """A field that this event cannot be judged without."""
     if reading is None:
-        raise Invalid("missing_field", msg("give {field}: {why}", field=field, why=why))
+        raise Invalid("missing_field", msg("give {field}: {why}", field=key_name(field), why=why))
     return reading

@@ -5,13 +5,14 @@ from bisect import bisect_right
 from calculators.core.depot import Depot
 from calculators.core.model import Invalid
 from calculators.core.trace import add_up, given, tabled
+from calculators.titles import key_name
 from factors.table import NONE, Factor, Table
 from phrases import msg
 
 
 def constant(depot: Depot, lab: int, name: str) -> Factor:
     """A number that stands in a lab's text."""
-    return depot.table(msg("labs {lab}", lab=lab)).factor(name, "value")
+    return depot.table(f"labs {lab}").factor(name, "value")
 
 
 def neighbours(table: Table, row: str, field: str, position: float) -> list[tuple[str, float]]:
@@ -24,7 +25,7 @@ def neighbours(table: Table, row: str, field: str, position: float) -> list[tupl
             "invalid_field",
             msg(
                 "{field} is {position:g}, but row {row!r} of table {table} runs from {low:g} to {high:g}",
-                field=field,
+                field=key_name(field),
                 position=position,
                 row=row,
                 table=table.id,

@@ -14,6 +14,7 @@ from calculators.core.result import Finding, Result, Verdict
 from calculators.core.source import Draft, Source
 from calculators.labs.findings import Limit, at_most, between, judged, limit_of, noted, required, status_of
 from calculators.labs.water_limits import STANDARD, Concentration, River
+from calculators.titles import choice
 from factors.documents import LABS
 from factors.names import suggest
 from phrases import msg
@@ -98,7 +99,7 @@ background_mg_l = { solids = 5.0, oil = 0.03, iron = 0.27 }
                         "the tables have no limit of {indicator} for outlet = {outlet!r}: take it out "
                         "of indicators, or add it to {table!r} under [[overrides]]",
                         indicator=indicator,
-                        outlet=self.outlet,
+                        outlet=choice(self.outlet),
                         table=_TABLES[self.outlet],
                     )
                 )
@@ -171,7 +172,7 @@ background_mg_l = { solids = 5.0, oil = 0.03, iron = 0.27 }
                 indicator,
                 after,
                 "mg/dm³",
-                msg("the tables have no limit for outlet = {outlet!r}", outlet=self.outlet),
+                msg("the tables have no limit for outlet = {outlet!r}", outlet=choice(self.outlet)),
             )
         else:
             yield at_most(indicator, after, "mg/dm³", limit)

@@ -10,6 +10,7 @@ from calculators.core.model import Invalid, Name
 from calculators.core.result import Profile
 from calculators.core.trace import add_up, given, tabled
 from calculators.shapes import ByCycle, Job, Part, Plan, Spec, Workshop, need, row_grams
+from calculators.titles import key_name
 from factors.bilingual import row_name
 from factors.documents import NIIAT, cite_formula
 from factors.table import LOST, NONE
@@ -87,7 +88,8 @@ def _figure(depot: Depot, spec: Engine, field: str) -> float:
         return given(symbol, own, unit)
     if spec.engine is None:
         raise Invalid(
-            "missing_field", msg("give {field}, or an engine from table {table}", field=field, table=ENGINES)
+            "missing_field",
+            msg("give {field}, or an engine from table {table}", field=key_name(field), table=ENGINES),
         )
     engines = depot.table(ENGINES)
     cell = engines.text(spec.engine, field)
@@ -97,7 +99,7 @@ def _figure(depot: Depot, spec: Engine, field: str) -> float:
             "missing_field",
             msg(
                 "give {field}: for {engine}, table {table} {why}",
-                field=field,
+                field=key_name(field),
                 engine=spec.engine,
                 table=ENGINES,
                 why=why,

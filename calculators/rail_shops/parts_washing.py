@@ -129,7 +129,7 @@ hours_per_year = 1400
 
     def unused(self, depot: Depot, spec: Washer) -> dict[str, str]:
         return {
-            name: msg('it is for equipment = "{equipment}"', equipment=equipment)
+            name: msg('it is for equipment = "{equipment}"', equipment=choice(equipment))
             for name, equipment in (("area_m2", "bath"), ("volume_m3", "machine"))
             if spec.equipment != equipment
         }

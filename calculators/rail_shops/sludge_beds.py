@@ -96,7 +96,7 @@ hours_per_year = 8760
         }
         return Profile(
             msg("{site_file}, in place of formula 59 of {document}", site_file=SITE_FILE, document=RAIL),
-            "sludge",
+            msg("sludge"),
             "h",
             grams,
         )

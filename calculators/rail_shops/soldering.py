@@ -125,7 +125,7 @@ hours_per_year = 700
                     "table {table} gives no factors for {solder!r} with {operation}",
                     table=SOLDERS,
                     solder=solder,
-                    operation=operation,
+                    operation=choice(operation),
                 )
             )
         return Profile(cite_formula(RAIL, str(formula)), joined([solder, choice(operation)]), unit, grams)

@@ -9,6 +9,7 @@ from pydantic import Field
 from calculators.core.model import Invalid
 from calculators.core.trace import given
 from calculators.shapes.job import HOUR_S, Job, Plan, Shape, YearHours, need
+from calculators.titles import key_name
 from phrases import msg
 
 Amount = Annotated[float, Field(ge=0, le=1e8)]
@@ -74,7 +75,7 @@ class ByAmount(Shape):
                 "invalid_field",
                 msg(
                     "{name} is {amount:g}, but at most {most:g} is believable",
-                    name=name,
+                    name=key_name(name),
                     amount=amount,
                     most=self.most,
                 ),
@@ -97,14 +98,16 @@ class ByAmount(Shape):
         if most is None:
             if row.peak_hours is not None:
                 raise Invalid(
-                    "missing_field", msg("peak_hours needs {name}, the amount used in that time", name=name)
+                    "missing_field",
+                    msg("peak_hours needs {name}, the amount used in that time", name=key_name(name)),
                 )
             if row.hours_per_year is None:
                 return None
             return self.yearly(row) / _seconds("hours_per_year", row.hours_per_year)
         if most > self.yearly(row):
             raise Invalid(
-                "invalid_field", msg("{name} is more than {field}_per_year", name=name, field=self.field)
+                "invalid_field",
+                msg("{name} is more than {field}_per_year", name=key_name(name), field=self.field),
             )
         amount: float = given(name, most)
         return amount / (window_s if row.peak_hours is None else _seconds("peak_hours", row.peak_hours))
@@ -119,7 +122,7 @@ class ByAmount(Shape):
         return msg(
             "G is below the year's mean rate: at the rate of {name}, {field}_per_year would "
             "take {busy:.0f} h, and there are only {hours:g}",
-            name=name,
+            name=key_name(name),
             field=self.field,
             busy=busy / HOUR_S,
             hours=hours,

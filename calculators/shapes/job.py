@@ -8,6 +8,7 @@ from pydantic import Field
 from calculators.core.events import Event
 from calculators.core.model import Invalid, Model
 from calculators.shapes.cleaning import Cleanable
+from calculators.titles import key_name
 from phrases import msg
 
 HOUR_S = 3600
@@ -39,7 +40,7 @@ class Plan(Model):
 def need(value: _Value | None, field: str, why: str = "") -> _Value:
     """A value that this job or plan row cannot do without."""
     if value is None:
-        raise Invalid("missing_field", msg("give {field}", field=field) + (why and ": " + why))
+        raise Invalid("missing_field", msg("give {field}", field=key_name(field)) + (why and ": " + why))
     return value
 
 

@@ -16,6 +16,7 @@ from calculators.core.trace import add_up
 from calculators.shapes.cleaning import Cleaned
 from calculators.shapes.job import DAY_S, HOUR_S, Shape, Spec
 from calculators.shapes.schedule import jobs_of_day
+from calculators.titles import key_name
 from factors.names import by_look, by_sound
 from phrases import message_of, msg
 
@@ -102,7 +103,9 @@ class Workshop(Cleaned):
             self._refuse_unread(item, parts)
         for name, why in unused.items():
             if getattr(item, name) not in (None, getattr(self, name)):
-                raise Invalid("not_applicable", msg("{name} does not apply here: {why}", name=name, why=why))
+                raise Invalid(
+                    "not_applicable", msg("{name} does not apply here: {why}", name=key_name(name), why=why)
+                )
         return parts
 
     def _refuse_unread(self, item: Any, parts: Sequence[Part]) -> None:
@@ -117,7 +120,7 @@ class Workshop(Cleaned):
                     "not_applicable",
                     msg(
                         "{name} does not apply to {activity}, which takes {names}",
-                        name=name,
+                        name=key_name(name),
                         activity=parts[0][0].activity,
                         names=", ".join(each for each in fields if each in read),
                     ),

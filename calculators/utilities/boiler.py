@@ -18,7 +18,7 @@ from calculators.shapes import Cleaned, Job, Plan, Used, YearHours
 from calculators.shapes.job import DAY_S, HOUR_S
 from calculators.shapes.meter import Reading
 from calculators.shapes.stocks import Stock, Stocked
-from calculators.titles import choice
+from calculators.titles import choice, key_name
 from calculators.utilities.combustion import Combustion
 from calculators.utilities.method import Yearly, density_of, one_amount
 from factors.documents import listed
@@ -149,7 +149,9 @@ hours_per_year = 4800
                 return solid
             return solid * self.constant(depot, "kп", "solid_share_of_stack")
         fault = msg(
-            "{field} does not apply to a boiler on {fuel}", field=field, fuel=choice(self.fuel, "fuel")
+            "{field} does not apply to a boiler on {fuel}",
+            field=key_name(field),
+            fuel=choice(self.fuel, "fuel"),
         )
         raise Invalid("not_applicable", fault)
 
@@ -264,12 +266,14 @@ hours_per_year = 4800
         unread += [name for name, its_fuel in _ONE_FUEL_ONLY.items() if its_fuel != self.fuel]
         for name in unread:
             if getattr(self, name) != type(self).model_fields[name].default:
-                raise ValueError(msg("{field} does not apply to a boiler on {fuel}", field=name, fuel=fuel))
+                raise ValueError(
+                    msg("{field} does not apply to a boiler on {fuel}", field=key_name(name), fuel=fuel)
+                )
         if lacking := self.lacking(depot):
             fault = msg(
                 "give {fields}: there is no default for a boiler on {fuel}. "
                 "See the fuel's certificate, and the boiler's passport or tuning chart",
-                fields=listed(lacking),
+                fields=listed([*map(key_name, lacking)]),
                 fuel=fuel,
             )
             raise Invalid("missing_field", fault)
@@ -286,7 +290,12 @@ hours_per_year = 4800
     def warnings(self, depot: Depot) -> list[str]:
         found, greatest = super().warnings(depot), self.greatest_load(depot)
         if lacking := self.lacking_for_bap():
-            found.append(msg("benzo(a)pyrene is not counted until you give {fields}", fields=listed(lacking)))
+            found.append(
+                msg(
+                    "benzo(a)pyrene is not counted until you give {fields}",
+                    fields=listed([*map(key_name, lacking)]),
+                )
+            )
         elif self.kind == "hot_water" and not self.is_solid and (load := self._peak_load(depot)):
             density, (low, high) = float(self.heat_density(depot, load)), _BAP_HOLDS_KW_PER_M3
             if not low <= density <= high and "BaP" not in self.measured_mg_m3:

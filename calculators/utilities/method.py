@@ -8,6 +8,7 @@ from calculators.core.depot import Depot
 from calculators.core.model import Invalid
 from calculators.core.source import Source
 from calculators.core.trace import given, tabled
+from calculators.titles import key_name
 from factors.documents import either
 from factors.table import document_of
 from phrases import Message, msg
@@ -35,7 +36,7 @@ def one_amount(item: Any, *fields: str) -> tuple[str, float]:
     found = [(name, value) for name in fields if (value := getattr(item, name)) is not None]
     if len(found) != 1:
         code = "invalid_field" if found else "missing_field"
-        raise Invalid(code, msg("give exactly one of {fields}", fields=either(fields)))
+        raise Invalid(code, msg("give exactly one of {fields}", fields=either([*map(key_name, fields)])))
     return found[0]
 
 

@@ -10,6 +10,7 @@ from typing import Annotated
 
 from typer import Option
 
+from phrases import msg
 from services.cli import options as o
 from services.errors import CannotRun
 from services.periods import EARLIEST, LATEST, Period, local_day
@@ -63,8 +64,14 @@ def _days(asked: Period, days: int | None, today: date) -> tuple[date, date]:
         first = min(stop, today + timedelta(1)) - timedelta(days or 7)
     elif days is not None:
         if stop != LATEST:
-            raise CannotRun("--days goes with either --from or --to, and not with --period")
+            raise CannotRun(msg("--days goes with either --from or --to, and not with --period"))
         stop = first + timedelta(days)
     if not _FIRST_DAY <= first <= today:
-        raise CannotRun(f"the first day must be from {_FIRST_DAY} to today, not {first}")
+        raise CannotRun(
+            msg(
+                "the first day must be from {earliest} to today, not {first}",
+                earliest=_FIRST_DAY,
+                first=first,
+            )
+        )
     return first, stop

@@ -7,11 +7,16 @@ from typer import Argument, Option
 
 from calculators.core.events import Event
 from calculators.core.source import Source
+from calculators.titles import title_of
+from phrases import msg, render
 from services.cli import options as o
 from services.cli.output import note, print_json, print_rows
 from services.errors import CannotRun
 from services.reference import sources as reference
-from services.reference.fields import FIELDS, fields_of
+from services.reference.fields import FIELDS, REQUIRED, fields_of
+
+_MATERIAL_FIELDS = ("key", "also")
+_WIDTH = 100
 
 
 def sources(
@@ -28,11 +33,11 @@ def sources(
     """List the source types, or show one's settings, events, materials and an example."""
     if name is None:
         if example:
-            raise CannotRun("--example needs a source type")
+            raise CannotRun(msg("--example needs a source type"))
         rows = [row for row in reference.source_types() if method is None or method in row["methods"]]
         print_rows(rows, reference.FIELDS, output, {"methods": None, "summary": None})
         if output == "table":
-            note("`depotair sources TYPE` describes one.")
+            note(msg("`depotair sources TYPE` describes one."))
         return
     models = reference.models_of(name, method)
     details = [reference.details(model) for model in models]
@@ -54,23 +59,36 @@ def sources(
 
 
 def _describe(name: str, about: dict[str, Any]) -> None:
-    print(f"{name} ({', '.join(about['sections'])})\n\n{about['description']}\n\nSETTINGS")
-    _print_fields(about["settings"], Source)
+    _say(f"{name} ({', '.join(about['sections'])}): " + title_of("type", name), "")
+    _say(*render(about["description"]).split("\n"), "", msg("SETTINGS"))
+    _print_fields(about["settings"])
+    _say(msg("Like every source, it takes {fields}.", fields=_shared(Source)), indent=2)
     for kind, event in about["events"].items():
-        print(f"\nEVENT {kind}\n{event['description']}")
-        _print_fields(event["fields"], Event)
+        _say("", msg("EVENT {kind}", kind=kind), event["description"])
+        _print_fields(event["fields"])
+        _say(msg("Like every event, it takes {fields}.", fields=_shared(Event)), indent=2)
     for field, materials in about["materials"].items():
-        print(f"\nMATERIALS for {field}, from table {materials['table']}")
+        _say("", msg("MATERIALS for {field}, from table {table}", field=field, table=materials["table"]))
         rows = [{"key": key, "also": ", ".join(names)} for key, names in materials["rows"].items()]
-        print_rows(rows, ("key", "also"), "table")
-    print(f"\nEXAMPLE\n{about['example']}", *about["example_events"], "", sep="\n")
+        print_rows(rows, _MATERIAL_FIELDS, "table")
+    _say("", msg("EXAMPLE"))
+    print(about["example"], *about["example_events"], "", sep="\n")
 
 
-def _print_fields(rows: list[dict[str, str]], base: type[Source | Event]) -> None:
+def _say(*lines: str, indent: int = 0) -> None:
+    for line in lines:
+        print(textwrap.indent(textwrap.fill(render(line), _WIDTH - indent), " " * indent))
+
+
+def _shared(base: type[Source | Event]) -> str:
+    return ", ".join(row["name"] for row in fields_of(base) if "." not in row["name"])
+
+
+def _print_fields(rows: list[dict[str, str]]) -> None:
     for row in rows:
-        default = row["default"] if row["default"] in ("", "required") else f"default {row['default']}"
-        print(f"  {row['name']}: {row['takes']}{f' ({default})' if default else ''}")
+        default = row["default"]
+        if default not in ("", REQUIRED):
+            default = msg("default {value}", value=default)
+        print(render(f"  {row['name']}: " + row["takes"] + (default and " (" + default + ")")))
         if row["meaning"]:
-            print(textwrap.indent(textwrap.fill(row["meaning"], 94), " " * 6))
-    shared = ", ".join(row["name"] for row in fields_of(base) if "." not in row["name"])
-    print(textwrap.indent(textwrap.fill(f"Like every {base.__name__.lower()}, it takes {shared}.", 98), "  "))
+            _say(row["meaning"], indent=6)

@@ -7,13 +7,14 @@ from typing import Any
 from calculators.core.events import Event
 from calculators.core.source import Source
 from calculators.registry import SOURCE_TYPES
+from calculators.titles import title_of
 from factors.names import suggest
 from factors.table import load_table
 from phrases import msg
 from services.errors import CannotRun
 from services.reference.fields import description, fields_of, summary
 
-FIELDS = ("type", "events", "sections", "methods", "summary")
+FIELDS = ("type", "events", "sections", "methods", "summary", "title")
 EXAMPLE_SITE = "example"
 EXAMPLE_HEADER = f"""\
 [site]
@@ -30,6 +31,7 @@ def source_types() -> list[dict[str, Any]]:
             "events": list(dict.fromkeys(event for each in methods.values() for event in each.EVENTS)),
             "sections": [section for each in methods.values() for section in each.SECTIONS],
             "methods": list(methods),
+            "title": title_of("type", name),
             "summary": summary(next(iter(methods.values()))),
         }
         for name, methods in SOURCE_TYPES.items()
