@@ -16,7 +16,7 @@ from services.readers.files import tables_in
 from services.readers.inputs import Input
 from services.readers.tables import Row, Table
 from services.site.errors import SiteError
-from services.site.register_cells import field_of, is_blank, value_of, word_in
+from services.site.register_cells import field_of, is_blank, tidied, value_of, word_in
 from services.site.vehicle import is_series
 
 MOST_VEHICLES = 200_000
@@ -120,7 +120,7 @@ def _entries(table: Table, header: Row) -> Iterator[Entry]:
             raise FileError(table.name, msg("a register may have at most {most:,} rows", most=MOST_VEHICLES))
         if row.line <= header.line or row.cells == header.cells or row.text.startswith("```"):
             continue
-        cells = {field: headers.tidy("".join(row.cells[at : at + 1])) for field, at in columns.items()}
+        cells = {field: tidied("".join(row.cells[at : at + 1])) for field, at in columns.items()}
         cells = {
             field: cell for field, cell in cells.items() if cell and (field == "group" or not is_blank(cell))
         }
@@ -129,6 +129,8 @@ def _entries(table: Table, header: Row) -> Iterator[Entry]:
             (cells[field] for field in ("group", "series", "model", "make", "engine") if field in cells), ""
         )
         if headers.is_total(row.cells) and (headers.is_total([vehicle, kind]) or not vehicle or not kind):
+            continue
+        if not row.fault and all(map(is_blank, map(tidied, row.cells))):
             continue
         text, fault = row.text.strip()[:80], None
         fields: dict[str, Any] = {}

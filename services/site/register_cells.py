@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from phrases import msg
@@ -71,11 +71,17 @@ _WORDS = {
 _EURO_WORDS = ("нулев|o", "перв|i", "втор|ii", "трет|iii", "четв|iv", "пят|v|eev", "шест|vi")
 # Above so many, a measure is in millimetres, kilograms or cubic centimetres.
 _THOUSANDS = {"length_m": 100, "payload_t": 200, "engine_l": 100}
+_EXCEL_DAY_0 = date(1899, 12, 30)
 
 
 def field_of(heading: str) -> str | None:
     """The key of `Vehicle` that a column holds, or "vehicle" or "make"."""
     return _FIELDS.get(headers.key(heading)) or _FIELDS.get(headers.key(_UNIT.sub("", headers.tidy(heading))))
+
+
+def tidied(cell: str) -> str:
+    """Without the point and zero that a spreadsheet gives a whole number."""
+    return re.sub(r"^(\d+)[.,]0$", r"\1", headers.tidy(cell))
 
 
 def is_blank(cell: str) -> bool:
@@ -93,7 +99,7 @@ def value_of(field: str, cell: str) -> Any:
             raise ValueError(_ADVICE[field]())
         return word
     if field in _THOUSANDS:
-        found = re.fullmatch(r"(\d{1,6}(?:[.,]\d+)?)[^\d]*3?", cell.replace(" ", ""))
+        found = re.fullmatch(r"(\d{1,6}(?:[.,]\d+)?(?:[eE][+-]?\d\d?)?)[^\d]*3?", cell.replace(" ", ""))
         if found is None:
             raise ValueError(msg("write one number"))
         number = float(found[1].replace(",", "."))
@@ -129,6 +135,8 @@ def _day(cell: str, is_last: bool) -> date:
         if found := re.match(r"(\d\d?)\.(\d\d?)\.(\d{4}|\d\d)\b", text):
             day, month, year = map(int, found.groups())
             return date(year if year > 99 else year + (1900 if year > 59 else 2000), month, day)
-        return date.fromisoformat(text[:10])
+        if re.fullmatch(r"[2-6]\d{4}", text):
+            return _EXCEL_DAY_0 + timedelta(int(text))
+        return date.fromisoformat(text[:10].replace("/", "-"))
     except ValueError:
         raise ValueError(msg("write a date such as 31.12.2025")) from None

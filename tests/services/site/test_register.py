@@ -85,6 +85,13 @@ def test_a_fleet_number_passes_from_one_vehicle_to_the_next(load):
         leaving(loaded, "А1")
 
 
+@pytest.mark.parametrize("day", ["30.01.2019", "30.01.19 г.", "2019-01-30 00:00:00", "2019/01/30", "43495"])
+def test_cells_as_a_spreadsheet_saves_them(load, day):
+    register = f"Госномер;Гаражный номер;Марка;Длина;Дата ввода\n-;-;;-;\nА1;101.0;МАЗ-203;1,2E+01;{day}\n"
+    fields = {"fleet_number": "101", "model": "МАЗ-203", "length_m": 12, "since": "2019-01-30"}
+    assert load(register).register == {"А1": fields}
+
+
 def test_a_simulated_day_uses_only_the_vehicles_in_service(load):
     depot = load("Госномер;Марка;Дата списания\nА1;МАЗ-203;30.06.2026\nА2;МАЗ-203;\n").depot
     for day, names in ((date(2026, 6, 30), {"А1", "А2"}), (date(2026, 7, 1), {"А2", None})):
