@@ -37,6 +37,14 @@ class Keys:
         self.reach(name)
         self.page.keyboard.type(text)
 
+    def select(self, name, option):
+        self.reach(name)
+        for _ in range(_MOST_TABS):
+            if option in self.page.evaluate("() => document.activeElement.selectedOptions[0].text").lower():
+                return
+            self.page.keyboard.press("ArrowDown")
+        raise AssertionError(f"{name!r} has no {option!r}")
+
     def press(self, name, then, key="Enter"):
         self.reach(name)
         self.page.keyboard.press(key)
@@ -54,8 +62,8 @@ def first_run(page, folder, look=lambda: None):
     for row in (
         ["Реестр транспорта на 01.01.2026"],
         ["Госномер", "Марка", "Экологический класс"],
-        ["А 123 ВС 77", "Икарус 260", None],
-        ["В 456 ЕК 77", "Икарус 260", None],
+        ["А 123 ВС 77", "Икарус 256", None],
+        ["В 456 ЕК 77", "Икарус 256", None],
     ):
         book.active.append(row)
     book.save(folder / "реестр.xlsx")
@@ -66,7 +74,7 @@ def first_run(page, folder, look=lambda: None):
     keys = Keys(page)
     keys.sees("Где находится объект?")
     keys.type("Название объекта", "Парк № 3")
-    keys.type("Город", "Москва")
+    keys.select("Город", "брянск")
     keys.press("Далее", then="Проверьте температуры")
     keys.press("Температуры проверены", then="по памяти", key="Space")
     look()
@@ -75,8 +83,7 @@ def first_run(page, folder, look=lambda: None):
     look()
     keys.press("Далее", then="Какие есть источники выбросов?")
     keys.press("+ Стоянка", then="Новый источник")
-    keys.reach("Хранение")
-    page.keyboard.press("ArrowDown")
+    keys.select("Условия хранения", "открытая")
     keys.type("Пробег при выезде", "0,2")
     keys.type("Пробег при возврате", "0,2")
     look()

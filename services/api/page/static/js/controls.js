@@ -68,7 +68,7 @@ export function showControls(view, { section, title, controls, grains }) {
   document.title = `${outline.name} · ${title} · depotair`;
   byId("heading").hidden = false;
   byId("site-name").textContent = outline.name;
-  byId("site-about").textContent = [days, t("Local time, {zone}", { zone: outline.timezone })].filter(Boolean).join(" · ");
+  byId("site-about").textContent = [days, t("Local time, {zone}", { zone: `UTC${outline.now.slice(19).replace(/^(.)0?(\d+)(?::00)?/, "$1$2")}` })].filter(Boolean).join(" · ");
 
   const sites = view.sites.filter((each) => !each.retired || each.site === view.site);
   const shown = sites.length > 1 && section ? ["site", ...controls] : controls;

@@ -41,7 +41,9 @@ function table(schema, value, context, isRequired) {
   const required = (key) => schema.required?.includes(key) ?? false;
   const all = Object.entries(schema.properties).filter(([key]) => !context.omit.includes(key)).map(([key, each]) => [key, resolved(each, context.root)]);
   const constants = all.filter(([, each]) => "const" in each).map(([key, each]) => [key, each.const]);
-  const shown = all.filter(([, each]) => !("const" in each));
+  // What must be given comes first, and tables, which take a whole line, after single values.
+  const rank = ([key, each]) => (key === "name" ? 0 : 1 + 2 * !isScalar(each) + !required(key));
+  const shown = all.filter(([, each]) => !("const" in each)).sort((a, b) => rank(a) - rank(b));
   const editors = shown.map(([key, each]) => [key, labelled(each, given[key], context, key, required(key))]);
   const isRare = shown.map(([key, each], index) => !required(key) && given[key] === undefined && (each["x-rare"] || index >= MOST_SHOWN));
   const others = Object.entries(given).filter(([key]) => !Object.hasOwn(schema.properties, key));

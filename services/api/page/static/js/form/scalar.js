@@ -6,7 +6,7 @@ import { t } from "../language.js";
 import { numberInput, select } from "./field.js";
 import { choicesOf } from "./schema.js";
 
-const plain = (value) => ({ true: t("Yes"), false: t("No") })[typeof value === "boolean" && value] ?? (typeof value === "number" ? typed(value) : value);
+const plain = (value) => (value === true ? t("Yes") : value === false ? t("No") : typeof value === "number" ? typed(value) : value);
 export const labelOf = ({ value, label }) => label ?? plain(value);
 const folded = (text) => String(text).trim().toLowerCase();
 

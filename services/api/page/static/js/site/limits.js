@@ -20,9 +20,9 @@ export function limitsEditor(view, { settings, forms }) {
   const columns = [
     { key: "source", title: t("Source"), choices: choices.source, placeholder: t("Whole site"), width: 220 },
     { key: "pollutant", title: t("Substance, by name or code"), choices: choices.substance, width: 280 },
-    { key: "grams_per_second", title: t("Limit, g/s"), numeric: true },
-    { key: "tonnes_per_year", title: t("Limit, t/year"), numeric: true },
-    { key: "temporary_tonnes_per_year", title: t("Temporarily allowed, t/year"), numeric: true },
+    { key: "grams_per_second", title: t("Limit, g/s"), numeric: true, width: 130 },
+    { key: "tonnes_per_year", title: t("Limit, t/year"), numeric: true, width: 130 },
+    { key: "temporary_tonnes_per_year", title: t("Temporarily allowed, t/year"), numeric: true, width: 135 },
     { key: "window", title: t("Averaged over"), choices: ["20m", "1h"].map((value) => ({ value, label: term("window", value) })), placeholder: t("As usual") },
   ];
 

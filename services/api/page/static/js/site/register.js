@@ -47,8 +47,8 @@ function columnsOf(forms, tree, models) {
   return [
     { key: "vehicle", title: t("Number plate"), width: 140 },
     { key: "model", title: t("Model or series"), choices: models, width: 190 },
-    { key: "euro", title: t("Ecological class"), numeric: true, width: 70 },
-    { key: "fleet_number", title: t("Fleet number"), width: 90 },
+    { key: "euro", title: t("Ecological class"), numeric: true, width: 115 },
+    { key: "fleet_number", title: t("Fleet number"), width: 130 },
     { key: "group", title: t("Group"), choices: groups, hidden: !groups.length, width: 150 },
     usual("engine", { width: 130 }), usual("category", { choices: offeredBy(forms.groups[0].schema.properties.category, {}).choices }),
     ...["length_m", "payload_t", "engine_l"].map((key) => usual(key, { width: 80 })), usual("diesel"), usual("work", { width: 190 }), usual("basis", { width: 150 }),

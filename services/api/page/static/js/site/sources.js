@@ -28,9 +28,10 @@ function chooseType(forms) {
   return dialog.closed;
 }
 
-/** The example's values are only hints: a number that nobody typed must not be saved. */
+/** What the example sets is in view. Its values are only hints: a number that nobody typed must not be saved. */
 function hinted({ schema, example }) {
-  const properties = Object.entries(schema.properties).map(([key, each]) => [key, { ...each, "x-example": example[key] }]);
+  const properties = Object.entries(schema.properties).map(([key, each]) =>
+    [key, { ...each, "x-example": example[key], "x-rare": key === "plan" || !(key in example || ["name", "number"].includes(key)) }]);
   return { ...schema, properties: Object.fromEntries(properties) };
 }
 

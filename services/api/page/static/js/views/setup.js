@@ -14,14 +14,17 @@ import { keyFor, sitePath } from "../site/tree.js";
 import { go, toView } from "../view.js";
 
 const DIESEL = { density_kg_per_l: 0.84, sulphur_pct: 0.001 };
+const USUAL = { RU: "Europe/Moscow", BY: "Europe/Minsk" };
+const EAST = ["Yekaterinburg", "Omsk", "Krasnoyarsk", "Irkutsk", "Yakutsk", "Vladivostok", "Magadan", "Kamchatka"];
+const ZONES = { RU: ["Europe/Kaliningrad", USUAL.RU, "Europe/Samara", ...EAST.map((each) => `Asia/${each}`)], BY: [USUAL.BY] };
 
 const only = (schema, keys) => ({ ...schema, properties: Object.fromEntries(keys.map((key) => [key, schema.properties[key]])) });
 
-/** One choice for each offset that the country's cities have. */
-function zonesOf(cities) {
-  const offset = (timeZone) => new Intl.DateTimeFormat("en", { timeZone, timeZoneName: "shortOffset" }).formatToParts().at(-1).value.replace("GMT", "UTC");
-  const zones = [...new Set(cities.map((each) => each.timezone))].map((zone) => [zone, `${offset(zone)}, ${cities.find((each) => each.timezone === zone).name}`]);
-  return zones.sort((a, b) => a[1].localeCompare(b[1], language, { numeric: true }));
+const hoursOf = (timeZone) => Number(new Intl.DateTimeFormat("en", { timeZone, timeZoneName: "shortOffset" }).formatToParts().at(-1).value.slice(3));
+
+function zoneName(zone) {
+  const ahead = hoursOf(zone) - hoursOf("Europe/Moscow");
+  return t("UTC+{hours}, Moscow time{ahead}", { hours: hoursOf(zone), ahead: ahead ? ` ${ahead > 0 ? "+" : "−"}${Math.abs(ahead)}` : "" });
 }
 
 export async function show(element, sites) {
@@ -37,7 +40,8 @@ export async function show(element, sites) {
 
   function showClimate(preset) {
     climate = schemaForm(only(sections.site, ["monthly_mean_c"]), { monthly_mean_c: preset?.monthly_mean_c });
-    if (preset) zone.value = preset.timezone;
+    const zones = ZONES[country.read()].map((each) => (preset && hoursOf(each) === hoursOf(preset.timezone) ? preset.timezone : each));
+    offer(zone, zones.map((each) => [each, zoneName(each)]), preset?.timezone ?? USUAL[country.read()]);
     [confirmed.hidden, confirmed.firstChild.checked] = [!preset, false];
     fill(months, climate.element);
   }
@@ -46,7 +50,6 @@ export async function show(element, sites) {
     const cities = climates.filter((each) => each.country === country.read());
     const names = cities.map((each) => each.name).sort((a, b) => a.localeCompare(b, language));
     offer(city, [["", t("Another place")], ...names.map((each) => [each, each])], "", (chosen) => showClimate(cities.find((each) => each.name === chosen)));
-    offer(zone, zonesOf(cities), cities[0].timezone);
     showClimate();
   }
 
