@@ -87,7 +87,7 @@ def get_outline(service: Served, site: str) -> Response:
             "max_upload_bytes": MAX_UPLOAD_BYTES,
             "file": path and path.name,
             "file_fault": service.files.fault_of(site),
-            "notices": service.notices(),
+            "notices": [*service.notices(), *service.files.stray_faults()[:5]],
             "warnings": warnings(site_version(db, site, found["version"])),
         }
 

@@ -11,7 +11,8 @@ from factors.names import by_look, suggest
 from factors.substances import substances
 from phrases import Message, msg
 from services.editing.history import find_file
-from services.editing.typed import SubstanceNames, number
+from services.editing.substance_names import SubstanceNames
+from services.editing.typed import number
 from services.errors import CannotRun
 from services.ledger.ledger import Ledger
 from services.ledger.sites import site_version

@@ -10,8 +10,8 @@ from pydantic import BaseModel
 
 from calculators.core.depot import Fuel
 from calculators.registry import GROUPS, SOURCE_TYPES
-from factors.names import by_look
 from factors.substances import Substance
+from services.editing.substance_names import SubstanceNames
 from services.editing.trees import same
 from services.site.extras import EXTRAS
 from services.site.mapping import Import
@@ -39,38 +39,6 @@ def number(text: str) -> int | float | None:
         return int(text) if text.lstrip("+-").isdigit() else float(text)
     except ValueError:
         return None
-
-
-class SubstanceNames:
-    """Finds a substance by its id, its code, or its name in either language."""
-
-    def __init__(self, known: Mapping[str, Substance]) -> None:
-        self._known = known
-        self._ids: dict[str, str] = {}
-        for field in ("id", "code", "name_ru", "name"):
-            for each in known.values():
-                if name := getattr(each, field):
-                    self._ids.setdefault(by_look(name), each.id)
-        for each in known.values():
-            for name in re.split(r"[();]", each.name_ru):
-                self._ids.setdefault(_words(name), each.id)
-        self._ids.pop("", None)
-
-    def code(self, substance: str) -> str | None:
-        return self._known[substance].code
-
-    def find(self, text: str) -> str | None:
-        if (text := text.strip()) in self._known:
-            return text
-        # Excel drops a code's leading zeros.
-        if code := re.match(r"([0-9]{1,4})(?:$|[\s.:–-]+[^\W\d])", text):
-            return self._ids.get(code[1].zfill(4))
-        return self._ids.get(by_look(text)) or self._ids.get(_words(text.partition("(")[0]))
-
-
-def _words(name: str) -> str:
-    """ "Азота диоксид" and "диоксид азота" agree."""
-    return " ".join(sorted(map(by_look, name.split())))
 
 
 class Typist:

@@ -110,6 +110,11 @@ class SiteFiles:
         file = self._files.get(path) if path else None
         return (self.faults.get(path) or file.behind) if path and file else None
 
+    def stray_faults(self) -> list[str]:
+        """Those of new files, which have not yet given a site."""
+        served = set(self._served.values())
+        return [fault for path, fault in list(self.faults.items()) if path not in served]
+
     def refresh(self, settled: bool = False) -> Sequence[Site]:
         """Publish what has changed on disk, and return it. Raises Unavailable if the ledger is.
 
@@ -296,7 +301,10 @@ class SiteFiles:
             with ledger.writing() as db:
                 now = lock_sites(db, [read.id for read in unnoted])
                 for read in unnoted:
-                    if versions(db, read.id)[now[read.id].version - 1].digest == read.digest:
+                    stored = now[read.id]
+                    if versions(db, read.id)[stored.version - 1].digest == read.digest:
+                        if stored.codes_text != "{}":  # An earlier release kept codes that had left the file.
+                            copies.publish_file(db, site_version(db, read.id, stored.version), time.time())
                         copies.note_holder(db, read.id, read.digest, read.found.copy)
 
     def _accept(self, read: _Read) -> bool:

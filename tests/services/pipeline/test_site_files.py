@@ -203,3 +203,14 @@ def test_files_that_the_ledger_has_are_not_loaded_again(park, path, monkeypatch)
     served(park, path)
     monkeypatch.setattr(site_files, "build_site", None)
     assert list(served(park, path).sites) == ["park"]
+
+
+def test_a_folder_s_new_file_shows_its_fault_and_a_removed_one_is_no_longer_served(park, path):
+    files = served(park, path.parent)
+    (second := path.with_name("second.toml")).write_text(PARK)
+    files.refresh()
+    assert ["is also the id in" in fault for fault in files.stray_faults()] == [True]
+    second.unlink()
+    path.unlink()
+    files.refresh()
+    assert (files.stray_faults(), files.path_of("park"), current(park)) == ([], None, PARK)
