@@ -30,6 +30,7 @@ DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 HYDROCARBONS = {"petrol": "petrol", "diesel": "kerosene", "cng": "methane", "lpg": "petrol"}
 NOX_SPLIT = (0.8, 0.13)
 _MEMO_SIZE = 4096
+_MOST_MEMBERS = 8192
 _NUMBER = re.compile(r"0*([1-9]\d*)(?:[.,]0+)?")
 
 Density = Annotated[float, Field(ge=0.0005, le=1.2)]
@@ -151,6 +152,7 @@ class Depot:
 
     def __post_init__(self) -> None:
         self.memo: dict[Hashable, Any] = {}
+        self._members: dict[str, tuple[str, str]] = {}
 
     @cached_property
     def _register(self) -> dict[str, str]:
@@ -185,10 +187,15 @@ class Depot:
 
     def member(self, vehicle: str, time: float | None = None) -> tuple[str, str] | None:
         """The vehicle that a name means at a time, or meant last, and its group."""
+        if (known := self._members.get(vehicle)) is not None:
+            return known
         if not self.spells or (spells := self.spells.get(by_look(vehicle))) is None:
             name = vehicle if vehicle in self.vehicles else self._register.get(by_look(vehicle))
             if name is not None:
-                return name, self.vehicles[name]
+                if len(self._members) >= _MOST_MEMBERS:
+                    self._members.clear()
+                known = self._members[vehicle] = name, self.vehicles[name]
+                return known
             # A spreadsheet turns fleet number 0412 into 412 or 412.0.
             number = _NUMBER.fullmatch(vehicle)
             meant = self._numbers.get(number[1], ()) if number else ()

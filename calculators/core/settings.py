@@ -29,6 +29,8 @@ class SourceSettings(Model):
     """Whether it plainly has a stack, as a boiler has."""
     GIVES_VERDICTS: ClassVar[bool] = False
     """A check gives verdicts and no grams: it needs no number, and its silence hides no emission."""
+    BY_GROUP: ClassVar[bool] = False
+    """Whether instant events of one month that differ only in id, time and vehicle of a group emit alike."""
     HEATS: ClassVar[bool] = False
     """Whether it burns fuel for heat or power."""
     GIVES_FUME: ClassVar[bool] = False
