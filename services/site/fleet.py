@@ -17,6 +17,8 @@ _STEP = itemgetter(0)
 _MOST_TOLD = 20
 """The vehicles that are named as being in one unknown group."""
 
+_MOST_COPIED = 50_000
+
 _Moves = list[tuple[int, str | None]]
 
 
@@ -33,9 +35,17 @@ class Fleet:
         self._joined: dict[str, None] = {}
         """The groups that vehicles have joined since the last check."""
         self._imposed: set[str] = set()
+        self._latest: Mapping[str, str] | None = None
+        self._copied = 0
 
     def at(self, step: int) -> Mapping[str, str]:
-        return _Vehicles(self._moves, step)
+        """The latest step's register. A copy is quicker to read, and a view costs nothing to make."""
+        if self._latest is None:
+            self._latest = _Vehicles(self._moves, step)
+            if step == 0 or self._copied + len(self._moves) <= _MOST_COPIED:
+                self._copied += len(self._moves)
+                self._latest = {name: group for name, moves in self._moves.items() if (group := moves[-1][1])}
+        return self._latest
 
     def history(self, dates: Sequence[date]) -> dict[str, list[tuple[date, str | None]]]:
         return {name: [(dates[step], group) for step, group in moves] for name, moves in self._moves.items()}
@@ -89,6 +99,7 @@ class Fleet:
     def _put(self, step: int, name: str, group: str | None) -> None:
         if (before := self._group(name)) != group:
             self._moves.setdefault(name, []).append((step, group))
+            self._latest = None
             if before:
                 del self._members[before][name]
             if group:
@@ -96,11 +107,14 @@ class Fleet:
 
 
 def group_sizes(registers: Sequence[Mapping[str, str]]) -> Iterator[Counter[str]]:
-    """Of each of one site's epochs, in order. Each is the one before it, altered."""
-    (first, *_), sizes = registers, Counter[str]()
-    assert isinstance(first, _Vehicles)
+    """Of each of one site's epochs, in order. One may be the one before it, altered."""
+    sizes = Counter[str]()
+    if (view := next((each for each in registers if isinstance(each, _Vehicles)), None)) is None:
+        for register, earlier in zip(registers, [None, *registers], strict=False):
+            yield (sizes := sizes if register is earlier else Counter(register.values()))
+        return
     moved: defaultdict[int, Counter[str]] = defaultdict(Counter)
-    for moves in first.moves.values():
+    for moves in view.moves.values():
         for (_, old), (step, new) in pairwise([(0, None), *moves]):
             moved[step][old or ""] -= 1
             moved[step][new or ""] += 1

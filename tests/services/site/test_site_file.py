@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 from pytest import approx
 
+from services.site import fleet
 from services.site.build import build_site, with_overlay
 from services.site.errors import SiteError
 from tests.support.park import ENTRY_CO, PARK
@@ -139,3 +140,13 @@ def test_an_overlay_holds_on_every_date_and_over_every_change():
 )
 def test_only_what_can_change_grams_changes_the_digest_of_the_calculation(old, new, matters):
     assert (build_site(PARK.replace(old, new)).calculation != build_site(PARK).calculation) == matters
+
+
+@pytest.mark.parametrize("copied", [0, 4, 1000])
+def test_each_date_has_its_own_register_however_it_is_kept(copied, monkeypatch):
+    monkeypatch.setattr(fleet, "_MOST_COPIED", copied)
+    changes = ('vehicles.b = "bus"', "site.category = 1", 'vehicles."AB 12347" = false', 'vehicles.c = "bus"')
+    text = "".join(f"[[changes]]\nfrom = 2026-0{n}-01\n{change}\n" for n, change in enumerate(changes, 1))
+    registers = [epoch.depot.vehicles for epoch in build_site(PARK + text).epochs]
+    assert list(map(list, registers)) == [["АВ 1234-7"], *[["АВ 1234-7", "b"]] * 2, ["b"], ["b", "c"]]
+    assert [sizes["bus"] for sizes in fleet.group_sizes(registers)] == [1, 2, 2, 1, 2]
