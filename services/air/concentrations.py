@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from factors.substances import substances
 from phrases import Message, joined, msg
 from services.air.surroundings import TITLES, Surroundings, Target
 from services.air.winds import worst_case
@@ -232,12 +233,15 @@ def left_out(
 
 def _lacking(rows: Sequence[Concentration]) -> Iterator[Message]:
     def names(lacks: Callable[[Concentration], bool]) -> Message:
-        return joined(sorted({row.pollutant for row in rows if row.mg_per_m3 is not None and lacks(row)}))
+        found = sorted({row.pollutant for row in rows if row.mg_per_m3 is not None and lacks(row)})
+        return joined((substances()[name].label if name in substances() else name for name in found), "; ")
 
     if lacking := names(lambda row: row.share is None):
-        yield msg("No one-off limit is built in for {names}: give yours in air.limits.", names=lacking)
+        yield msg(
+            "These have no built-in one-off limit, so give yours in `air.limits`: {names}.", names=lacking
+        )
     if lacking := names(lambda row: row.background_mg_per_m3 is None):
-        yield msg("The figures for {names} are without background: give it in air.background.", names=lacking)
+        yield msg("These are without background, which `air.background` takes: {names}.", names=lacking)
     if any(row.mg_per_m3 is None for row in rows):
         yield msg(
             "The summation groups rest on one source or on memory: check them against the rules in force."

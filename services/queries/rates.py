@@ -33,7 +33,7 @@ def minute_rates(
     while first < stop:
         hour = first // 60
         after = min(stop, (hour + _HOURS_AT_ONCE) * 60)
-        minutes = figures.minutes(list(range(hour - 1, -(-after // 60))))[:, list(rates)]
+        minutes = figures.minutes(list(range(hour - 1, -(-after // 60)))).take(list(rates), axis=1)
         yield (
             np.arange(first, after),
             window_grams(minutes)[first - hour * 60 : after - hour * 60] / WINDOW_SECONDS,
