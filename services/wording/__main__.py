@@ -1,0 +1,37 @@
+"""Bring the Russian catalogue up to date with the code: `make wording`."""
+
+from babel.messages.pofile import write_po
+
+from phrases.catalogue import path_of, read
+from services.wording import gathered
+
+
+def main() -> None:
+    """A new phrase gets an empty entry. One that is no longer used is retired, for ledgers that hold it."""
+    catalogue, used = read("ru"), {(each.text, each.context): each for each in gathered()}
+    for message in [each for each in catalogue if each.id]:
+        text = message.id if isinstance(message.id, str) else message.id[0]
+        if (text, message.context) not in used:
+            catalogue.delete(text, message.context)
+            catalogue.obsolete[(text, message.context) if message.context else text] = message
+    for (text, context), found in used.items():
+        if catalogue.get(text, context) is None:
+            retired = catalogue.obsolete.pop((text, context) if context else text, None)
+            empty = ("", "", "") if found.plural else ""
+            catalogue.add(
+                (text, found.plural) if found.plural else text,
+                retired.string if retired else empty,
+                context=context,
+            )
+    for message in (*catalogue, *catalogue.obsolete.values()):
+        message.flags.clear()
+    with path_of("ru").open("wb") as file:
+        write_po(file, catalogue, width=None, no_location=True, sort_output=True)
+    untranslated = [
+        each for each in catalogue if not all(each.string if each.pluralizable else [each.string])
+    ]
+    print(f"{len(untranslated)} to translate in {path_of('ru')}")
+
+
+if __name__ == "__main__":
+    main()
