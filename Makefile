@@ -30,7 +30,7 @@ broker: ## Run one Apache Kafka node on 127.0.0.1:PORT (needs Java 17 and Maven)
 dashboards: .venv/.installed-dev ## Write the Grafana dashboards from deploy/grafana/*.py
 	$(BIN)/python -m deploy.grafana
 
-soak: .venv/.installed-dev ## Send 1,000,000 events through workers that are killed 50 times
+soak: .venv/.installed-dev ## Send 1,000,000 events while workers, brokers and PostgreSQL are killed
 	$(BIN)/python -m tests.faults.soak $(ARGS)
 
 benchmark: .venv/.installed-dev ## Measure depotair beside its peers; ARGS="backfill --scale 0.1" narrows it

@@ -71,6 +71,7 @@ class Broker:
 
     `listeners` adds ports by security protocol, such as `{"SASL_SSL": 9093}`, and `settings` adds to
     or overrides server.properties. `scram` holds users as `kafka-storage --add-scram` takes them.
+    `quorum` holds the controllers' ports of a cluster of several, in which this is number `node`, from 1.
     """
 
     def __init__(
@@ -80,6 +81,8 @@ class Broker:
         listeners: Mapping[str, int] | None = None,
         settings: Mapping[str, str] | None = None,
         scram: Sequence[str] = (),
+        quorum: Sequence[int] = (),
+        node: int = 1,
     ) -> None:
         self._users = [f"--add-scram={user}" for user in scram]
         self.port = port or free_port()
@@ -90,11 +93,13 @@ class Broker:
         self._process: subprocess.Popen[bytes] | None = None
         ports = {"PLAINTEXT": self.port, **(listeners or {})}
         advertised = ",".join(f"{protocol}://127.0.0.1:{number}" for protocol, number in ports.items())
-        controller = f"127.0.0.1:{free_port()}"
+        controllers = [f"127.0.0.1:{each}" for each in quorum or [free_port()]]
+        controller, copies = controllers[node - 1], str(len(controllers))
+        self._cluster = uuid.uuid5(uuid.NAMESPACE_URL, ",".join(controllers))
         properties = {
             "process.roles": "broker,controller",
-            "node.id": "1",
-            "controller.quorum.voters": f"1@{controller}",
+            "node.id": str(node),
+            "controller.quorum.voters": ",".join(f"{n}@{each}" for n, each in enumerate(controllers, 1)),
             "controller.listener.names": "CONTROLLER",
             "listeners": f"{advertised},CONTROLLER://{controller}",
             "listener.security.protocol.map": "".join(f"{each}:{each}," for each in ports)
@@ -102,9 +107,11 @@ class Broker:
             "advertised.listeners": advertised,
             "log.dirs": self._data.as_posix(),
             "auto.create.topics.enable": "false",
-            "offsets.topic.replication.factor": "1",
+            "default.replication.factor": copies,
+            "min.insync.replicas": str(len(controllers) // 2 + 1),
+            "offsets.topic.replication.factor": copies,
             "offsets.topic.num.partitions": "1",
-            "transaction.state.log.replication.factor": "1",
+            "transaction.state.log.replication.factor": copies,
             "transaction.state.log.min.isr": "1",
             "group.initial.rebalance.delay.ms": "0",
             "log.cleaner.dedupe.buffer.size": str(8 * 2**20),
@@ -119,7 +126,7 @@ class Broker:
         # One compiler tier and one collector thread: it starts in half the time on a small machine.
         options = ["-Xmx1g", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-cp", str(fetch_jars() / "*")]
         if not self._data.exists():
-            cluster = "--cluster-id=" + base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
+            cluster = "--cluster-id=" + base64.urlsafe_b64encode(self._cluster.bytes).decode().rstrip("=")
             arguments = [cluster, "-c", str(self._properties), *self._users]
             run("java", *options, "kafka.tools.StorageTool", "format", *arguments)
         with self.log.open("ab") as log:

@@ -4,15 +4,13 @@ import asyncio
 import logging
 import signal
 import sys
-import threading
 from contextlib import closing
 from typing import Annotated
 
 from typer import Option
 
+from phrases import msg
 from services.cli import options as o
-
-_log = logging.getLogger("depotair")
 
 
 def worker(
@@ -37,9 +35,11 @@ def worker(
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
 
     # These take a second to import, which `depotair --help` should not pay.
+    from services.imports.devices import mapped_events
     from services.ledger.ledger import Ledger
     from services.pipeline.publish import SiteFiles
     from services.site.files import site_paths
+    from services.streaming import log
     from services.streaming.producer import Producer
     from services.streaming.status import listen
 
@@ -54,19 +54,20 @@ def worker(
         closing(Producer(broker)) as producer,
         Ledger(db, create=True) as ledger,
     ):
-        files, stopped = SiteFiles(config, ledger), threading.Event()
+        files = SiteFiles(config, ledger)
         files.refresh()
-        threading.Thread(target=files.keep_refreshing, args=[stopped], daemon=True).start()
         host = f"[{metrics_host}]" if ":" in metrics_host else metrics_host
         address = f"http://{host}:{listener.getsockname()[1]}"
-        _log.info(
-            "storing events from %s in %s; metrics at %s/metrics", producer.settings, ledger.name, address
+        log.info(
+            msg(
+                "storing events from {kafka} in {ledger}; metrics at {address}/metrics",
+                kafka=producer.settings.name,
+                ledger=ledger.name,
+                address=address,
+            )
         )
 
         from services.streaming.worker import work
 
-        try:
-            asyncio.run(work(ledger, producer, listener))
-        finally:
-            stopped.set()
-    _log.info("stopped")
+        asyncio.run(work(ledger, producer, listener, mapped_events, files))
+    log.info(msg("stopped"))

@@ -4,7 +4,9 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+from phrases import msg
 from services.errors import Unavailable
+from services.streaming.cluster import Cluster, Topic
 from services.streaming.connection import Connection
 from services.streaming.packing import Packed, pack
 from services.streaming.settings import KafkaSettings
@@ -35,11 +37,30 @@ class Producer:
     def healthy(self) -> bool:
         """Whether the cluster answers now and can take events."""
         try:
-            with self._connected() as connection:
-                connection.check()
+            self.topics()
         except Unavailable:
             return False
         return True
+
+    def topics(self, others: Iterable[str] = ()) -> dict[str, Topic]:
+        """Our event topics, and those others that exist. Raises `Unavailable` if ours cannot take events."""
+        with self.cluster() as cluster:
+            topics = cluster.topics([*self.settings.event_topics, *others])
+            for name in self.settings.event_topics:
+                if name not in topics or not topics[name].has_leaders:
+                    raise self.lacks(name)
+        return topics
+
+    def lacks(self, topic: str) -> Unavailable:
+        return Unavailable(
+            msg("{kafka} has no leader for topic {topic}", kafka=self.settings.name, topic=topic)
+        )
+
+    @contextmanager
+    def cluster(self) -> Iterator[Cluster]:
+        """Its failures leave the block as `Unavailable`."""
+        with self._connected() as connection, connection.cluster() as cluster:
+            yield cluster
 
     def close(self) -> None:
         self._drop(self._connection)

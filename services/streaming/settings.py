@@ -3,10 +3,12 @@
 import os
 import re
 import ssl
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
+from phrases import Message, msg
 from services.errors import CannotRun
 
 FAMILIES = ("gate", "service", "fuel", "duty", "workshop")
@@ -49,7 +51,11 @@ class KafkaSettings:
         )
 
     def __str__(self) -> str:
-        return f"Kafka at {','.join(self.servers)}"
+        return str(self.name)
+
+    @property
+    def name(self) -> Message:
+        return msg("Kafka at {servers}", servers=",".join(self.servers))
 
     def client_options(self) -> dict[str, Any]:
         """The arguments that kafka-python's and aiokafka's clients share."""
@@ -88,73 +94,117 @@ def _variable(name: str) -> str:
 def _choice(name: str, allowed: tuple[str, ...]) -> str:
     value = _variable(name).upper() or allowed[0]
     if value not in allowed:
-        raise CannotRun(f"DEPOTAIR_KAFKA_{name} is {_variable(name)!r}; use one of {', '.join(allowed)}")
+        raise CannotRun(
+            msg(
+                "DEPOTAIR_KAFKA_{name} is {value!r}; use one of {allowed}",
+                name=name,
+                value=_variable(name),
+                allowed=", ".join(allowed),
+            )
+        )
     return value
 
 
 def _server(address: str) -> str:
     if "@" in address:
-        raise CannotRun("--broker takes no login: set DEPOTAIR_KAFKA_USERNAME and DEPOTAIR_KAFKA_PASSWORD")
+        raise CannotRun(
+            msg("--broker takes no login: set DEPOTAIR_KAFKA_USERNAME and DEPOTAIR_KAFKA_PASSWORD")
+        )
     match = _ADDRESS.fullmatch(address.strip())
     if match is None or not 0 < (port := int(match["port"] or 9092)) < 65536:
-        raise CannotRun(f"--broker takes host:port, or several with commas between, not {address!r}")
+        raise CannotRun(
+            msg("--broker takes host:port, or several with commas between, not {address!r}", address=address)
+        )
     return f"{match['host']}:{port}"
 
 
 def _prefix() -> str:
     prefix = _variable("PREFIX") or "depotair"
     if not re.fullmatch(r"[A-Za-z0-9._-]{1,200}", prefix):
-        raise CannotRun(f"DEPOTAIR_KAFKA_PREFIX is {prefix!r}; use up to 200 Latin letters, digits and . _ -")
+        raise CannotRun(
+            msg(
+                "DEPOTAIR_KAFKA_PREFIX is {prefix!r}; use up to 200 Latin letters, digits and . _ -",
+                prefix=prefix,
+            )
+        )
     return prefix
 
 
 def _partitions() -> int:
     text = _variable("PARTITIONS") or str(DEFAULT_PARTITIONS)
     if not re.fullmatch(r"[0-9]{1,4}", text) or not 1 <= int(text) <= MAX_PARTITIONS:
-        raise CannotRun(f"DEPOTAIR_KAFKA_PARTITIONS is {text!r}; use a number from 1 to {MAX_PARTITIONS}")
+        raise CannotRun(
+            msg(
+                "DEPOTAIR_KAFKA_PARTITIONS is {text!r}; use a number from 1 to {most}",
+                text=text,
+                most=MAX_PARTITIONS,
+            )
+        )
     return int(text)
 
 
-def _refuse_unused(protocol: str, names: tuple[str, ...], needs: str) -> None:
+def _refuse_unused(protocol: str, names: tuple[str, ...], *needs: str) -> None:
     """A login or certificate that was ignored in silence would leave the connection open unnoticed."""
     for name in filter(_variable, names):
         raise CannotRun(
-            f"DEPOTAIR_KAFKA_{name} is set, but the protocol is {protocol}: "
-            f"set DEPOTAIR_KAFKA_SECURITY_PROTOCOL to {needs}"
+            msg(
+                "DEPOTAIR_KAFKA_{name} is set, but the protocol is {protocol}: "
+                "set DEPOTAIR_KAFKA_SECURITY_PROTOCOL to {one} or {other}",
+                name=name,
+                protocol=protocol,
+                one=needs[0],
+                other=needs[1],
+            )
         )
+
+
+def _text_of(file: Path) -> str:
+    """Notepad may begin a file with a byte order mark, and PowerShell 5's `>` writes UTF-16."""
+    data = file.read_bytes()
+    return data.decode("utf-16" if data.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else "utf-8-sig")
 
 
 def _login(protocol: str) -> Login | None:
     if not protocol.startswith("SASL"):
-        _refuse_unused(protocol, ("USERNAME", "PASSWORD", "PASSWORD_FILE"), "SASL_SSL or SASL_PLAINTEXT")
+        _refuse_unused(protocol, ("USERNAME", "PASSWORD", "PASSWORD_FILE"), "SASL_SSL", "SASL_PLAINTEXT")
         return None
     username, password = _variable("USERNAME"), _variable("PASSWORD")
     if path := _variable("PASSWORD_FILE"):
         try:
-            password = Path(path).read_text(encoding="utf-8").rstrip("\r\n")
+            password = _text_of(Path(path)).rstrip("\r\n")
         except (OSError, UnicodeError) as error:
-            raise CannotRun(f"cannot read DEPOTAIR_KAFKA_PASSWORD_FILE: {error}") from None
+            raise CannotRun(
+                msg("cannot read DEPOTAIR_KAFKA_PASSWORD_FILE: {cause}", cause=str(error))
+            ) from None
     if not username or not password:
-        raise CannotRun(f"{protocol} needs DEPOTAIR_KAFKA_USERNAME and DEPOTAIR_KAFKA_PASSWORD")
+        raise CannotRun(
+            msg("{protocol} needs DEPOTAIR_KAFKA_USERNAME and DEPOTAIR_KAFKA_PASSWORD", protocol=protocol)
+        )
     return Login(_choice("SASL_MECHANISM", MECHANISMS), username, password)
 
 
 def _tls(protocol: str) -> ssl.SSLContext | None:
     if not protocol.endswith("SSL"):
-        _refuse_unused(protocol, ("CA_FILE", "CERT_FILE", "KEY_FILE"), "SSL or SASL_SSL")
+        _refuse_unused(protocol, ("CA_FILE", "CERT_FILE", "KEY_FILE"), "SSL", "SASL_SSL")
         return None
     authority, certificate, key = _variable("CA_FILE"), _variable("CERT_FILE"), _variable("KEY_FILE")
     if key and not certificate:
-        raise CannotRun("DEPOTAIR_KAFKA_KEY_FILE needs DEPOTAIR_KAFKA_CERT_FILE")
+        raise CannotRun(msg("DEPOTAIR_KAFKA_KEY_FILE needs DEPOTAIR_KAFKA_CERT_FILE"))
     try:
         context = ssl.create_default_context(cafile=authority or None)
     except OSError as error:
-        raise CannotRun(f"cannot load DEPOTAIR_KAFKA_CA_FILE {authority}: {error.strerror}") from None
+        raise CannotRun(
+            msg("cannot load DEPOTAIR_KAFKA_CA_FILE {file}: {cause}", file=authority, cause=error.strerror)
+        ) from None
     if certificate:
         try:
             context.load_cert_chain(certificate, key or None, password=_variable("KEY_PASSWORD"))
         except OSError as error:
             raise CannotRun(
-                f"cannot load DEPOTAIR_KAFKA_CERT_FILE {certificate} with its key: {error.strerror}"
+                msg(
+                    "cannot load DEPOTAIR_KAFKA_CERT_FILE {file} with its key: {cause}",
+                    file=certificate,
+                    cause=error.strerror,
+                )
             ) from None
     return context

@@ -1,47 +1,52 @@
 """A worker's /healthz and /metrics. They hold nothing about any site."""
 
 import errno
-import logging
 import socket
-from collections.abc import Mapping
+from collections.abc import Collection
 
 from aiohttp import web
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, generate_latest
 
+from phrases import LANGUAGES, localised, msg
 from services.errors import CannotRun
 from services.pipeline.outcome import Outcome
+from services.streaming import log
+from services.streaming.cluster import Offsets
 
 DEFAULT_PORTS = range(9701, 9733)
 STEPS = ("store", "publish", "commit")
 
 # What /healthz says of each problem. The causes name hosts and files, so they go only to the log.
 PROBLEMS = {
-    "starting": "has not joined its group yet",
-    "stopping": "is shutting down",
-    "ledger": "cannot read the ledger",
-    "broker": "cannot read from Kafka",
-    "group": "has been waiting too long for its partitions",
-    "store": "cannot store a batch in the ledger",
-    "publish": "cannot publish rejects",
-    "commit": "cannot commit offsets",
-    "stalled": "is not getting through its messages",
+    "starting": msg("has not joined its group yet"),
+    "stopping": msg("is shutting down"),
+    "ledger": msg("cannot read the ledger"),
+    "broker": msg("cannot read from Kafka"),
+    "sites": msg("cannot reload its site files"),
+    "group": msg("has been waiting too long for its partitions"),
+    "store": msg("cannot store a batch in the ledger"),
+    "publish": msg("cannot publish rejects"),
+    "commit": msg("cannot commit offsets"),
+    "stalled": msg("is not getting through its messages"),
+    "transaction": msg("waits for another producer to end its transaction"),
 }
-
-_log = logging.getLogger("depotair")
 
 
 class Status:
     def __init__(self) -> None:
         self._problems = {"starting": ""}
-        self._last_lag: Mapping[tuple[str, int], int] = {}
+        self._last_lag: tuple[Offsets, Offsets] = ({}, {})
+        self._last_missing: Collection[str] = ()
         self._registry = CollectorRegistry()
         ProcessCollector(registry=self._registry)
         self._events = self._counter("events", "Events handled, by outcome.", "outcome")
         self._messages = self._counter("messages", "Kafka messages handled.")
         self._retries = self._counter("retries", "Failed attempts at a step of a batch.", "step")
-        self._lag = self._gauge(
-            "lag_messages", "Messages not yet stored and committed.", "topic", "partition"
+        self._lag = self._gauge("lag_messages", "Messages not yet stored.", "topic", "partition")
+        self._held_back = self._gauge(
+            "held_back_messages", "Those of them in or behind an open transaction.", "topic", "partition"
         )
+        self._missing = self._gauge("missing_topics", "Topics that mappings name and that cannot be read.")
         self._partitions = self._gauge("partitions", "Partitions that this worker holds.")
         self._gauge("healthy", "1 if /healthz answers 200.").set_function(lambda: not self._problems)
         self._batch_seconds = Histogram(
@@ -71,13 +76,26 @@ class Status:
     def count_retry(self, step: str) -> None:
         self._retries.labels(step).inc()
 
-    def set_lag(self, lag: Mapping[tuple[str, int], int]) -> None:
-        if lag != self._last_lag:
-            self._last_lag = lag
-            self._lag.clear()
-            for partition, messages in lag.items():
-                self._lag.labels(*partition).set(messages)
+    def set_lag(self, lag: Offsets, held_back: Offsets) -> None:
+        if (lag, held_back) != self._last_lag:
+            self._last_lag = lag, held_back
+            for gauge, counts in ((self._lag, lag), (self._held_back, held_back)):
+                gauge.clear()
+                for partition, messages in counts.items():
+                    gauge.labels(*partition).set(messages)
             self._partitions.set(len(lag))
+
+    def set_missing(self, topics: Collection[str]) -> None:
+        for topic in sorted(set(topics).difference(self._last_missing)):
+            log.warning(
+                msg(
+                    "a mapping names the topic {topic!r}, which Kafka lacks, forbids or keeps for depotair's "
+                    "own messages; it will be read once that is mended",
+                    topic=topic,
+                )
+            )
+        self._last_missing = topics
+        self._missing.set(len(topics))
 
     def has(self, problem: str) -> bool:
         return problem in self._problems
@@ -85,12 +103,14 @@ class Status:
     def fail(self, problem: str, cause: str = "") -> None:
         """Logs a problem once, however long it lasts."""
         if cause and problem not in self._problems:
-            _log.warning("the worker %s, and keeps trying: %s", PROBLEMS[problem], cause)
+            log.warning(
+                msg("the worker {problem}, and keeps trying: {cause}", problem=PROBLEMS[problem], cause=cause)
+            )
         self._problems[problem] = cause
 
     def clear(self, problem: str) -> None:
         if self._problems.pop(problem, ""):
-            _log.info("recovered from: %s", PROBLEMS[problem])
+            log.info(msg("recovered from: {problem}", problem=PROBLEMS[problem]))
 
     async def serve(self, listener: socket.socket) -> web.AppRunner:
         app = web.Application()
@@ -100,8 +120,9 @@ class Status:
         await web.SockSite(runner, listener).start()
         return runner
 
-    async def _healthz(self, _: web.Request) -> web.Response:
-        problems = {name: PROBLEMS[name] for name in self._problems}
+    async def _healthz(self, request: web.Request) -> web.Response:
+        language = next((each for each in LANGUAGES if each == request.query.get("language")), "en")
+        problems = localised({name: PROBLEMS[name] for name in self._problems}, language)
         body = {"status": "unavailable" if problems else "ok", "problems": problems}
         return web.json_response(body, status=503 if problems else 200)
 
@@ -121,5 +142,10 @@ def listen(host: str, port: int | None) -> socket.socket:
             if error.errno != errno.EADDRINUSE:
                 break
     raise CannotRun(
-        f"cannot serve metrics on {host}:{candidate}: {cause}; see --metrics-host and --metrics-port"
+        msg(
+            "cannot serve metrics on {host}:{port}: {cause}; see --metrics-host and --metrics-port",
+            host=host,
+            port=candidate,
+            cause=cause,
+        )
     )

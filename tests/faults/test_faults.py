@@ -5,11 +5,14 @@ import os
 import resource
 import signal
 from contextlib import closing, contextmanager
+from datetime import UTC, datetime
 
 import psycopg
 from kafka import KafkaConsumer
 
+from services.ledger.ledger import Ledger
 from services.streaming.connection import client_options
+from services.streaming.positions import read_again
 from tests.support import servers
 from tests.support.feed import START, assert_same, event, results, undisturbed
 
@@ -34,11 +37,11 @@ def deliveries(cluster):
 
 @contextmanager
 def held_in_mid_batch(cluster, events, workers=1):
-    """Sends events, and holds each worker where it has written some and not yet their totals."""
+    """Sends events, and holds each worker where it has written some and not yet its positions."""
     with psycopg.connect(cluster.db) as db:
-        db.execute("LOCK TABLE months IN EXCLUSIVE MODE")
+        db.execute("LOCK TABLE positions IN EXCLUSIVE MODE")
         cluster.producer.send(events)
-        waiting = "SELECT 1 FROM pg_locks WHERE relation = 'months'::regclass AND NOT granted"
+        waiting = "SELECT 1 FROM pg_locks WHERE relation = 'positions'::regclass AND NOT granted"
         servers.wait_until(lambda: db.execute(waiting).rowcount == workers, "workers to reach the lock")
         yield
 
@@ -64,7 +67,7 @@ def test_a_worker_killed_in_mid_transaction_leaves_its_partitions_to_the_other(c
     assert deliveries(cluster) == len(events)
 
 
-def test_a_worker_killed_between_the_two_commits_costs_only_repeats(cluster, events, expected):
+def test_a_worker_killed_between_the_two_commits_costs_not_even_repeats(cluster, events, expected):
     victim = cluster.start().healthy()
     with psycopg.connect(cluster.db, autocommit=True) as db:
         # A deferred trigger holds the worker inside COMMIT, which then succeeds with nobody to hear of it.
@@ -72,17 +75,17 @@ def test_a_worker_killed_between_the_two_commits_costs_only_repeats(cluster, eve
             """SELECT pg_advisory_lock(1);
                CREATE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql
                    AS 'BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NULL; END';
-               CREATE CONSTRAINT TRIGGER hold AFTER INSERT ON months INITIALLY DEFERRED
+               CREATE CONSTRAINT TRIGGER hold AFTER UPDATE ON positions INITIALLY DEFERRED
                    FOR EACH ROW EXECUTE FUNCTION hold()"""
         )
         cluster.send(events)
         waiting = "SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND NOT granted"
         victim.wait_until(lambda: db.execute(waiting).fetchone(), "it to commit")
         victim.kill()
-    stored = servers.wait_until(lambda: deliveries(cluster), "the commit to end")
+    servers.wait_until(lambda: deliveries(cluster), "the commit to end")
     cluster.start()
     assert_recovers(cluster, expected)
-    assert deliveries(cluster) == stored + len(events)
+    assert deliveries(cluster) == len(events)
 
 
 def test_workers_join_and_leave_under_load(cluster, events, expected):
@@ -209,14 +212,17 @@ def test_a_full_disk_under_postgresql_is_waited_for(cluster, events, expected):
         assert_recovers(cluster, expected)
 
 
-def test_offsets_reset_to_the_start_add_only_duplicates(cluster, events, expected):
+def test_only_an_operators_rewind_reads_again_and_it_adds_only_duplicates(cluster, events, expected):
     cluster.send(events)
     cluster.start()
     assert_recovers(cluster, expected)
     cluster.reset_offsets()
     worker = cluster.start()
     cluster.catch_up()
-    assert worker.metric("events_total", outcome="duplicates") == len(events)
+    assert worker.metric("events_total") == 0
+    with Ledger(cluster.db) as ledger:
+        read_again(ledger, cluster.broker, datetime(2000, 1, 1, tzinfo=UTC))
+    worker.wait_until(lambda: worker.metric("events_total", outcome="duplicates") == len(events), "repeats")
     assert_recovers(cluster, expected)
 
 

@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 import time
 import uuid
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -17,7 +18,16 @@ import pytest
 
 from deploy.kafka.broker import HOW_TO_GET, Broker, free_port
 
-__all__ = ["Postgres", "free_port", "kafka_server", "missing", "postgres_server", "require", "wait_until"]
+__all__ = [
+    "Postgres",
+    "free_port",
+    "kafka_cluster",
+    "kafka_server",
+    "missing",
+    "postgres_server",
+    "require",
+    "wait_until",
+]
 
 
 def missing(what, how_to_get):
@@ -56,6 +66,23 @@ def kafka_server(**options):
             yield broker
         finally:
             broker.kill()
+
+
+@contextmanager
+def kafka_cluster(nodes=3):
+    """Started `Broker`s that keep a copy each of every message, and are each a controller too."""
+    quorum = [free_port() for _ in range(nodes)]
+    with tempfile.TemporaryDirectory(prefix="depotair-kafka-") as folder:
+        folders = [Path(tempfile.mkdtemp(dir=folder)) for _ in quorum]
+        brokers = [Broker(each, quorum=quorum, node=node) for node, each in enumerate(folders, 1)]
+        try:
+            # None takes connections until most of them have started.
+            with ThreadPoolExecutor(nodes) as pool:
+                list(pool.map(Broker.start, brokers))
+            yield brokers
+        finally:
+            for broker in brokers:
+                broker.kill()
 
 
 class Postgres:

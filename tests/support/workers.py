@@ -112,13 +112,13 @@ class Cluster:
     def send_as_they_are(self, values):
         self.producer.send_messages(Packed("gate", b"" if value is None else None, value) for value in values)
 
-    def _admin(self):
+    def admin(self):
         return closing(KafkaAdminClient(**client_options(self.settings)))
 
     def lag(self):
         """By the broker's account. None while it cannot say."""
         try:
-            with self._admin() as admin:
+            with self.admin() as admin:
                 ends = admin.list_partition_offsets(dict.fromkeys(self.partitions, OffsetSpec.LATEST))
                 done = admin.list_group_offsets(self.settings.group)[self.settings.group]
         except KafkaError:
@@ -129,7 +129,7 @@ class Cluster:
         wait_until(lambda: self.lag() == 0, f"a lag of 0; see {self._folder}", timeout_s, every_s=0.3)
 
     def reset_offsets(self):
-        with self._admin() as admin:
+        with self.admin() as admin:
             specs = dict.fromkeys(self.partitions, OffsetSpec.EARLIEST)
             answers = admin.reset_group_offsets(self.settings.group, specs)
         assert all(answer["error"] is NoError for answer in answers.values()), answers

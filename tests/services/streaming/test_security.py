@@ -1,6 +1,7 @@
 """SASL and TLS against a real broker, with certificates and passwords made for the test."""
 
 import secrets
+import ssl
 import subprocess
 import uuid
 from contextlib import closing
@@ -15,7 +16,7 @@ from tests.support.workers import Cluster
 
 PASSWORD = secrets.token_hex(8)
 LOGIN = {"USERNAME": "depot", "PASSWORD": PASSWORD}
-TRUST = {"CA_FILE": "broker.crt"}
+TRUST = {"CA_FILE": "mended.crt"}
 MODULES = "org.apache.kafka.common.security"
 
 
@@ -29,10 +30,19 @@ def keys(tmp_path_factory):
         )
         address = ["-addext", "subjectAltName=IP:127.0.0.1"]
         subprocess.run([openssl, *command.split(), *address], cwd=folder, check=True, capture_output=True)
+    # The broker's is then signed by an authority: a plain one, and the same as the error advises making it.
+    authority = "req -x509 -key client.key -days 2 -subj /CN=authority -out"
+    mended = "-addext basicConstraints=critical,CA:TRUE -addext keyUsage=critical,keyCertSign"
+    signed = (
+        "req -x509 -key broker.key -days 2 -subj /CN=broker -CA plain.crt -CAkey client.key -out broker.crt"
+    )
+    signed += " -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE"
+    for command in (f"{authority} plain.crt", f"{authority} mended.crt {mended}", signed):
+        subprocess.run([openssl, *command.split()], cwd=folder, check=True, capture_output=True)
     (folder / "broker.pem").write_text(
         (folder / "broker.key").read_text() + (folder / "broker.crt").read_text()
     )
-    (folder / "password").write_text(PASSWORD + "\n")
+    (folder / "password").write_text(PASSWORD + "\r\n", "utf-16")  # As PowerShell 5 writes it.
     return folder
 
 
@@ -109,3 +119,15 @@ def test_a_wrong_password_or_certificate_is_one_line(address, protocol, variable
         Producer(address(protocol, variables))
     assert "\n" not in str(raised.value)
     assert "mistyped" not in str(raised.value)
+
+
+def test_an_authority_that_python_3_13_refuses_is_mended_as_the_error_says(address, monkeypatch):
+    def strict(create=ssl.create_default_context, **options):
+        context = create(**options)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT | ssl.VERIFY_X509_PARTIAL_CHAIN
+        return context
+
+    monkeypatch.setattr(ssl, "create_default_context", strict)
+    with pytest.raises(Unavailable, match="-addext keyUsage=critical,keyCertSign"):
+        Producer(address("SASL_SSL", {**LOGIN, "CA_FILE": "plain.crt"}))
+    Producer(address("SASL_SSL", {**LOGIN, **TRUST})).close()

@@ -1,12 +1,14 @@
 """The worker as a user meets it, on a real broker."""
 
 import json
+import os
+import signal
 import socket
 import subprocess
 from contextlib import closing
 
 import pytest
-from kafka import KafkaAdminClient, KafkaProducer, TopicPartition
+from kafka import KafkaAdminClient, KafkaProducer
 
 from services.streaming.connection import client_options
 from tests.support.command import COMMAND
@@ -67,22 +69,6 @@ def test_an_edited_site_file_applies_without_a_restart(cluster, config):
     assert worker.metric("events_total", outcome="accepted") == 1
 
 
-def test_messages_that_kafka_deleted_unread_are_reported(cluster):
-    topic, worker = cluster.settings.topic("gate"), cluster.start()
-    cluster.producer.send([event("first")])
-    cluster.catch_up()
-    worker.stop()
-    for name in ("lost-1", "lost-2", "last"):
-        cluster.producer.send([event(name)])
-    partition = TopicPartition(topic, cluster.read("gate")[0].partition)
-    with closing(KafkaAdminClient(**client_options(cluster.settings))) as admin:
-        admin.delete_records({partition: 3})
-    worker = cluster.start()
-    cluster.catch_up()
-    assert worker.metric("events_total") == 1
-    assert f"Kafka deleted 2 messages of {topic}" in worker.log
-
-
 def test_topics_that_vanish_are_created_again_and_read_from_their_start(cluster):
     worker = cluster.start()
     for name in "123":
@@ -97,6 +83,15 @@ def test_topics_that_vanish_are_created_again_and_read_from_their_start(cluster)
     cluster.producer.close()
     cluster.producer.send([event("4")])
     worker.wait_until(lambda: worker.metric("events_total", outcome="accepted") == 4, "the new event")
+
+
+def test_it_runs_and_drains_with_no_signal_handlers_in_its_loop_as_on_windows(cluster, tmp_path, monkeypatch):
+    lacking = "import asyncio\ndel asyncio.SelectorEventLoop.add_signal_handler\n"
+    (tmp_path / "sitecustomize.py").write_text(lacking)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    worker = cluster.start().healthy()
+    worker.process.send_signal(signal.SIGINT)
+    assert worker.process.wait(60) == 0, worker.log
 
 
 @pytest.mark.parametrize("fault", ["broker", "port"])
