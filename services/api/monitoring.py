@@ -1,10 +1,9 @@
-"""`/healthz` and `/metrics`."""
+"""`/healthz`."""
 
 from fastapi import APIRouter, Response
-from fastapi.responses import JSONResponse, PlainTextResponse
+from fastapi.responses import JSONResponse
 
 from services.api.service import Served
-from services.metrics.scrape import CONTENT_TYPE, scrape
 
 router = APIRouter(tags=["monitoring"])
 
@@ -22,11 +21,3 @@ def get_health(service: Served) -> Response:
     well = all(parts.values())
     states = {name: "ok" if up else "down" for name, up in {"status": well, **parts}.items()}
     return JSONResponse(states, 200 if well else 503, {"Depotair-Run": service.health.run})
-
-
-@router.get("/metrics", response_class=PlainTextResponse)
-def get_metrics(service: Served) -> Response:
-    """For Prometheus, read from the ledger at this moment."""
-    return Response(
-        scrape(service.ledger, service.clock(), len(service.files.faults)), media_type=CONTENT_TYPE
-    )

@@ -109,7 +109,7 @@ class _Selector:
         return all(test(value) for label, value in labels.items() for test in self._tests.get(label, ()))
 
     def allows_family(self, family: type[Family]) -> bool:
-        absent = dict.fromkeys(self._tests.keys() - {"site", "source", "pollutant", family.THIRD_LABEL}, "")
+        absent = dict.fromkeys(self._tests.keys() - {"site", *family.LABELS}, "")
         return self.allows(absent | _ORIGIN | {"__name__": family.NAME})
 
 

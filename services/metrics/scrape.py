@@ -1,34 +1,154 @@
-"""One scrape. Everything is read from the ledger in one transaction, so there is no second count to lose."""
+"""One scrape. It is read from the ledger in one transaction, so there is no second count to lose."""
 
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 from functools import lru_cache
+from math import inf
+from time import monotonic
+from weakref import WeakKeyDictionary
+from zlib import crc32
 
+from phrases import DepotairError, message_of, msg, render
+from services.errors import Unavailable
 from services.figures.series import Catalogue
+from services.ledger.database import Database
 from services.ledger.ledger import Ledger
-from services.ledger.sites import stored_sites
-from services.metrics.checks import check_metrics
-from services.metrics.emissions import emission_metrics
-from services.metrics.gauges import Part, gauge
-from services.metrics.intake import intake_metrics
-from services.metrics.limits import limit_metrics
+from services.ledger.sites import StoredSite, site_version, sites_named, stamps
+from services.metrics.air import air_lines, weather_lines
+from services.metrics.checks import check_lines
+from services.metrics.emissions import Emissions, LastEvents
+from services.metrics.gauges import Text, exposition, gauge
+from services.metrics.intake import ledger_lines, site_intake_lines
+from services.metrics.outline import Outline
+from services.metrics.outlook import doubt_lines, fee_lines, forecast_lines
+from services.metrics.shards import Shard
+
+Part = Callable[[Database, StoredSite, float], Iterable[Text]]
+"""Gives one site's lines at this time."""
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
-PARTS: list[Part] = [
-    emission_metrics,
-    intake_metrics,
-    check_metrics,
-    limit_metrics,
-]
+AIR_PARTS: list[Part] = [air_lines, weather_lines]
+SLOW_PARTS: list[Part] = [check_lines, forecast_lines, fee_lines, doubt_lines]
+"""They load the site's file, so a large ledger repeats them: for up to SLOW_S_A_SITE for each site."""
+SLOW_S_A_SITE, FEW_SITES = 0.1, 20
+LOADING_S = 2.0
+"""After this a shard's scrape loads no more files, and leaves them to the next."""
+MOST_KEPT = 1000
+"""With more sites, scrapes are over a minute apart, and rates would never be of use twice."""
 
-# A site's series seldom change, and a scrape only reads them.
+BROKEN = gauge("broken_site_files", "Site files whose latest edit could not be loaded.")
+INCOMPLETE = gauge(
+    "incomplete_sites", "Sites with series missing: their files are still loading, or fail to."
+)
+
+_log = logging.getLogger("depotair")
 _catalogue = lru_cache(maxsize=1024)(Catalogue)
 
 
-def scrape(ledger: Ledger, now: float, broken_files: int = 0) -> bytes:
+@dataclass
+class _Kept:
+    """Lines, and the site's count of changes and the minute for which they were worked out."""
+
+    stamp: tuple[int, float] = (-1, 0)
+    lines: list[Text] = field(default_factory=list)
+    at: float = -inf
+
+
+@dataclass
+class _Memory:
+    """One site's, from scrape to scrape. Scrapes that run together only ever replace its fields."""
+
+    outline: Outline | None = None
+    figures: tuple[_Kept, LastEvents] = field(default_factory=lambda: (_Kept(), {}))
+    slow: _Kept = field(default_factory=_Kept)
+    faults: dict[object, str] = field(default_factory=dict)
+    """By the part that fails."""
+
+
+_memories: WeakKeyDictionary[Ledger, dict[str, _Memory]] = WeakKeyDictionary()
+
+
+def scrape(ledger: Ledger, now: float, broken_files: int = 0, shard: Shard = Shard()) -> bytes:  # noqa: B008
+    """The series that are no site's are in shard 0."""
     with ledger.reading() as db:
-        sites = stored_sites(db)
-        for site in sites:
-            site.catalogue = _catalogue(site.series_text)
-        metrics = [metric for part in PARTS for metric in part(db, sites, now)]
-    broken = gauge("broken_site_files", "Site files whose latest edit could not be loaded.")
-    broken.add_metric([], broken_files)
-    return b"".join(map(bytes, [*metrics, broken]))
+        every = list(stamps(db))
+        sites = sites_named(db, [site for site in every if shard.has(site)])
+        reading = _Reading(db, now, len(every), monotonic() + LOADING_S if shard.of > 1 else inf)
+        memories = _memories.setdefault(ledger, {})
+        texts = [
+            text for site in sites for text in reading.lines(site, memories.setdefault(site.id, _Memory()))
+        ]
+        texts += site_intake_lines(db, sites, shard.of == 1)
+        if shard.number == 0:
+            texts += [*ledger_lines(db), BROKEN.line((), broken_files)]
+    return exposition([*texts, INCOMPLETE.line((), len(reading.incomplete))])
+
+
+class _Reading:
+    def __init__(self, db: Database, now: float, sites: int, load_until: float) -> None:
+        self._db, self._now, self._sites, self._load_until = db, now, sites, load_until
+        self.incomplete: set[str] = set()
+
+    def lines(self, site: StoredSite, memory: _Memory) -> Iterator[Text]:
+        site.catalogue, stamp = _catalogue(site.series_text), (site.changes, self._now // 60)
+        outline = self._outline(site, memory)
+        kept, last = memory.figures
+        if kept.stamp != stamp:
+            emissions = Emissions(self._db, site, self._now)
+            kept, last = _Kept(stamp, list(emissions.lines())), emissions.last_events()
+            if outline and outline.watches_air:
+                kept.lines += self._run(AIR_PARTS, site, memory)
+            if self._sites <= MOST_KEPT and outline:
+                memory.figures = kept, last
+        yield from kept.lines
+        if outline:
+            yield from outline.lines(last, self._now)
+            if memory.slow.stamp != stamp and self._is_due(site, memory.slow):
+                memory.slow = _Kept(stamp, self._run(SLOW_PARTS, site, memory), self._now)
+            yield from memory.slow.lines
+        if memory.faults:
+            self.incomplete.add(site.id)
+
+    def _outline(self, site: StoredSite, memory: _Memory) -> Outline | None:
+        """None for a retired site, of which nothing is expected any more."""
+        if site.retired is not None:
+            return None
+        if memory.outline is None or not memory.outline.holds(site.version, self._now):
+            if monotonic() > self._load_until:
+                self.incomplete.add(site.id)
+                return memory.outline
+            try:
+                outline = Outline(site_version(self._db, site.id, site.version), site.version, self._now)
+            except DepotairError as error:
+                self._note(site, memory, Outline, error)
+                return None
+            memory.outline, memory.slow, memory.faults = outline, _Kept(), {}
+        return memory.outline
+
+    def _is_due(self, site: StoredSite, kept: _Kept) -> bool:
+        if kept.at == -inf or self._sites <= FEW_SITES:
+            return True
+        # Each site has its own phase, so that they never all fall due in one scrape.
+        period = SLOW_S_A_SITE * self._sites
+        phase = crc32(site.id.encode()[::-1]) / 2**32 * period
+        return (self._now + phase) // period != (kept.at + phase) // period and monotonic() < self._load_until
+
+    def _run(self, parts: list[Part], site: StoredSite, memory: _Memory) -> list[Text]:
+        """One site's fault must not blind the alerts of all the others."""
+        lines: list[Text] = []
+        for part in parts:
+            try:
+                lines += part(self._db, site, self._now)
+                memory.faults.pop(part, None)
+            except Exception as error:
+                self._note(site, memory, part, error)
+        return lines
+
+    def _note(self, site: StoredSite, memory: _Memory, part: object, error: Exception) -> None:
+        if isinstance(error, Unavailable | self._db.ERROR):
+            raise error
+        if memory.faults.get(part) != str(error):
+            said = msg("site {site} lacks some metrics: {fault}", site=site.id, fault=message_of(error))
+            _log.error("%s", render(said), exc_info=not isinstance(error, DepotairError))
+        memory.faults[part] = str(error)

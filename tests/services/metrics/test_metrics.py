@@ -2,9 +2,17 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from pytest import approx
 
+from services.metrics import scrape as scraping
+from services.metrics import shards
 from services.metrics.scrape import scrape
+from services.metrics.shards import Shard
+from services.pipeline.publish import publish_sites
+from services.site.build import build_site
+from tests.support.air import AIR, OPEN_CM, park_with
 from tests.support.park import ENTRY_CO, PARK, Park, at, entry, void
+from tests.support.service import client_of
 
+INCOMPLETE = "depotair_incomplete_sites"
 LIMITED = (
     PARK.replace("[sources.yard]", '[sources.yard]\ndevices = ["north", "south"]')
     + """
@@ -90,3 +98,91 @@ def test_deliveries_are_counted_and_no_label_comes_from_an_event(park):
     text = scrape(park.ledger, park.now)
     assert b"depotair_rejects_stored 3.0" in text
     assert b"intruder" not in text
+
+
+def samples(text):
+    families = text_string_to_metric_families(text.decode())
+    return [(each.name, *each.labels.items(), each.value) for family in families for each in family.samples]
+
+
+@pytest.fixture
+def railway(tmp_path):
+    with Park(str(tmp_path / "ledger.db"), LIMITED) as park:
+        names = [f"депо-{number}" for number in range(24)]
+        publish_sites(park.ledger, [build_site(LIMITED.replace('"park"', f'"{name}"')) for name in names])
+        park.send(*(entry(site=name, time="2026-06-15T11:50", count=n + 1) for n, name in enumerate(names)))
+        yield park
+
+
+def test_shards_together_are_the_whole_scrape_and_prometheus_is_told_of_them(railway, monkeypatch):
+    monkeypatch.setattr(shards, "SITES_A_SHARD", 7)
+    monkeypatch.setattr(scraping, "LOADING_S", 1e9)
+    client = client_of(railway)
+    found = client.get("/v1/prometheus/targets").json()
+    assert [(each["targets"], each["labels"]["instance"]) for each in found] == [
+        (["127.0.0.1:8000"], f"127.0.0.1:8000/{number}") for number in range(4)
+    ]
+    asked = [{name: each["labels"][f"__param_{name}"] for name in ("shard", "shards")} for each in found]
+    parts = [each for query in asked for each in samples(client.get("/metrics", params=query).content)]
+    assert sorted(parts) == sorted(samples(client.get("/metrics").content) + [(INCOMPLETE, 0)] * 3)
+    assert client.get("/metrics?shard=4&shards=4").status_code == 400
+
+
+def test_a_shard_with_no_time_to_load_files_gives_the_figures_and_says_what_it_lacks(railway, monkeypatch):
+    monkeypatch.setattr(scraping, "LOADING_S", -1)
+    found = [each for n in (0, 1) for each in samples(scrape(railway.ledger, railway.now, 0, Shard(n, 2)))]
+    names = {each[0] for each in found}
+    assert "depotair_rate_grams_per_second" in names and "depotair_limit_grams" not in names
+    assert sum(each[-1] for each in found if each[0] == INCOMPLETE) == 25
+
+
+def test_in_a_large_ledger_totals_follow_at_once_and_forecasts_soon(railway):
+    def now():
+        chosen = {"site": "депо-0", "source": "yard", "pollutant": "CO"}
+        return [
+            metric(railway, name, "period", **chosen)["year"]
+            for name in ("emissions_grams", "forecast_grams")
+        ]
+
+    grams, forecast = now()
+    railway.send(entry("more", "2026-06-15T11:55", site="депо-0", count=2))
+    assert now() == approx([3 * grams, forecast])
+    railway.now += 25 * 0.1
+    assert now() == approx([3 * grams, 3 * forecast])
+
+
+def test_a_fault_at_one_site_leaves_the_others_watched(railway, monkeypatch, caplog):
+    def faulty(db, site, now):
+        return [] if site.id != "депо-3" else 1 / 0
+
+    monkeypatch.setattr(scraping, "SLOW_PARTS", [faulty, *scraping.SLOW_PARTS])
+    assert len(metric(railway, "forecast_grams", "site")) == 25
+    assert (INCOMPLETE, 1) in samples(scrape(railway.ledger, railway.now))
+    assert caplog.text.count("site депо-3 lacks some metrics: division by zero") == 1
+
+
+def test_the_air_and_the_reduced_limits_follow_the_clock(tmp_path):
+    weather = "[adverse_weather]\ncuts_pct = [10, 20, 40]\n"
+    weather += "periods = [{ start = 2026-06-15T12:01:00, end = 2026-06-15T12:02:00, degree = 2 }]\n"
+    limit = '[[limits]]\npollutant = "CO"\ngrams_per_second = 0.5\n'
+    with Park(str(tmp_path / "ledger.db"), park_with(AIR + weather + limit, yard="at = [0, 0]")) as park:
+        park.send(entry(time="2026-06-15T11:50"))
+        mg_per_m3 = ENTRY_CO / 1200 * OPEN_CM
+        assert metric(park, "air_mg_per_m3", "receptor", pollutant="CO") == approx({"school": mg_per_m3})
+        assert metric(park, "air_to_limit_ratio", "pollutant")["CO"] == approx(mg_per_m3 / 5)
+        for degree, reduced in ((0, {}), (2, {"20m": 0.4}), (0, {})):
+            assert metric(park, "adverse_weather_degree", "site") == {"park": degree}
+            assert metric(park, "reduced_limit_grams_per_second", "window") == reduced
+            park.now += 60
+
+
+def test_fuel_with_no_duty_logs_shows_with_the_mass_at_stake(tmp_path):
+    """A ЧМЭ3 in yard shunting gives 63.5 g of NO2 for each kilogram."""
+    shunter = 'category = "locomotive"\nseries = "ЧМЭ3"\nwork = "yard_shunting"\nbasis = "duty_log"\n'
+    text = f'{PARK}[groups.shunter]\n{shunter}[sources.line]\ntype = "locomotives"\n'
+    text = text.replace("[fuels.diesel]", "[fuels.diesel]\nsulphur_pct = 0.001")
+    fill = {"source": "line", "type": "fuel_dispensed", "fuel": "diesel", "kg": 1000, "group": "shunter"}
+    with Park(str(tmp_path / "ledger.db"), text) as park:
+        assert park.send({"id": "1", "site": "park", "time": "2026-06-01T08:00", **fill}) == (1, 0, 0)
+        assert metric(park, "doubted_fuel_kilograms", "kind") == approx({"unlogged_fuel": 1000})
+        assert metric(park, "doubted_grams", "pollutant", source="line")["NO2"] == approx(63_500)

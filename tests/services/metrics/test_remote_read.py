@@ -155,13 +155,20 @@ def test_limits_are_those_in_force_at_the_time(park):
     assert values("rate_to_limit_ratio") == approx([rate / 0.5, rate / 0.25])
 
 
-def test_totals_run_to_the_end_of_each_local_day_and_start_again_with_each_period(park):
+def test_totals_and_peaks_run_to_the_end_of_each_local_day_and_start_again_with_each_period(park):
     days = ["2025-06-30", "2025-07-01", "2025-07-31", "2025-08-01"]
     park.send(*(entry(day, f"{day}T08:00", count=2**n) for n, day in enumerate(days)))
     park.send(entry("off site", "2025-07-31T08:00", source="terminus", count=100))
     found = read(park, "site_emissions_grams", "2025-07-31T23:59", "2025-08-01T00:00", "pollutant = CO")
     counts = {labels["period"]: [round(g / ENTRY_CO, 9) for g in grams.values()] for labels, grams in found}
     assert counts == {"day": [4, 8], "month": [6, 8], "quarter": [6, 14], "year": [7, 15]}
+    park.send(entry("rush", "2025-06-29T08:00", count=5))
+    chosen = "2025-07-31T23:59", "2025-08-01T00:00", "pollutant = CO", "window = 1h", "source = yard"
+    counts = {
+        labels["period"]: [round(rate * 3600 / ENTRY_CO, 9) for rate in rates.values()]
+        for labels, rates in read(park, "peak_grams_per_second", *chosen)
+    }
+    assert counts == {"day": [4, 8], "month": [4, 8], "quarter": [4, 8], "year": [5, 8]}
 
 
 def test_a_query_for_each_steps_highest_gets_few_samples_and_the_same_peak(park):

@@ -14,7 +14,7 @@ from services.api.app import create_app
 from services.api.service import Service
 from services.ledger.ledger import Ledger
 from services.ledger.sites import stored_sites
-from services.metrics.checks import check_metrics
+from services.metrics.checks import check_lines
 from services.periods import Period
 from services.pipeline.process import Pipeline
 from services.pipeline.publish import SiteFiles, publish_sites
@@ -310,7 +310,7 @@ def test_a_scrape_does_no_more_work_as_history_grows(sqlite_depot):
         steps = []
         with sqlite_depot.ledger.reading() as db:
             db._connection.set_progress_handler(lambda: steps.append(1), 1)
-            list(check_metrics(db, stored_sites(db), NOW))
+            list(check_lines(db, stored_sites(db)[0], NOW))
             db._connection.set_progress_handler(None, 1)
         return len(steps)
 
