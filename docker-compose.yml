@@ -137,7 +137,7 @@ services:
 
   prometheus:
     <<: *container
-    image: prom/prometheus:v2.53.5
+    image: prom/prometheus:v3.13.2
     user: nobody
     command:
       - --config.file=/etc/prometheus/prometheus.yml
@@ -156,13 +156,34 @@ services:
       <<: *health
       test: [CMD, wget, -q, -O, "-", "http://127.0.0.1:9090/-/ready"]
 
+  alertmanager:
+    <<: *container
+    image: prom/alertmanager:v0.34.1
+    user: nobody
+    command:
+      - --config.file=/etc/alertmanager/receivers/alertmanager.yml
+      - --storage.path=/alertmanager
+      - --web.listen-address=0.0.0.0:9093
+      - --cluster.listen-address=
+    ports: ["127.0.0.1:${DEPOTAIR_ALERTMANAGER_HOST_PORT:-9093}:9093"]
+    volumes:
+      - type: bind
+        source: ${DEPOTAIR_RECEIVERS:-./deploy/alertmanager/receivers}
+        target: /etc/alertmanager/receivers
+        read_only: true
+      - ./deploy/alertmanager/templates:/etc/alertmanager/templates:ro
+      - alertmanager:/alertmanager
+    healthcheck:
+      <<: *health
+      test: [CMD, wget, -q, -O, "-", "http://127.0.0.1:9093/-/ready"]
+
   grafana:
     <<: *container
     image: grafana/grafana:11.6.14
     user: "472"
     environment:
       GF_SECURITY_ADMIN_PASSWORD__FILE: /secrets/grafana/password
-      GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/sites.json
+      GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/${DEPOTAIR_GRAFANA_HOME:-sites}.json
       GF_ANALYTICS_REPORTING_ENABLED: "false"
       GF_ANALYTICS_CHECK_FOR_UPDATES: "false"
     ports: ["127.0.0.1:${DEPOTAIR_GRAFANA_HOST_PORT:-3000}:3000"]
@@ -183,6 +204,7 @@ volumes:
   kafka:
   postgres:
   prometheus:
+  alertmanager:
   grafana:
   database-secrets:
   query-secrets:

@@ -4,7 +4,8 @@ name: depotair
 
 x-sites: &sites
   volumes:
-    - type: bind
+    - &folder
+      type: bind
       source: ${DEPOTAIR_SITES:?give the folder of your site files}
       target: /sites
       read_only: true
@@ -12,6 +13,10 @@ x-sites: &sites
 services:
   worker-1: *sites
   worker-2: *sites
-  query: *sites
+  # It writes the page's edits back to the files.
+  query:
+    volumes:
+      - <<: *folder
+        read_only: false
   simulator:
     profiles: [unused]

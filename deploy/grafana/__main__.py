@@ -5,7 +5,7 @@ from pathlib import Path
 
 from grafana_foundation_sdk.cog.encoder import JSONEncoder
 
-from deploy.grafana import pipeline, site, sites
+from deploy.grafana import pipeline, russian, site, sites
 
 FOLDER = Path(__file__).with_name("dashboards")
 
@@ -17,7 +17,9 @@ def files() -> dict[str, str]:
         built = make().build()
         for number, panel in enumerate(built.panels or (), 1):
             panel.id_val = number
-        found[f"{name}.json"] = json.dumps(built, cls=JSONEncoder, indent=2, sort_keys=True) + "\n"
+        english = json.loads(json.dumps(built, cls=JSONEncoder))
+        for file, board in {f"{name}.json": english, f"ru/{name}.json": russian.translated(english)}.items():
+            found[file] = json.dumps(board, ensure_ascii=False, indent=2, sort_keys=True) + "\n"
     return found
 
 

@@ -13,9 +13,10 @@ from grafana_foundation_sdk.models.dashboard import (
 PROMETHEUS = DataSourceRef("prometheus", "depotair-prometheus")
 _TAG = "depotair"
 _NOTE = (
-    "**Prometheus records what was known at each scrape.** The ledger also takes in late events and "
-    "corrections, so its figures can differ from a past point here. "
-    "Report from [the ledger's own figures]({url})."
+    "**Rates, peaks, totals and limits are read from the ledger**, with late events, imports and "
+    "corrections. "
+    "Forecasts, checks, alerts and the pipeline's figures are what was known at each scrape. "
+    "[The ledger's page]({url}) explains any figure."
 )
 
 
@@ -48,13 +49,17 @@ def _chosen(value: str) -> VariableOption:
 
 
 def label_variable(name: str, series: str, description: str, default: str = "") -> dashboard.QueryVariable:
-    """Offers the values of the label `name`. With no default, Grafana takes the first."""
+    """Offers the values of the label `name`. With no default, Grafana takes the first.
+
+    Not through `label_values`, which never reaches the ledger.
+    """
     variable = (
         dashboard.QueryVariable(name)
         .label(name.capitalize())
         .description(description)
         .datasource(PROMETHEUS)
-        .query(f"label_values({series}, {name})")
+        .query(f"query_result(group by ({name}) ({series}))")
+        .regex(f'/{name}="([^"]*)"/')
         .refresh(VariableRefresh.ON_TIME_RANGE_CHANGED)
         .sort(VariableSort.ALPHABETICAL_CASE_INSENSITIVE_ASC)
     )
@@ -72,6 +77,12 @@ def _choice(name: str, description: str, values: list[str], default: str) -> das
     )
 
 
+def any_of(variable: dashboard.QueryVariable) -> dashboard.QueryVariable:
+    """Several values or all of them, which is the default."""
+    everything = VariableOption(selected=True, text="All", value="$__all")
+    return variable.multi(True).include_all(True).all_value(".+").current(everything)
+
+
 def pollutant_variable(series: str) -> dashboard.QueryVariable:
     return label_variable("pollutant", series, "The substance, in panels that name one.", "NO2")
 
@@ -81,7 +92,7 @@ def window_variable() -> dashboard.CustomVariable:
 
 
 def period_variable() -> dashboard.CustomVariable:
-    description = "The current period in the site's local time, whatever the time range."
+    description = "The site's local period in which the time range ends, up to that day."
     return _choice("period", description, ["day", "month", "quarter", "year"], "month")
 
 

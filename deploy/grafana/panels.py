@@ -82,6 +82,13 @@ def graph(
     return panel
 
 
+def history_graph(
+    title: str, description: str, unit: str, lines: Mapping[str, str], width: int = 12, steps: Steps = ()
+) -> timeseries.Panel:
+    """The ledger has a sample a minute, so a finer step would find none in some of its ranges."""
+    return graph(title, description, unit, lines, width, steps).interval("1m")
+
+
 def number(
     title: str, description: str, expr: str, unit: str = COUNT, steps: Steps = PLAIN, width: int = 4
 ) -> stat.Panel:

@@ -14,7 +14,7 @@ def board() -> Dashboard:
     workers = frame.label_variable("instance", 'up{job="depotair-worker"}', "The workers to draw.")
     page = (
         frame.frame("pipeline", "pipeline health", description, frame.ledger_url(), "6h")
-        .with_variable(workers.label("Worker").multi(True).include_all(True).all_value(".*"))
+        .with_variable(frame.any_of(workers.label("Worker")))
         .with_variable(frame.ledger_variable())
     )
     for add_row in (_summary, _events, _workers, _ledger):
@@ -25,8 +25,8 @@ def board() -> Dashboard:
 def _summary(page: Dashboard) -> None:
     for title, description, expr, steps in (
         (
-            "Query services up",
-            "With none, no emission metric is collected.",
+            "Scrapes up",
+            "One for each query service and shard of sites. With none, no alert on emissions can fire.",
             'sum(up{job="depotair-query"})',
             _SOME_IS_GOOD,
         ),
@@ -40,6 +40,18 @@ def _summary(page: Dashboard) -> None:
             "Workers down",
             "Those that Prometheus cannot reach.",
             'sum(1 - up{job="depotair-worker"})',
+            NONE_IS_GOOD,
+        ),
+        (
+            "Gaps in Kafka",
+            "Messages lost before they were stored, not yet acknowledged: `depotair positions --gaps`.",
+            "sum(max by (topic) (depotair_kafka_gaps))",
+            NONE_IS_GOOD,
+        ),
+        (
+            "Held back",
+            "Messages that wait behind another producer's open transaction.",
+            "sum(depotair_worker_held_back_messages)",
             NONE_IS_GOOD,
         ),
         (
@@ -61,8 +73,12 @@ def _summary(page: Dashboard) -> None:
             NONE_IS_GOOD,
         ),
     ):
-        page.with_panel(number(title, description, expr, steps=steps))
-    page.with_panel(alerts('alertname!~".*(Limit|Check|Retest|Cleaner).*"', ["instance", "site", "source"]))
+        page.with_panel(number(title, description, expr, steps=steps, width=3))
+    page.with_panel(
+        alerts(
+            'alertname!~".*(Limit|Check|Retest|Cleaner|Fuel|Fee).*"', ["instance", "topic", "site", "source"]
+        )
+    )
 
 
 def _events(page: Dashboard) -> None:
@@ -94,7 +110,7 @@ def _workers(page: Dashboard) -> None:
     for title, description, unit, label, expr in (
         (
             "Lag",
-            "Messages in Kafka that are not yet stored and committed.",
+            "Messages in Kafka that are not yet stored.",
             COUNT,
             "topic",
             f"depotair_worker_lag_messages{{{_CHOSEN}}}",

@@ -2,10 +2,26 @@
 
 from deploy.grafana.panels import COUNT, NONE_IS_GOOD, Column
 
+SITES = 'depotair_history_site_info{origin="ledger"}'
+
 
 def either(metric: str, where: str) -> str:
     """The sources' series and the whole site's, which has no `source`, just as its limits have none."""
     return f"(depotair_{metric}{{{where}}} or depotair_site_{metric}{{{where}}})"
+
+
+def history(metric: str, where: str) -> str:
+    """From the ledger. Prometheus asks it only when a selector says origin="ledger"."""
+    return f'depotair_history_{metric}{{origin="ledger", {where}}}'
+
+
+def highest(metric: str, where: str, by: str) -> str:
+    """For a graph: the highest within each step, since a peak would otherwise fall between two points."""
+    return f"max by ({by}) (max_over_time({history(metric, where)}[$__interval]))"
+
+
+def either_history(metric: str, where: str) -> str:
+    return f"({history(metric, where)} or {history(f'site_{metric}', where)})"
 
 
 def named(expr: str) -> str:

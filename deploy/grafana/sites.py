@@ -3,9 +3,9 @@
 from grafana_foundation_sdk.builders.dashboard import Dashboard, Row
 
 from deploy.grafana import frame, queries
-from deploy.grafana.panels import GRAMS, OF_LIMIT, RATE, SHARE, Column, alerts, bars, graph, rows
+from deploy.grafana.panels import GRAMS, OF_LIMIT, RATE, SHARE, Column, alerts, bars, history_graph, rows
 
-_ANY = 'site!=""'
+_ANY = 'site=~"$site"'
 _CELL = "${__value.raw:percentencode}"
 _LINKS = {
     "Site dashboard": f"/d/depotair-site?var-site={_CELL}&${{ledger:queryparam}}&${{__url_time_range}}",
@@ -15,12 +15,16 @@ _LINKS = {
 
 def board() -> Dashboard:
     description = "Every site's use of its limits, its emissions and its compliance checks."
-    rates = 'depotair_site_rate_grams_per_second{pollutant="$pollutant", window="$window"}'
-    totals = 'depotair_site_emissions_grams{pollutant="$pollutant", period="$period"}'
-    last = "max by (site) (depotair_last_event_timestamp_seconds)"
+    one = f'{_ANY}, pollutant="$pollutant"'
+    rates = queries.highest("site_rate_grams_per_second", f'{one}, window="$window"', "site")
+    totals = queries.history("site_emissions_grams", f'{one}, period="$period"')
+    last = f"max by (site) (depotair_last_event_timestamp_seconds{{{_ANY}}})"
+    sites = frame.label_variable("site", queries.SITES, "The sites to compare.")
+    pollutants = queries.history("site_emissions_grams", f'{_ANY}, period="day"')
     return (
         frame.frame("sites", "all sites", description, frame.ledger_url(), "24h")
-        .with_variable(frame.pollutant_variable("depotair_site_emissions_grams"))
+        .with_variable(frame.any_of(sites))
+        .with_variable(frame.pollutant_variable(pollutants))
         .with_variable(frame.window_variable())
         .with_variable(frame.period_variable())
         .with_variable(frame.ledger_variable())
@@ -44,11 +48,11 @@ def board() -> Dashboard:
         .with_panel(alerts(_ANY, ["site", "source", "device", "pollutant", "kind"]))
         .with_row(Row("Emissions"))
         .with_panel(
-            graph(
+            history_graph(
                 "$window rate of $pollutant",
-                "Each site's sources on site together, as known at each scrape.",
+                "Each site's sources on site together. Each point is the highest since the one before.",
                 RATE,
-                {"{{site}}": f"max by (site) ({rates})"},
+                {"{{site}}": rates},
             )
         )
         .with_panel(

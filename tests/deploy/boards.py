@@ -17,7 +17,7 @@ def defaults(name):
         key: each.get("allValue") or each.get("current", {}).get("value")
         for key, each in variables(name).items()
     }
-    return {"__rate_interval": "1m", **chosen}
+    return {"__rate_interval": "1m", "__interval": "1m", **chosen}
 
 
 def filled(text, values):
@@ -31,3 +31,15 @@ def queries(name, **chosen):
         for panel in BOARDS[name]["panels"]
         for target in panel.get("targets", ())
     ]
+
+
+def offered(name, variable, ask, **chosen):
+    """A query variable's values, as Grafana picks them from the series that `ask` gives."""
+    described = variables(name)[variable]
+    expr = filled(re.fullmatch(r"query_result\((.*)\)", described["query"])[1], defaults(name) | chosen)
+    texts = ["{" + ", ".join(f'{k}="{v}"' for k, v in each["metric"].items()) + "} 1" for each in ask(expr)]
+    return sorted(re.search(described["regex"].strip("/"), text)[1] for text in texts)
+
+
+# A site has these only if its file or its events call for them.
+OPTIONAL = re.compile("depotair_(air|reduced|adverse|doubted|fee)")

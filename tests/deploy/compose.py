@@ -12,13 +12,16 @@ DEPLOY = ROOT / "deploy"
 _DOCKER_PLUGINS = (Path.home() / ".docker/cli-plugins", "/usr/libexec/docker/cli-plugins")
 
 
-def compose(*overrides, **variables):
+def program():
     how_to_get = "install Docker Compose 2.20 or later, as .ci/run does"
-    program = require("docker-compose", how_to_get, [ROOT / ".cache/compose/bin", *_DOCKER_PLUGINS])
+    return require("docker-compose", how_to_get, [ROOT / ".cache/compose/bin", *_DOCKER_PLUGINS])
+
+
+def compose(*overrides, **variables):
     files = [
         f"--file={each}" for each in (ROOT / "docker-compose.yml", *(DEPLOY / name for name in overrides))
     ]
-    command = [program, *files, f"--env-file={os.devnull}", "config", "--format=json"]
+    command = [program(), *files, f"--env-file={os.devnull}", "config", "--format=json"]
     return subprocess.run(command, capture_output=True, text=True, env={"PATH": os.defpath, **variables})
 
 

@@ -1,7 +1,7 @@
 """docker-compose.yml run as plain processes, each with its own command, environment and health check.
 
 Only places change: a service's address becomes a free port on loopback, and a path that it mounts becomes
-a temporary folder. Prometheus also scrapes more often. Grafana is left out.
+a temporary folder. Prometheus also scrapes more often, and Alertmanager sends to mocks. Grafana is left out.
 """
 
 import json
@@ -14,6 +14,7 @@ from pathlib import Path
 
 from deploy.kafka.broker import HOW_TO_GET, fetch_jars
 from tests.deploy.compose import ROOT, config, copied, dockerfile
+from tests.support.receivers import alertmanager_program
 from tests.support.servers import Postgres, free_port, require, wait_until
 
 PORTS = {
@@ -23,13 +24,15 @@ PORTS = {
     "worker-2": (9701,),
     "query": (8000,),
     "prometheus": (9090,),
+    "alertmanager": (9093,),
 }
 SCRAPE_S = 4
 _NO_LOGGERS = "Configuration: {Loggers: {Root: {level: INFO}, Logger: []}}"
 
 
 class Stack:
-    def __init__(self, folder):
+    def __init__(self, folder, mocks):
+        self.mocks = mocks
         self.folder, self.services, self._processes, self._postgres = folder, config()["services"], {}, None
         self.ports = {(name, port): free_port() for name, ports in PORTS.items() for port in ports}
         self._mounts = {name: self._mount(name) for name in self.services}
@@ -115,6 +118,7 @@ class Stack:
         assert done.returncode == 0, done.stderr
         self._start_kafka()
         self._start_postgres()
+        self._start_alertmanager()
         self._start_prometheus()
         ours = [name for name, each in self.services.items() if "build" in each and name != "secrets"]
         for name in ours:
@@ -158,6 +162,14 @@ class Stack:
         server.url = lambda: f"postgresql://{user}:{Path(file).read_text()}@127.0.0.1:{server.port}/postgres"
         server.start()
         server._execute(f"CREATE DATABASE {given['POSTGRES_DB']}")
+
+    def _start_alertmanager(self):
+        """The example park's receivers get the demo's alerts."""
+        file = Path(self.local("alertmanager", "/etc/alertmanager/receivers/alertmanager.yml"))
+        text = self.local("alertmanager", file.read_text("utf-8"))
+        file.write_text(text.replace('site="example-park"', 'site="bus-park"'), "utf-8")
+        self.mocks.take_over(file)
+        self._start("alertmanager", alertmanager_program())
 
     def _start_prometheus(self):
         file = Path(self.local("prometheus", "/etc/prometheus/prometheus.yml"))

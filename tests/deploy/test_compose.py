@@ -1,5 +1,6 @@
 """What docker-compose.yml, its overrides and the image promise."""
 
+import os
 import re
 import stat
 import subprocess
@@ -8,7 +9,7 @@ import sys
 import pytest
 
 from services.api.tokens import Rights, Tokens
-from tests.deploy.compose import DEPLOY, ROOT, compose, config, copied, dockerfile
+from tests.deploy.compose import DEPLOY, ROOT, compose, config, copied, dockerfile, program
 
 CLIENTS = ("worker-1", "worker-2", "query")
 
@@ -23,7 +24,16 @@ def mounts(service):
 
 
 def test_it_needs_no_variable_and_starts_the_whole_system(services):
-    assert set(services) == {"secrets", "kafka", "postgres", *CLIENTS, "simulator", "prometheus", "grafana"}
+    assert set(services) == {
+        "secrets",
+        "kafka",
+        "postgres",
+        *CLIENTS,
+        "simulator",
+        "prometheus",
+        "alertmanager",
+        "grafana",
+    }
 
 
 def test_images_are_pinned_and_kafka_is_the_tested_one(services):
@@ -45,6 +55,7 @@ def test_every_server_has_a_health_check_and_every_store_a_volume(services):
     assert mounts(services["kafka"])[services["kafka"]["environment"]["KAFKA_LOG_DIRS"]] == "kafka"
     assert mounts(services["postgres"])["/var/lib/postgresql/data"] == "postgres"
     assert mounts(services["prometheus"])["/prometheus"] == "prometheus"
+    assert mounts(services["alertmanager"])["/alertmanager"] == "alertmanager"
     assert mounts(services["grafana"])["/var/lib/grafana"] == "grafana"
 
 
@@ -91,6 +102,8 @@ def test_own_sites_get_their_own_volumes_and_no_simulator(tmp_path):
     own, demo = config("own-sites.yml", DEPOTAIR_SITES=str(tmp_path)), config()
     assert "simulator" not in own["services"]
     assert [mounts(own["services"][name])["/sites"] for name in CLIENTS] == [str(tmp_path)] * 3
+    writers = [n for n in CLIENTS for each in own["services"][n]["volumes"] if not each.get("read_only")]
+    assert writers == ["query"]
     assert own["volumes"]["postgres"]["name"] != demo["volumes"]["postgres"]["name"]
     assert "give the folder of your site files" in compose("own-sites.yml").stderr
 
@@ -105,6 +118,16 @@ def test_an_own_kafka_takes_every_setting_and_no_simulated_event(tmp_path):
     for name in CLIENTS:
         assert given.items() <= own[name]["environment"].items()
         assert mounts(own[name])["/kafka"] == str(tmp_path)
+
+
+def test_the_manuals_env_files_name_their_separator_so_that_windows_reads_them_too(tmp_path):
+    manual = (ROOT / "docs/operator/deploy.md").read_text("utf-8")
+    (block,) = (each for each in manual.split("```") if "COMPOSE_FILE=" in each)
+    (tmp_path / "env").write_text(block.partition("\n")[2])
+    command = [program(), f"--env-file={tmp_path / 'env'}", "config", "--services"]
+    names = subprocess.check_output(command, cwd=ROOT, env={"PATH": os.defpath}, text=True).split()
+    assert "COMPOSE_PATH_SEPARATOR=," in block
+    assert "query" in names and "simulator" not in names
 
 
 def make_secrets(folder, *options):
@@ -125,5 +148,7 @@ def test_secrets_are_random_made_once_and_printed_only_when_asked(tmp_path):
 
     tokens = Tokens(file=tmp_path / "one/query/tokens")
     assert tokens.rights(made["prometheus/token"].encode()) == Rights(reads=True)
+    token = make_secrets(tmp_path / "one", "--add-writer", "парк-3")[0].split()[0]
+    assert Tokens(file=tmp_path / "one/query/tokens").rights(token.encode()).sites == {"парк-3"}
     readable = {name for name in made if (tmp_path / "one" / name).stat().st_mode & stat.S_IROTH}
     assert readable == {"database/password", "grafana/password", "prometheus/token"}

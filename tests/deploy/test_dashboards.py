@@ -15,10 +15,26 @@ each_board = pytest.mark.parametrize("name", sorted(BOARDS))
 
 
 def test_the_committed_json_is_what_the_code_writes():
-    committed = {file.name: file.read_text() for file in FOLDER.iterdir()}
+    committed = {f.relative_to(FOLDER).as_posix(): f.read_text("utf-8") for f in FOLDER.rglob("*.json")}
     stale = [name for name, _ in committed.items() ^ files().items()]
     assert not stale, "run `make dashboards`"
     assert sorted(BOARDS) == ["pipeline", "site", "sites"]
+
+
+@each_board
+def test_its_russian_twin_asks_the_same_and_links_to_russian(name):
+    twin = json.loads((FOLDER / "ru" / f"{name}.json").read_text("utf-8"))
+    assert twin["uid"] == f"depotair-{name}-ru"
+    for english, russian in zip(BOARDS[name]["panels"], twin["panels"], strict=True):
+        asked = [each["expr"].replace("объект в целом", "whole site") for each in russian.get("targets", ())]
+        assert [each.replace("объект не определён", "no known site") for each in asked] == [
+            each["expr"] for each in english.get("targets", ())
+        ]
+        assert english["type"] == "text" or re.search("[а-я]", russian["title"])
+        if russian["type"] == "table":
+            columns = set(russian["transformations"][1]["options"]["renameByName"].values())
+            assert {each["matcher"]["options"] for each in russian["fieldConfig"]["overrides"]} <= columns
+    assert set(re.findall(r"\$\{ledger:raw\}/(.{0,12})", json.dumps(twin))) == {"?language=ru"}
 
 
 @each_board
@@ -52,7 +68,7 @@ def test_the_variables_in_use_are_those_declared(name):
 
 
 @each_board
-def test_it_opens_by_saying_that_the_ledger_knows_better(name):
+def test_it_opens_by_saying_where_its_figures_come_from(name):
     note = BOARDS[name]["panels"][0]["options"]["content"]
     assert "what was known at each scrape" in note
     assert "](${ledger:raw}/" in note

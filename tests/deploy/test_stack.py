@@ -1,5 +1,6 @@
 """The compose stack as plain processes: from the simulator, through Kafka and PostgreSQL, to every panel."""
 
+import html
 import json
 import math
 import re
@@ -9,6 +10,7 @@ import tomllib
 from datetime import datetime, timedelta
 from itertools import product
 from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
 from zoneinfo import ZoneInfo
 
 import httpx
@@ -18,9 +20,10 @@ from prometheus_client.parser import text_string_to_metric_families
 from services.ledger.ledger import Ledger
 from services.metrics.scrape import scrape
 from services.simulation import DEMO_SITES
-from tests.deploy.boards import BOARDS, defaults, filled, queries, variables
+from tests.deploy.boards import BOARDS, OPTIONAL, defaults, offered, queries, variables
 from tests.deploy.compose import DEPLOY, promtool
 from tests.deploy.stack import SCRAPE_S, Stack
+from tests.support.receivers import receivers
 from tests.support.servers import wait_until
 
 SITES = ("bus-park", "loco-depot")
@@ -72,9 +75,10 @@ def running():
     with (
         tempfile.TemporaryDirectory(prefix="depotair-stack-") as folder,
         httpx.Client(trust_env=False, timeout=60) as http,
+        receivers() as mocks,
     ):
         Path(folder).chmod(0o711)
-        stack = Stack(Path(folder))
+        stack = Stack(Path(folder), mocks)
         try:
             stack.up()
             running = Running(stack, http)
@@ -120,7 +124,7 @@ def test_no_log_holds_a_secret(running):
         "[0-9a-f]{48}", "\n".join(f.read_text() for f in running.stack.folder.glob("secrets/*/*"))
     )
     logs = "".join(file.read_text() for file in running.stack.folder.glob("*.log"))
-    assert len(set(secrets)) == 5
+    assert len(set(secrets)) == 6
     assert not [secret for secret in secrets if secret in logs]
 
 
@@ -139,25 +143,44 @@ def test_the_rush_fires_the_alert_for_its_source_and_its_site(running):
     }
 
 
+def test_the_rush_reaches_the_parks_people_with_a_link_that_opens(running):
+    def links():
+        texts = [
+            each["text"]
+            for each in running.stack.mocks.telegrams
+            if "yard: мощность выброса CO" in each["text"]
+        ]
+        return texts and [html.unescape(each) for each in re.findall('href="(.*?)"', texts[0])]
+
+    link = "http://127.0.0.1:8000/?language=ru&site=bus-park&source=yard&pollutant=CO#limits"
+    assert link in wait_until(links, "the telegram")
+    assert "<html" in running.ledger("/", **dict(parse_qsl(urlsplit(link).query))).text
+
+
+def test_a_new_stack_shows_the_demos_45_days_at_once(running):
+    chosen = {"site": "bus-park", "pollutant": "NO2", "__interval": "1d"}
+    (expr,) = (e for title, t, e in queries("sites", **chosen) if title == "$window rate of $pollutant")
+    span = {"start": running.moment - 44 * 86_400, "end": running.moment, "step": 86_400}
+    (series,) = running.prometheus("query_range", query=expr, **span)["result"]
+    assert [float(value) > 0 for _, value in series["values"]] == [True] * 45
+
+
 def test_every_rule_runs_and_selects_series_that_exist(running):
     rules = [rule for group in running.prometheus("rules")["groups"] for rule in group["rules"]]
     assert len(rules) == sum(file.read_text().count(" expr:") for file in DEPLOY.glob("prometheus/rules/*"))
     for rule in rules:
         assert rule["health"] == "ok", rule
         for selector in re.findall(r"\b(?:depotair[_:][\w:]+|up)(?:\{.*?\})?", rule["query"]):
-            assert running.ask(selector), selector
+            assert OPTIONAL.match(selector) or running.ask(selector), selector
 
 
 @pytest.mark.parametrize("board", sorted(BOARDS))
 def test_every_variable_offers_values(running, board):
     for name, variable in variables(board).items():
         for site in SITES if variable["type"] == "query" else ():
-            series, label = re.fullmatch(r"label_values\((.*), (\w+)\)", variable["query"]).groups()
-            offered = running.prometheus(
-                f"label/{label}/values", **{"match[]": filled(series, {"site": site})}
-            )
-            assert offered
-            assert defaults(board)[name] in (None, ".*", *offered)
+            values = offered(board, name, running.ask, site=site)
+            assert values
+            assert defaults(board)[name] in (None, ".+", *values)
 
 
 def every_query(boards):
@@ -169,6 +192,7 @@ def every_query(boards):
         )
         for title, target, expr in queries(board, site=site, window=window, period=period)
         if site == "bus-park" or title not in ONLY_AT_THE_BUS_PARK
+        if not OPTIONAL.search(expr)
     }
 
 
@@ -214,7 +238,7 @@ def test_panels_have_data_in_a_day_and_a_year_with_no_event_yet(running, tmp_pat
     checks = [
         {"expr": f"count({expr}) > bool 0", "exp_samples": [{"labels": "{}", "value": 1}]}
         for title, expr, _ in every_query(["site", "sites"])
-        if title != "Alerts"
+        if title != "Alerts" and "depotair_history" not in expr
     ]
     tests = []
     with Ledger(environment["DEPOTAIR_DB"]) as ledger:

@@ -25,14 +25,20 @@ tests:
         alertname: DepotairRateOverLimit
         exp_alerts:
           - exp_labels: { severity: critical, site: p, source: yard, pollutant: CO, window: 1h }
-            exp_annotations: { summary: "p, yard: the 1h rate of CO is 150% of its limit." }
+            exp_annotations:
+              summary: "p, yard: the 1h rate of CO is 150% of its limit."
+              summary_ru: "p, yard: мощность выброса CO за 1 ч составляет 150% норматива."
+              link: "/?site=p&source=yard&pollutant=CO#limits"
       - { eval_time: 1m, alertname: DepotairPeakOverLimitToday }
       - { eval_time: 2m, alertname: DepotairRateOverLimit }
       - eval_time: 2m
         alertname: DepotairPeakOverLimitToday
         exp_alerts:
           - exp_labels: { severity: warning, site: p, source: yard, pollutant: CO, window: 1h }
-            exp_annotations: { summary: "p, yard: today's 1h peak of CO was 150% of its limit." }
+            exp_annotations:
+              summary: "p, yard: today's 1h peak of CO was 150% of its limit."
+              summary_ru: "p, yard: максимальный разовый выброс CO за 1 ч сегодня составил 150% норматива."
+              link: "/?site=p&source=yard&pollutant=CO#limits"
 
   - name: the whole site's rate, from two query services, and then a peak that only late events make
     interval: 1m
@@ -52,12 +58,18 @@ tests:
         alertname: DepotairRateOverLimit
         exp_alerts:
           - exp_labels: { severity: critical, site: p, pollutant: CO, window: 20m }
-            exp_annotations: { summary: "p, whole site: the 20m rate of CO is 120% of its limit." }
+            exp_annotations:
+              summary: "p, whole site: the 20m rate of CO is 120% of its limit."
+              summary_ru: "p, объект в целом: мощность выброса CO за 20 мин составляет 120% норматива."
+              link: "/?site=p&source=&pollutant=CO#limits"
       - eval_time: 1m
         alertname: DepotairPeakOverLimitToday
         exp_alerts:
           - exp_labels: { severity: warning, site: p, pollutant: CO, window: 20m }
-            exp_annotations: { summary: "p, whole site: today's 20m peak of CO was 200% of its limit." }
+            exp_annotations:
+              summary: "p, whole site: today's 20m peak of CO was 200% of its limit."
+              summary_ru: "p, объект в целом: максимальный разовый выброс CO за 20 мин сегодня составил 200% норматива."
+              link: "/?site=p&source=&pollutant=CO#limits"
 
   - name: yearly limits kept, then at risk from minute 70, then exceeded from minute 140
     interval: 1m
@@ -65,7 +77,7 @@ tests:
       - series: depotair_limit_grams{site="p", source="yard", pollutant="CO", period="year"}
         values: 800x150
       - series: depotair_forecast_grams{site="p", source="yard", pollutant="CO", period="year"}
-        values: 800x69 1000x80
+        values: 800x69 1000x9 stale 1000x69 # With a failed scrape.
       - series: depotair_emissions_grams{site="p", source="yard", pollutant="CO", period="year"}
         values: 800x139 880x10
       - series: depotair_limit_grams{site="p", pollutant="CO", period="year"}
@@ -84,15 +96,27 @@ tests:
         alertname: DepotairYearlyLimitAtRisk
         exp_alerts:
           - exp_labels: { severity: warning, site: p, source: yard, pollutant: CO }
-            exp_annotations: { summary: "p, yard: this year's CO is on course for 125% of its limit." }
+            exp_annotations:
+              summary: "p, yard: this year's CO is on course for 125% of its limit."
+              summary_ru: "p, yard: по прогнозу валовый выброс CO за год составит 125% норматива."
+              link: "/?site=p&source=yard&pollutant=CO#limits"
           - exp_labels: { severity: warning, site: p, pollutant: CO }
-            exp_annotations: { summary: "p, whole site: this year's CO is on course for 110% of its limit." }
+            exp_annotations:
+              summary: "p, whole site: this year's CO is on course for 110% of its limit."
+              summary_ru: "p, объект в целом: по прогнозу валовый выброс CO за год составит 110% норматива."
+              link: "/?site=p&source=&pollutant=CO#limits"
       - { eval_time: 139m, alertname: DepotairYearlyLimitExceeded }
       - eval_time: 140m
         alertname: DepotairYearlyLimitExceeded
         exp_alerts:
           - exp_labels: { severity: critical, site: p, source: yard, pollutant: CO }
-            exp_annotations: { summary: "p, yard: this year's CO is 110% of its limit." }
+            exp_annotations:
+              summary: "p, yard: this year's CO is 110% of its limit."
+              summary_ru: "p, yard: валовый выброс CO с начала года составляет 110% норматива."
+              link: "/?site=p&source=yard&pollutant=CO#limits"
           - exp_labels: { severity: critical, site: p, pollutant: CO }
-            exp_annotations: { summary: "p, whole site: this year's CO is 101% of its limit." }
+            exp_annotations:
+              summary: "p, whole site: this year's CO is 101% of its limit."
+              summary_ru: "p, объект в целом: валовый выброс CO с начала года составляет 101% норматива."
+              link: "/?site=p&source=&pollutant=CO#limits"
       - { eval_time: 140m, alertname: DepotairYearlyLimitAtRisk }
