@@ -23,7 +23,7 @@ ADDED_IN_2 = {
 }
 """Columns that follow those below."""
 
-# Times are Unix seconds. docs/developer/architecture.md describes each table and the packed columns.
+# Times are Unix seconds. docs/developer/storage.md describes each table and the packed columns.
 TABLES = {
     "ledger": "format {int} NOT NULL",
     "sites": """
