@@ -4,7 +4,7 @@ from datetime import date
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, field_validator, model_validator
 
 from calculators.core.depot import DAYS_IN_MONTH
 from calculators.core.model import Celsius, Model, Name, Share, Text
@@ -70,6 +70,15 @@ def stand_in() -> Header:
     return Header(id="site", timezone="UTC", monthly_mean_c=[0.0] * 12)
 
 
+def _not_vanishing(limit: float) -> float:
+    if limit < 1e-30:
+        raise ValueError(msg("is too small to be a limit"))
+    return limit
+
+
+Permitted = Annotated[float, Field(gt=0, le=1e15), AfterValidator(_not_vanishing)]
+
+
 class Limit(Model):
     """A permitted emission: one `[[limits]]` entry."""
 
@@ -77,11 +86,11 @@ class Limit(Model):
     """Leave it out for the whole site."""
     pollutant: Name
     """A substance's id."""
-    tonnes_per_year: Annotated[float, Field(gt=0)] | None = None
+    tonnes_per_year: Permitted | None = None
     """The gross limit for a calendar year."""
-    temporary_tonnes_per_year: Annotated[float, Field(gt=0)] | None = None
+    temporary_tonnes_per_year: Permitted | None = None
     """A temporary allowance (ВРВ): all the tonnes a year that it permits, so more than tonnes_per_year."""
-    grams_per_second: Annotated[float, Field(gt=0)] | None = None
+    grams_per_second: Permitted | None = None
     """The limit on the rate in `window`."""
     window: Window | None = None
     """By default the source's averaging time, and 20m for the site."""

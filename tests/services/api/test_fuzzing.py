@@ -1,6 +1,7 @@
 """No request that the API's own description allows, or nearly allows, gets a 5xx or hangs."""
 
 import os
+import tomllib
 from random import Random
 
 import pytest
@@ -93,3 +94,70 @@ def test_no_route_fails_or_hangs(served):
         seed(1)(quick(given(operation.as_strategy())(send)))()
     assert failures == {}
     assert len(operations) > 30 and {200, 400, 422} <= statuses
+
+
+VIEWS = (
+    *("sites/park", "sites/park/versions/1/changes", "sites/park/settings?on=2026-02-01", "overview"),
+    *("limits", "limits/plan", "fees?period=2026", "air?period=2026-01", "explain?id=1"),
+)
+ODD = [
+    *(
+        None,
+        0,
+        -1,
+        1,
+        0.5,
+        1e-320,
+        1e308,
+        10**30,
+        True,
+        False,
+        "",
+        " ",
+        "-",
+        "0,2",
+        "\0",
+        "я" * 300,
+        "e\u0301",
+    ),
+    *(
+        "bus",
+        "0301",
+        "01.01.0001",
+        "31.12.9999",
+        [],
+        [None],
+        [{}],
+        {},
+        {"a": None},
+        {"type": []},
+        {"": {"": 1}},
+    ),
+]
+
+
+def _paths(tree, path=()):
+    yield list(path)
+    if isinstance(tree, dict | list):
+        for key, value in tree.items() if isinstance(tree, dict) else enumerate(tree):
+            yield from _paths(value, (*path, key))
+
+
+def test_no_edit_fails_or_leaves_a_site_that_fails(tmp_path):
+    random, paths, statuses = Random(1), list(_paths(tomllib.loads(SITE))), set()
+    with Park(tmp_path / "ledger.db", SITE) as park:
+        park.send(entry(), entry("2", type="parking_exit"))
+        client = client_of(park)
+        for _ in range(25 * EXAMPLES):
+            path = random.choice(paths) + random.choices(
+                ["-", 0, -1, "a", "from", ""], k=random.random() < 0.2
+            )
+            since = random.choice([None, None, "2026-01-10", "0001-01-01", "9999-12-31"])
+            body = {"edits": [{"path": path, "value": random.choice(ODD)}], "from": since}
+            answer = client.post("/v1/sites/park/edits?recalculate=true&language=ru", json=body)
+            statuses.add(answer.status_code)
+            if answer.json().get("changed"):
+                statuses |= {client.get(f"/v1/{view}").status_code for view in VIEWS}
+                client.post("/v1/sites/park/versions/1/restore?recalculate=true")
+            assert max(statuses) < 500, body
+    assert {200, 422} <= statuses

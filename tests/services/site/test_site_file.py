@@ -29,6 +29,8 @@ LIMIT = '[[limits]]\npollutant = "CO"\ntonnes_per_year = 1\n'
         (PARK.replace('engine = "diesel"', 'engine = "cng"\nlike = { size = 3 }'), "groups.bus", "like"),
         (PARK + LIMIT.replace("CO", "NOx"), "limits[1]", "NO2"),
         (PARK + LIMIT + LIMIT, "limits[2]", "repeats"),
+        (PARK + LIMIT.replace("= 1", "= 1e-320"), "limits[1].tonnes_per_year", "too small"),
+        (PARK + LIMIT.replace("= 1", "= 1e308"), "limits[1].tonnes_per_year", "less than"),
         (PARK + LIMIT.replace("CO", "0337"), "limits[1]", "write 'CO'"),
         (PARK + LIMIT.replace("CO", "СО"), "limits[1]", "the nearest are CO,"),
         (PARK.replace('id = "park"', 'id = "park 3"'), "site.id", "letters, digits"),
