@@ -1,5 +1,6 @@
 """The verdicts of compliance checks."""
 
+from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
@@ -13,6 +14,12 @@ from services.queries.checks import CheckFilter, Status, checks
 from services.queries.standings import Kind, Problem
 
 router = APIRouter(tags=["results"])
+
+
+@dataclass(frozen=True, slots=True)
+class LabelledFinding(Finding):
+    label: str = ""
+    """Its quantity in words."""
 
 
 class Check(BaseModel):
@@ -29,7 +36,7 @@ class Check(BaseModel):
     due: str | None
     device: str | None
     id: str | None
-    findings: list[Finding]
+    findings: list[LabelledFinding]
 
 
 class CheckStanding(Check):

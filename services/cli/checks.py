@@ -4,18 +4,22 @@ from typing import Annotated
 
 from typer import Option
 
-from phrases import msg, msgc
+from phrases import joined, msg, msgc
 from services.cli import options as o
 from services.cli.output import Column, note, print_rows
 from services.errors import CannotRun
 from services.ledger.ledger import Ledger
 from services.periods import Grain, Period
 from services.queries import checks as query
+from services.queries.check_names import finding_name, problem_name, verdict_name
 from services.queries.notices import mixed_notices
 from services.queries.standings import Kind, Problem
 
 _COLUMNS: dict[str, Column | None] = {
-    **dict.fromkeys(("kind", "type", "findings", "minimum", "maximum")),
+    **dict.fromkeys(("kind", "type", "findings", "minimum", "maximum", "label")),
+    "quantity": Column(msgc("column", "quantity"), finding_name),
+    "status": Column(msgc("column", "status"), verdict_name),
+    "problems": Column(msgc("column", "problems"), lambda codes: joined(map(problem_name, codes))),
     "value": Column(msgc("column", "value"), lambda value: msg("{value:.6g}", value=value), right=True),
 }
 

@@ -13,10 +13,12 @@ from pathlib import Path
 from shlex import quote
 from tempfile import TemporaryDirectory
 from typing import Annotated
+from zoneinfo import ZoneInfo
 
 from rich.console import Console
 from typer import Option
 
+from phrases import msg, msgc, msgn, render
 from services.api import server
 from services.api.service import Service
 from services.cli.output import Column, local, note, print_rows
@@ -29,19 +31,20 @@ from services.pipeline.publish import SiteFiles
 from services.queries.peaks import peaks
 from services.queries.selection import Selection, summary_of
 from services.queries.totals import on_site
-from services.simulation import DEMO_SITES
 from services.simulation.days import Due, batches_when_due, past, simulated
+from services.simulation.examples import write_demo
 from services.units import figure, mass
 
 _SHOWN = ("CO", "NO2", "SO2", "soot")
 _SEED = 1
+_ZONE = ZoneInfo("Europe/Minsk")
 _COLUMNS = {
-    "site": Column("site"),
-    "pollutant": Column("pollutant"),
-    "grams": Column("total on site", mass, right=True),
-    "20m": Column("20m peak, g/s", figure, right=True),
-    "start": Column("from", local),
-    "1h": Column("1h peak, g/s", figure, right=True),
+    "site": Column(msgc("column", "site")),
+    "pollutant": Column(msgc("column", "pollutant")),
+    "grams": Column(msgc("column", "total on site"), mass, right=True),
+    "20m": Column(msgc("column", "20m peak, g/s"), figure, right=True),
+    "start": Column(msgc("column", "from"), local),
+    "1h": Column(msgc("column", "1h peak, g/s"), figure, right=True),
 }
 
 
@@ -60,17 +63,24 @@ def demo(
     """Example bus and locomotive depots: a simulated history, then live events, served."""
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(port)) if serve else None
-        location = db or str(Path(stack.enter_context(TemporaryDirectory(prefix="depotair-"))) / "demo.db")
-        ledger = stack.enter_context(Ledger(location, create=True))
-        files, pipeline, now = SiteFiles([DEMO_SITES], ledger), Pipeline(ledger), time.time()
-        sites = files.refresh()
-        today = local_day(now, sites[0].timezone)
+        folder, now = Path(stack.enter_context(TemporaryDirectory(prefix="depotair-"))), time.time()
+        ledger = stack.enter_context(Ledger(db or str(folder / "demo.db"), create=True))
+        today = local_day(now, _ZONE)
+        write_demo(folder, today)
+        files, pipeline = SiteFiles([folder], ledger, in_step=True), Pipeline(ledger)
+        sites = list(files.refresh())
         history = past(simulated(sites, _SEED, today - timedelta(days - 1), LATEST), now)
-        with Console(stderr=True).status(f"Simulating {days} days"):
+        with Console(stderr=True).status(render(msg("Simulating the history"))):
             count = sum(
                 pipeline.process(batch).accepted for batch in batches_when_due(history, threading.Event())
             )
-        print(f"Two example depots, {count:,} simulated events over {days} days.\n")
+        said = msgn(
+            "Two example depots, {events:,} simulated events over {count} day.",
+            "Two example depots, {events:,} simulated events over {count} days.",
+            days,
+            events=count,
+        )
+        print(render(said), end="\n\n")
         _show(ledger, [site.id for site in sites])
         sys.stdout.flush()
         if listener is None:
@@ -79,8 +89,9 @@ def demo(
         recent = simulated(sites, _SEED, today - timedelta(min(days - 1, 32)), LATEST)
         live = dropwhile(lambda due: due[0] <= now, recent)
         note(
-            f"\nFor every source and substance: depotair totals --db {quote(ledger.name)}",
-            f"Serving live at {server.url_of(listener)}/ (Ctrl+C stops)",
+            "",
+            msg("For every source and substance: depotair totals --db {db}", db=quote(ledger.name)),
+            msg("Serving live at {url}/ (Ctrl+C stops)", url=server.url_of(listener)),
         )
         server.run(Service(ledger, pipeline, files), listener, lambda stop: _feed(pipeline, live, stop))
 

@@ -1,21 +1,23 @@
 """`depotair init`."""
 
-import json
-from importlib.resources import files
 from pathlib import Path
 from shlex import quote
-from string import Template
-from typing import Annotated, Literal
+from typing import Annotated
 
 from typer import Argument, Option
 
+from factors.substances import Country
+from phrases import msg, render
 from services.cli.output import note
 from services.errors import CannotRun
+from services.simulation.examples import Kind, new_site
 from services.site.build import build_site
 
-Kind = Literal["bus", "truck", "locomotive"]
-
-_PARTS = {"bus": ("bus", "road"), "truck": ("truck", "road"), "locomotive": ("locomotive",)}
+_NAMES = {
+    "bus": msg("My bus depot"),
+    "truck": msg("My truck depot"),
+    "locomotive": msg("My locomotive depot"),
+}
 
 
 def init(
@@ -27,14 +29,16 @@ def init(
     ] = Path("site.toml"),
     site: Annotated[str, Option("--site", metavar="ID", help="The site's id.")] = "my-depot",
     name: Annotated[str | None, Option("--name", help="What people call it.")] = None,
-    timezone: Annotated[str, Option("--timezone", help="An IANA name.")] = "Europe/Minsk",
+    timezone: Annotated[
+        str | None, Option("--timezone", help="An IANA name. Default: Minsk's, or Moscow's in Russia.")
+    ] = None,
+    country: Annotated[
+        Country | None, Option("--country", help="For hazard classes, forms and fees.")
+    ] = None,
 ) -> None:
     """Write a short, commented site file to start from."""
-    folder = files("services.site") / "templates"
-    template = "".join((folder / f"{part}.toml").read_text("utf-8") for part in ("header", *_PARTS[kind]))
-    settings = {"id": site, "name": name or f"My {kind} depot", "timezone": timezone}
-    quoted = {key: json.dumps(text, ensure_ascii=False) for key, text in settings.items()}
-    text = Template(template).substitute(quoted, group="city-bus" if kind == "bus" else kind)
+    timezone = timezone or ("Europe/Moscow" if country == "RU" else "Europe/Minsk")
+    text = new_site(kind, {"id": site, "name": name or render(_NAMES[kind]), "timezone": timezone}, country)
     build_site(text, file=str(out))
     if str(out) == "-":
         print(text, end="")
@@ -43,5 +47,13 @@ def init(
         with out.open("x", encoding="utf-8") as file:
             file.write(text)
     except FileExistsError:
-        raise CannotRun(f"{out} exists and was left alone; name another file with --out") from None
-    note(f"Wrote {out}. Edit it, then run: depotair check --config {quote(str(out))}")
+        raise CannotRun(
+            msg("{file} exists and was left alone; name another file with --out", file=str(out))
+        ) from None
+    note(
+        msg(
+            "Wrote {file}. Edit it, then run: depotair check --config {quoted}",
+            file=str(out),
+            quoted=quote(str(out)),
+        )
+    )

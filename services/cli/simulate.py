@@ -1,5 +1,6 @@
 """`depotair simulate`."""
 
+import json
 import signal
 import sys
 import threading
@@ -54,8 +55,14 @@ def simulate(
                 producer.send(batch)
     else:
         for batch in batches:
-            sys.stdout.buffer.write(b"\n".join([*batch, b""]))
+            lines = b"\n".join([*batch, b""])
+            sys.stdout.buffer.write(_ascii(lines) if sys.platform == "win32" else lines)
             sys.stdout.buffer.flush()
+
+
+def _ascii(lines: bytes) -> bytes:
+    """Windows PowerShell re-encodes a pipe, and only ASCII survives that."""
+    return "".join(json.dumps(json.loads(line)) + "\n" for line in lines.splitlines()).encode()
 
 
 def _days(asked: Period, days: int | None, today: date) -> tuple[date, date]:

@@ -1,12 +1,14 @@
 """What people call the codes in the rows of checks and limits."""
 
 import re
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from factors.bilingual import in_both, russian_name
-from factors.table import load_table
+from factors.table import load_table, unit_name
 from phrases import Message, msg, msgc
 
-_WATER_TABLES = ("labs E.1", "labs E.2")
+_WATER_TABLES = ("labs E.1", "labs E.2", "labs 7.1", "labs 7.reuse")
 _VERDICTS = {
     "pass": msgc("verdict", "pass"),
     "fail": msgc("verdict", "fail"),
@@ -56,6 +58,14 @@ _FINDINGS = {
     "microphone_distance": msgc("finding", "microphone distance"),
     "wall_distance": msgc("finding", "wall distance"),
     "estimated": msgc("finding", "a stand-in, not a measurement"),
+    "pressure_factor": msgc("finding", "correction for air pressure"),
+    "slip": msgc("finding", "slip"),
+    "inlet_load": msgc("finding", "load at the inlet"),
+    "outlet_load": msgc("finding", "load at the outlet"),
+    "inspection_interval": msgc("finding", "interval between inspections"),
+    "share_of_catch": msgc("finding", "share of the catch"),
+    "caught": msgc("finding", "caught"),
+    "flow": msgc("finding", "traffic flow"),
     "ph": msgc("finding", "pH"),
     "oil": msgc("finding", "oil products"),
     "solids": msgc("finding", "suspended solids"),
@@ -63,6 +73,16 @@ _FINDINGS = {
     "zinc": msgc("finding", "zinc"),
     "bod5": msgc("finding", "BOD5"),
     "cod": msgc("finding", "COD"),
+}
+_ENDINGS: dict[str, Callable[..., Message]] = {
+    r"pipe_(\d+)": lambda number: msg("pipe {number:g}", number=number),
+    r"stage_(\d+)": lambda number: msg("stage {number:g}", number=number),
+    r"up_to_(\d[^_]*)_um": lambda high: msg("up to {high:g} µm", high=high),
+    r"over_(\d[^_]*)_um": lambda low: msg("over {low:g} µm", low=low),
+    r"(\d[^_]*)_to_(\d[^_]*)_um": lambda low, high: msg("{low:g} to {high:g} µm", low=low, high=high),
+    "discharge": lambda: msgc("finding", "discharge"),
+    "permitted_yearly": lambda: msgc("finding", "permitted in a year"),
+    "efficiency": lambda: _FINDINGS["efficiency"],
 }
 
 
@@ -84,12 +104,16 @@ def limit_status_name(status: str) -> str:
 
 def finding_name(quantity: str) -> str:
     """Such as "CO at raised speed, pipe 2" for `co_raised_pipe_2`."""
-    if found := re.fullmatch(r"(.+)_pipe_(\d+)", quantity):
-        return msg("{quantity}, pipe {number}", quantity=finding_name(found[1]), number=found[2])
-    if quantity.endswith("_discharge"):
-        return msg("{quantity}, discharge", quantity=finding_name(quantity.removesuffix("_discharge")))
+    for ending, words in () if quantity in _FINDINGS else _ENDINGS.items():
+        if found := re.fullmatch(f"(.+?)_{ending}", quantity):
+            return finding_name(found[1]) + ", " + words(*map(float, found.groups()[1:]))
     key = "fault_lamp" if quantity.startswith("fault_lamp") else quantity
     for table in () if key in _FINDINGS else _WATER_TABLES:
         if row := load_table(table).rows.get(key):
             return in_both(key.replace("_", " "), russian_name(row))
     return _named(_FINDINGS, key)
+
+
+def labelled(finding: Mapping[str, Any]) -> dict[str, Any]:
+    """A finding's fields, with its quantity and unit in words."""
+    return {**finding, "unit": unit_name(finding["unit"]), "label": finding_name(finding["quantity"])}

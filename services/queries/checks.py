@@ -14,6 +14,7 @@ from services.ledger.database import Database
 from services.ledger.sites import StoredSite, stored_sites
 from services.ledger.verdicts import StoredVerdict
 from services.periods import EARLIEST, Grain, Period, local_day, local_time
+from services.queries.check_names import labelled
 from services.queries.selection import Row
 from services.queries.standings import Kind, Problem, Standing, standings
 
@@ -35,7 +36,7 @@ FIELDS = (
 )
 STANDING_FIELDS = (*FIELDS[:7], "problems", *FIELDS[7:])
 COUNT_FIELDS = ("site", "source", "period", "status", "count")
-_OF_A_FINDING = ("quantity", "value", "unit", "limit", "minimum", "maximum", "passed", "rule")
+_OF_A_FINDING = ("quantity", "value", "unit", "limit", "minimum", "maximum", "passed", "rule", "label")
 _OF_ITS_VERDICT = ("site", "source", "subject", "time", "status", "device", "id")
 FINDING_FIELDS = (*_OF_ITS_VERDICT, *_OF_A_FINDING)
 
@@ -154,7 +155,7 @@ def _counts(
 
 
 def _row(site: StoredSite, verdict: StoredVerdict) -> Row:
-    findings = verdict.findings
+    findings = [labelled(each) for each in verdict.findings]
     values = {
         **verdict._asdict(),
         "site": site.id,
@@ -173,7 +174,11 @@ def _standing_row(site: StoredSite, standing: Standing) -> Row:
         values = _row(site, standing.verdict)
         # The claim of the inspection's day may since have changed; `problems` holds the one in force.
         summary = _summary(
-            [each for each in standing.verdict.findings if each["quantity"] != "claimed_efficiency"]
+            [
+                each
+                for each in map(labelled, standing.verdict.findings)
+                if each["quantity"] != "claimed_efficiency"
+            ]
         )
     values |= {
         "subject": standing.subject,
@@ -194,5 +199,8 @@ def _described(finding: Mapping[str, Any]) -> str:
     if value is not None:
         # Rounding must not make a reading look as if it were on its limit.
         hidden = float(f"{value:.5g}") in (finding["minimum"], finding["maximum"])
-        reading = f" {value:.{10 if hidden else 5}g} {finding['unit']}".rstrip()
-    return f"{finding['quantity']}{reading} (must be {finding['limit']})"
+        reading = msg(" {value:.10g}", value=value if hidden else float(f"{value:.5g}"))
+        reading += finding["unit"] and " " + finding["unit"]
+    return msg(
+        "{label}{reading} (must be {limit})", label=finding["label"], reading=reading, limit=finding["limit"]
+    )

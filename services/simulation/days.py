@@ -40,9 +40,9 @@ def batches_when_due(
         if batch and (len(batch) >= _BATCH or due > clock()):
             yield batch
             batch = []
-        # In short waits, so that a machine that slept catches up.
+        # In short waits, so that a machine that slept catches up, and Windows sees Ctrl+C.
         while due > clock() and not stop.is_set():
-            stop.wait(min(due - clock(), 5))
+            stop.wait(min(due - clock(), 1))
         if stop.is_set():
             return
         batch.append(raw)

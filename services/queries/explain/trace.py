@@ -19,7 +19,7 @@ from services.periods import local_time
 from services.pipeline import assess
 from services.pipeline.audit import differs
 from services.pipeline.entries import Calculation
-from services.queries.check_names import verdict_name
+from services.queries.check_names import labelled, verdict_name
 from services.queries.explain.steps import steps
 from services.queries.selection import Row
 from services.readers.messages import decode
@@ -80,7 +80,7 @@ def _calculated(file: Site, event: StoredEvent, shares: list[assess.Share]) -> R
         "choices": [{"mark": each.mark if each.basis else None, "text": each.said} for each in choices],
     }
     if verdict := shares[0].result.verdict:
-        findings = [asdict(each) for each in verdict.findings]
+        findings = [labelled(asdict(each)) for each in verdict.findings]
         found["verdict"] = {"subject": verdict.subject, "status": verdict.status, "findings": findings}
     return found
 
