@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
@@ -28,6 +28,15 @@ BANDS: dict[Band, Message] = {
 
 _MOST_IN_CATEGORY_4 = 10
 _LEAST_TAXED = 3
+
+
+@dataclass(frozen=True)
+class Part:
+    """A row of `totals`, as far as the source was stationary."""
+
+    source: str
+    pollutant: str
+    tonnes: Decimal
 
 
 @dataclass(frozen=True)
@@ -58,7 +67,8 @@ class FeeRow:
     """How sure the rate is."""
     permitted_tonnes: Decimal | None
     """In the year."""
-    sources: list[str]
+    sources: list[Part]
+    """What emitted the substance in the period, in all its bands."""
     formula: str | None
     """The amount's, with its numbers."""
 
@@ -123,9 +133,7 @@ class Tariff:
         members: defaultdict[str, dict[str, Substance]] = defaultdict(dict)
         sums: defaultdict[str, defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
         for (source, pollutant), each in grams.items():
-            substance = self._substances.get(pollutant) or Substance(
-                pollutant, None, pollutant, pollutant, "gas"
-            )
+            substance = self._substance(pollutant)
             if each and substance.kind != "greenhouse":
                 members[key_of(substance)][pollutant] = substance
                 sums[key_of(substance)][source] += each
@@ -136,6 +144,9 @@ class Tariff:
             )
             for key in sorted(sums)
         }
+
+    def _substance(self, pollutant: str) -> Substance:
+        return self._substances.get(pollutant) or Substance(pollutant, None, pollutant, pollutant, "gas")
 
     def _standing_for(self, namesakes: list[Substance]) -> Substance:
         """Of several that share a code, the one whose own code it is."""
@@ -171,13 +182,19 @@ class Tariff:
             return []
         self.rates.require()
         earlier, rows = self.emissions(before or {}), []
+        parts: defaultdict[str, list[Part]] = defaultdict(list)
+        for (source, pollutant), each in sorted(grams.items()):
+            if more := decimal_of(each / 1e6) - decimal_of((before or {}).get((source, pollutant), 0) / 1e6):
+                parts[key_of(self._substance(pollutant))].append(Part(source, pollutant, plain(more)))
         for key, emission in self.emissions(grams).items():
             if rate := self.rates.of(emission.substance):
                 was = self.bands(earlier[key]) if key in earlier else {}
                 for band, tonnes in self.bands(emission).items():
                     if tonnes := plain(tonnes - was.get(band, 0)):
                         self._ask_about(band, emission)
-                        rows.append(self.row(period, emission, band, tonnes, rate))
+                        rows.append(
+                            replace(self.row(period, emission, band, tonnes, rate), sources=parts[key])
+                        )
         return rows
 
     def _ask_about(self, band: Band, emission: Emission) -> None:
@@ -230,7 +247,7 @@ class Tariff:
             rate_note=rate.note,
             mark=rate.mark,
             permitted_tonnes=allowance and allowance.permitted,
-            sources=sorted(emission.by_source),
+            sources=[],
             formula=formula,
         )
 

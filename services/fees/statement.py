@@ -1,6 +1,6 @@
 """The fee's queries: what commands, routes, the page and gauges ask of a ledger."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -22,6 +22,12 @@ _DOUBTFUL = Basis.ESTIMATED | Basis.DEFAULT_GROUP | Basis.UNRESOLVED
 
 
 @dataclass(frozen=True)
+class Notice:
+    code: str
+    text: str
+
+
+@dataclass(frozen=True)
 class Statement:
     """All that there is to say of one site's fee in a period."""
 
@@ -39,7 +45,7 @@ class Statement:
     later_years: list[FeeRow]
     """The year's forecast tonnes, at the rates of each `rate_year`."""
     advances: list[AdvanceRow]
-    notices: Sequence[str]
+    notices: list[Notice]
 
 
 @dataclass(frozen=True)
@@ -167,7 +173,8 @@ def statement_of(year: FeeYear) -> Statement:
         forecast, later, paid, expected = [], [], [], None
         notices.append(msg("There is no forecast: {reason}.", reason=error.message).coded("no_forecast"))
     about = (year.site.id, year.period.name, year.number, tariff.country, tariff.category, tariff.currency)
-    return Statement(*about, total(rows), rows, expected, forecast, later, paid, notices)
+    said = [Notice(str(each.code), each) for each in notices]
+    return Statement(*about, total(rows), rows, expected, forecast, later, paid, said)
 
 
 def forecast_notices(outlook: Outlook) -> list[Message]:

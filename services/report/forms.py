@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from factors.bilingual import in_both
 from factors.names import by_look, suggest
 from factors.substances import Country
 from phrases import Message, joined, msg
@@ -18,6 +19,7 @@ class Form:
     title: Message
     country: Country | None = None
     aliases: tuple[str, ...] = ()
+    """Its short Russian name comes first."""
     requisites: tuple[str, ...] = ()
     """Those that it prints."""
     is_yearly: bool = False
@@ -57,7 +59,7 @@ FORMS = {
             "fee",
             msg("Calculation of the fee for emissions"),
             "RU",
-            ("fees", "плата"),
+            ("плата", "fees"),
             (*_SIGNED, "inn", "oktmo", "register_code"),
         ),
         Form("pod2", msg("Journal ПОД-2"), "BY", ("ПОД-2", "pod-2"), (*_SIGNED, "unp")),
@@ -74,6 +76,7 @@ OF_NO_COUNTRY = ("summary", "2tp", "inventory", "pod2")
 class FormRow:
     name: str
     title: str
+    short_title: str
     suffix: str
     is_yearly: bool
     default: bool
@@ -98,7 +101,7 @@ def offered(country: Country | None) -> dict[str, Form]:
 def form_rows(country: Country | None) -> list[FormRow]:
     usual = default_forms(country)
     return [
-        FormRow(name, form.title, form.suffix, form.is_yearly, name in usual)
+        FormRow(name, form.title, in_both(name, form.aliases[0]), form.suffix, form.is_yearly, name in usual)
         for name, form in offered(country).items()
     ]
 

@@ -169,8 +169,8 @@ def _of_fee(facts: Facts) -> Iterator[_Found]:
         text = msg("The fee is not calculated: {reason}.", reason=facts.fee_fault)
         yield _Found("mend", facts.fee_fault.code or "no_fee", text)
     for notice in facts.fee.notices if facts.fee else ():
-        if isinstance(notice, Message) and notice.code in _FEE_NOTICES:
-            yield _Found("check", notice.code, notice)
+        if notice.code in _FEE_NOTICES:
+            yield _Found("check", notice.code, notice.text)
 
 
 def _of_factors(facts: Facts) -> Iterator[_Found]:

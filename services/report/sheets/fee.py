@@ -27,7 +27,12 @@ def sheets(facts: Facts) -> Iterator[Sheet]:
         "January. Mobile sources pay nothing. This is the calculation for the declaration, not the "
         "declaration itself."
     )
-    sheet.blocks += [_amounts(fee), Note(note), *rates_notes(fee.rows), *map(Note, fee.notices)]
+    sheet.blocks += [
+        _amounts(fee),
+        Note(note),
+        *rates_notes(fee.rows),
+        *(Note(each.text) for each in fee.notices),
+    ]
     sheet.blocks += [*([_advances(fee)] if fee.advances else ()), heading.signature(facts)]
     yield sheet
     if fee.rows:

@@ -19,7 +19,7 @@ def sheets(facts: Facts) -> Iterator[Sheet]:
     title, fee = msg("Calculation of the ecological tax"), facts.fee
     if fee is None or not fee.rows:
         said: list[Table | Note] = (
-            [not_calculated(facts)] if fee is None else [Note(each, "body") for each in fee.notices]
+            [not_calculated(facts)] if fee is None else [Note(each.text, "body") for each in fee.notices]
         )
         yield Sheet(msgc("sheet", "Tax"), title, [heading.requisites(facts, "tax"), *said])
         return
@@ -38,7 +38,7 @@ def sheets(facts: Facts) -> Iterator[Sheet]:
             ),
             *rates_notes(rows),
             Note(msg("The rates' mark: {marks}.", marks=marks)),
-            *map(Note, fee.notices),
+            *(Note(each.text) for each in fee.notices),
         ]
         yield Sheet(
             msgc("sheet", "Tax {quarter}", quarter=terms.quarter_name(period.start)),

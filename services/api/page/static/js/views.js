@@ -27,6 +27,8 @@ export const VIEWS = [
   view("data", "gaps", t("Gaps"), { controls: ["period"], grains: ["year", "quarter", "month"] }),
 
   // Filings
+  view("filings", "reports", t("Reports"), { controls: ["period"], grains: ["year", "quarter", "month", "day"] }),
+  view("filings", "fees", tc("view", "Fee"), { controls: ["period"], grains: ["year", "quarter", "month"] }),
 
   view("planning", "whatif", t("What if"), { controls: ["period"] }),
   view("planning", "departures", t("Departure plan"), { controls: ["period"], grains: ["day"] }),
