@@ -22,6 +22,7 @@ from services.ledger.sites import stored_sites
 from services.periods import Period
 from services.queries.notices import mixed_notices
 from services.queries.selection import Selection
+from services.units import figure
 
 
 def _money(heading: str) -> Column:
@@ -43,6 +44,10 @@ _COLUMNS: dict[str, Column | None] = {
     "second_quarter": _money(msg("by 20 July")),
     "third_quarter": _money(msg("by 20 October")),
     "balance": _money(msg("by 1 March")),
+    "tonnes": Column(msgc("column", "tonnes"), lambda tonnes: figure(float(tonnes)), right=True),
+    "forecast_tonnes": Column(msgc("column", "forecast tonnes"), lambda tonnes: figure(float(tonnes)), right=True),
+    "coefficient": Column(msgc("column", "coefficient"), right=True),
+    "chosen": Column(msgc("column", "chosen"), lambda chosen: msg("yes") if chosen else ""),
     "rate": _exact(msgc("column", "rate a tonne")),
     "factor": _exact(msgc("column", "year's factor")),
     "permitted_tonnes": _exact(msgc("column", "permitted, t")),

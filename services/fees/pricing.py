@@ -223,8 +223,9 @@ class Tariff:
         substance, coefficient, amount, formula = emission.substance, self.coefficient(band), None, None
         if coefficient is not None:
             amount = to_kopecks(tonnes * rate.roubles * rate.factor * coefficient * self.territory)
+            shown = plain(Decimal(f"{tonnes:.9g}"))
             more = [each for each in (rate.factor, coefficient, self.territory) if each != 1]
-            terms = [msg("{number:f}", number=Decimal(each)) for each in (tonnes, rate.roubles, *more)]
+            terms = [msg("{number:f}", number=Decimal(each)) for each in (shown, rate.roubles, *more)]
             formula = joined(terms, " × ") + msg(" = {amount:,.2f}", amount=amount)
         allowance = self.permit.allowance(key_of(substance), emission.by_source)
         return FeeRow(

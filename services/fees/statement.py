@@ -55,6 +55,8 @@ class FeeStanding:
     currency: str
     amount: Decimal
     forecast_amount: Decimal
+    forecast_above_permit: Decimal
+    """The part of the forecast that is charged 25 or 100 times."""
 
 
 @dataclass(frozen=True)
@@ -199,6 +201,8 @@ def fee_standing(db: Database, stored: StoredSite, now: float) -> FeeStanding | 
         return None
     year = FeeYear(SiteYear(db, stored, site, Period.around(local_day(now, stored.timezone), "year"), now))
     try:
-        return FeeStanding(year.tariff.currency, total(year.rows()), total(Outlook(year).priced()))
+        so_far, expected = year.rows(), Outlook(year).priced()
     except CannotRun:
         return None
+    dear = total(row for row in expected if row.band != "permitted")
+    return FeeStanding(year.tariff.currency, total(so_far), total(expected), dear)

@@ -35,8 +35,8 @@ def add(db: Database, record: Record, figures: str, workbook: bytes) -> bool:
     lock_sites(db, [record.site])
     if next_number(db, record.site) != record.number:
         return False
-    values = (*record[:-1], figures, workbook)
-    columns = ", ".join((*Record._fields[:-1], "figures", "workbook"))
+    values = (*record, figures, workbook)
+    columns = ", ".join((*Record._fields, "figures", "workbook"))
     db.run(f"INSERT INTO reports ({columns}) VALUES ({', '.join('?' * len(values))})", *values)
     return True
 
@@ -48,7 +48,7 @@ def remove(db: Database, record: Record) -> None:
 def records(db: Database, site: str) -> list[Record]:
     """Oldest first."""
     rows = db.run(
-        f"SELECT {', '.join(Record._fields[:-1])} FROM reports WHERE site = ? ORDER BY number", site
+        f"SELECT {', '.join(Record._fields)} FROM reports WHERE site = ? ORDER BY number", site
     )
     return [Record(*row) for row in rows]
 

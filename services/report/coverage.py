@@ -85,7 +85,7 @@ def fleet_of(db: Database, stored: StoredSite, period: Period) -> list[Fleet]:
         (event.source, event.vehicle_group or "", event.vehicle or "")
         for page in events_between(db, stored.id, low, high)
         for event in page
-        if event.ends > low or event.starts >= low or event.halves
+        if event.share and (event.ends > low or event.starts >= low or event.halves)
     )
     return sorted(Fleet(*names, events) for names, events in counts.items())
 

@@ -138,7 +138,8 @@ def _heaps(
     for event in events:
         group = event.vehicle_group
         for piece in event.pieces():
-            key = (event.version, event.source, group, piece.cells, event.type if group else event.raw)
+            key: tuple[object, ...] = (event.version, event.source, group, piece.cells, event.type if group else event.raw)
+            key += (piece.starts if event.parts else None, event.previous)
             if key not in alike:
                 alike[key] = event, piece, defaultdict(float)
             for stretch, share in _shares(edges, piece.starts, piece.ends, piece.halves):
@@ -198,7 +199,12 @@ def _shares(edges: list[float], starts: float, ends: float, halves: int) -> Iter
 def _terms(site: Site | None, event: StoredEvent, piece: StoredEvent) -> dict[str, list[Term]]:
     """By source. An event that can no longer be calculated has none."""
     try:
-        terms = assess.calculate(*assess.parse_event(decode(event.raw), site)).terms if site else ()
+        shares = assess.results(decode(event.raw), site, event.previous) if site else []
     except Invalid:
         return {}
-    return {event.source: [(profile, float(amount)) for profile, amount in terms]} if terms else {}
+    found: defaultdict[str, list[Term]] = defaultdict(list)
+    for each in shares:
+        if not event.parts or piece.starts <= each.starts < piece.ends:
+            for profile, amount in each.result.terms:
+                found[each.source].append((profile, float(amount) * each.share * event.share))
+    return found

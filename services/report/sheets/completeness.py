@@ -57,7 +57,9 @@ def _days(facts: Facts) -> Table:
     rows: list[list[Cell]] = []
     for source, device in sorted(facts.coverage, key=lambda key: (facts.inventory.by_number(key[0]), key[1])):
         own, label = facts.coverage[source, device], facts.inventory.label(source)
-        counts = [events[source], round(float(defaulted[source]))]
+        settings = facts.inventory.sources.get(source)
+        shared = sum(events[each] for each in settings.shares_feed_of) if settings else 0
+        counts = [events[source] + shared, round(float(defaulted[source]))]
         head = (
             [msg("{source}, device {device}", source=label, device=device), None, None]
             if device
