@@ -45,7 +45,9 @@ _COLUMNS: dict[str, Column | None] = {
     "third_quarter": _money(msg("by 20 October")),
     "balance": _money(msg("by 1 March")),
     "tonnes": Column(msgc("column", "tonnes"), lambda tonnes: figure(float(tonnes)), right=True),
-    "forecast_tonnes": Column(msgc("column", "forecast tonnes"), lambda tonnes: figure(float(tonnes)), right=True),
+    "forecast_tonnes": Column(
+        msgc("column", "forecast tonnes"), lambda tonnes: figure(float(tonnes)), right=True
+    ),
     "coefficient": Column(msgc("column", "coefficient"), right=True),
     "chosen": Column(msgc("column", "chosen"), lambda chosen: msg("yes") if chosen else ""),
     "rate": _exact(msgc("column", "rate a tonne")),

@@ -70,8 +70,11 @@ class Permit:
         """The most that these sources, and those with a limit, may emit together."""
         if key not in self._limits:
             return None
-        names = {*sources, *filter(None, self._limits[key])} or {""}
-        return self._within(key, dict.fromkeys(names, _ENDLESS))
+        return self.most(key, {*sources, *filter(None, self._limits[key])})
+
+    def most(self, key: str, sources: Iterable[str]) -> Allowance:
+        """What just these sources may emit together. With none, the site's limit."""
+        return self._within(key, dict.fromkeys(sources, _ENDLESS) or {"": _ENDLESS})
 
     def _within(self, key: str, tonnes: Mapping[str, Decimal]) -> Allowance:
         whole = self.of(key, None)

@@ -14,7 +14,6 @@ from services.fees.rates import CURRENCIES, Rate, Rates, decimal_of, plain
 from services.queries.inventory import standing_for_codes
 from services.site.filing import FEES, Fees
 from services.site.site import Site
-from services.units import figure
 
 Grams = Mapping[tuple[str, str], float]
 """By source and pollutant."""
@@ -272,6 +271,12 @@ class Tariff:
                 year=self.year,
             )
             yield text.coded("permit_changed")
+        if passed := list(self._over_own_limits(charged)):
+            text = msg(
+                "Each source is held to its own limit, and these have passed it: {sources}.",
+                sources=joined(passed, "; "),
+            )
+            yield text.coded("source_limit")
         outside = [
             each
             for key, each in charged.items()
@@ -282,6 +287,21 @@ class Tariff:
             if self.country == "BY"
             else self._of_russia(charged, outside)
         )
+
+    def _over_own_limits(self, charged: Mapping[str, Emission]) -> Iterator[Message]:
+        sources = self.site.on(date(self.year, 12, 31)).depot.sources
+        for key, emission in charged.items():
+            for name, tonnes in (
+                emission.by_source.items() if self.bands(emission)["permitted"] < _tonnes([emission]) else ()
+            ):
+                if (own := self.permit.of(key, name)) and tonnes > own.permitted:
+                    label = (name in sources and sources[name].name) or name
+                    yield msg(
+                        "{source}, {substance}: {limit:f} t a year",
+                        source=label,
+                        substance=emission.substance.label,
+                        limit=own.permitted,
+                    )
 
     def _of_russia(self, charged: Mapping[str, Emission], outside: list[Emission]) -> Iterator[Message]:
         if self.category is None:
@@ -342,7 +362,7 @@ def _listed(emissions: Iterable[Emission]) -> Message:
             msg(
                 "{substance} ({tonnes} t)",
                 substance=each.substance.label,
-                tonnes=figure(float(_tonnes([each])), 3),
+                tonnes=msg("{number:f}", number=Decimal(f"{_tonnes([each]):.3g}")),
             )
             for each in emissions
         ),

@@ -47,9 +47,7 @@ def remove(db: Database, record: Record) -> None:
 
 def records(db: Database, site: str) -> list[Record]:
     """Oldest first."""
-    rows = db.run(
-        f"SELECT {', '.join(Record._fields)} FROM reports WHERE site = ? ORDER BY number", site
-    )
+    rows = db.run(f"SELECT {', '.join(Record._fields)} FROM reports WHERE site = ? ORDER BY number", site)
     return [Record(*row) for row in rows]
 
 

@@ -30,7 +30,7 @@ def number_format(value: float, kind: Kind) -> str:
     if kind == "money":
         return "#,##0.00"
     if kind == "exact":
-        return "#,##0" + re.sub(r"\d", "0", f"{abs(value) % 1:.6f}"[1:].rstrip("0").rstrip("."))
+        return "#,##0" + re.sub(r"\d", "0", f"{abs(value) % 1:.9f}"[1:].rstrip("0").rstrip("."))
     if not value:
         return '"–"'
     if kind == "entered":

@@ -114,7 +114,10 @@ def sources_lines(facts: Facts) -> dict[int, SourcesLine]:
         numbers = {each.number: each.source.is_organised for each in some}
         return SourcesLine(len(numbers), sum(numbers.values()), permitted, emitted)
 
-    lines, left = {301: line(outlets, first.permitted, first.balance.emitted)}, first.balance.emitted
+    lines, left = (
+        {301: line(outlets, _allowed(facts, permit, outlets, []), first.balance.emitted)},
+        first.balance.emitted,
+    )
     rows = {number: [each for each in outlets if row_of(each) == number] for number in (302, 303)}
     for number, some in rows.items():
         if some:
@@ -122,19 +125,28 @@ def sources_lines(facts: Facts) -> dict[int, SourcesLine]:
             # The last takes what rounding left, where the two rows cover every source that emits.
             rest = (each for each in outlets if each.grams and row_of(each) not in range(302, number + 1))
             tonnes = min(entered(grams / GRAMS_PER_TONNE), left) if any(rest) else left
-            lines[number], left = line(some, _allowed(facts, permit, some), tonnes), left - tonnes
+            lines[number], left = (
+                line(some, _allowed(facts, permit, some, rows[303 if number == 302 else 302]), tonnes),
+                left - tonnes,
+            )
     return lines
 
 
-def _allowed(facts: Facts, permit: Permit, outlets: list[Outlet]) -> float:
-    """With the temporary allowances. A limit of the whole site counts in each row that it covers."""
-    names, tonnes = {each.name for each in outlets}, 0.0
+def _allowed(facts: Facts, permit: Permit, some: list[Outlet], others: list[Outlet]) -> float | None:
+    """With the temporary allowances. None where the site's limit is shared with sources of another row."""
+    tonnes = Decimal(0)
     for key, substance in permit.substances.items():
-        emitting = {each.name for each in outlets if facts.inventory.coded(substance.id) in each.grams}
-        own = {name: permit.of(key, name) for name in names if name in emitting or permit.of(key, name)}
-        most = permit.bands(key, dict.fromkeys(own, Decimal(10**9)))
-        tonnes += float(most["permitted"] + most["temporary"]) * _weight(facts, substance.id)
-    return tonnes
+        pollutant = facts.inventory.coded(substance.id)
+        own, rest = (
+            {o.name for o in each if pollutant in o.grams or permit.of(key, o.name)}
+            for each in (some, others)
+        )
+        if own and rest and permit.of(key, None):
+            return None
+        if own or not others:
+            most = permit.most(key, own)
+            tonnes += most.temporary * Decimal(_weight(facts, pollutant))
+    return float(tonnes) or None
 
 
 def by_purpose(facts: Facts) -> dict[int, tuple[float, float]]:

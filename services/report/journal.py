@@ -138,7 +138,13 @@ def _heaps(
     for event in events:
         group = event.vehicle_group
         for piece in event.pieces():
-            key: tuple[object, ...] = (event.version, event.source, group, piece.cells, event.type if group else event.raw)
+            key: tuple[object, ...] = (
+                event.version,
+                event.source,
+                group,
+                piece.cells,
+                event.type if group else event.raw,
+            )
             key += (piece.starts if event.parts else None, event.previous)
             if key not in alike:
                 alike[key] = event, piece, defaultdict(float)

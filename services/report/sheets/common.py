@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from factors.bilingual import in_both
 from phrases import joined, msg, msgc, render
+from services.queries.inventory import stacks_of
 from services.queries.masses import GRAMS_PER_TONNE, Mass
 from services.report import terms
 from services.report.facts import Facts
@@ -70,6 +71,11 @@ def source_name(facts: Facts, name: str) -> str:
     if source is None or source.name or not name.isascii():
         return joined([(source and source.name) or name])
     return in_both(name, render(terms.sentence(terms.type_name(source)), "ru"))
+
+
+def outlet_numbers(facts: Facts, name: str) -> str | None:
+    """Its stacks', or else its own."""
+    return ", ".join(stacks_of(facts.inventory.sources.get(name))) or facts.inventory.number(name)
 
 
 def source_with_type(facts: Facts, name: str) -> str:

@@ -53,7 +53,7 @@ def rates_notes(rows: Sequence[FeeRow]) -> Iterator[Note]:
         )
 
 
-def _amounts(fee: Statement) -> Table:
+def _amounts(facts: Facts, fee: Statement) -> Table:
     by = msgc("report", "Coefficients")
     columns = [
         *c.substance_columns(30),
@@ -71,7 +71,7 @@ def _amounts(fee: Statement) -> Table:
         [
             *(
                 row.code,
-                row.name,
+                facts.inventory.substance(facts.inventory.coded(row.pollutant)).label,
                 row.permitted_tonnes,
                 Marked(BANDS[row.band], None if row.coefficient == 1 else "bad"),
             ),

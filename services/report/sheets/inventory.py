@@ -38,6 +38,7 @@ def _sheet(facts: Facts, number: str, title: str, table: Table, *notes: str) -> 
         msg("table {number} of the inventory under Russia's order 871 of 2021", number=number)
     )
     table.numbered, table.empty = True, table.empty or _nothing_stationary()
+    title = title if facts.is_short else msg("Table {number}. {title}", number=number, title=title)
     head = [] if facts.is_short else heading.organisation(facts)
     blocks = [*head, after, table, *(map(Note, notes) if table.rows else ())]
     return Sheet(msgc("sheet", "Inventory {number}", number=number), title, blocks)
@@ -156,7 +157,7 @@ def _emitters(facts: Facts, rates: _Rates) -> Sheet:
             figures = [rate.grams_per_second * generated / own.emitted if rate and known else None, generated]
             rest = [
                 _cleaner_of(facts, name) if own.sent else None,
-                facts.inventory.number(name),
+                c.outlet_numbers(facts, name),
                 _rate_note(rate),
             ]
             rows.append([*head, *c.substance_cells(facts, pollutant), *figures, *rest])
@@ -264,7 +265,7 @@ def _cleaners(facts: Facts) -> Sheet:
     for number, name, sums in _stationary_sources(facts):
         source = facts.inventory.sources[name]
         head: list[Cell] = [1, facts.site.name, number, c.source_name(facts, name) + f", {number:03}"]
-        head += [_cleaner_of(facts, name), facts.inventory.number(name)]
+        head += [_cleaner_of(facts, name), c.outlet_numbers(facts, name)]
         emitted = sorted({mass.pollutant for mass in facts.masses if mass.source == name})
         shares = source.captured_shares(facts.epoch.depot, emitted) if isinstance(source, Cleaned) else {}
         design = {facts.inventory.coded(each): float(share) * 100 for each, share in shares.items()}

@@ -146,7 +146,7 @@ def test_no_permit_once_confirmed_and_a_substance_outside_the_permit_cost_100_ti
 def test_a_substance_with_no_rate_is_named_and_an_own_rate_charges_it():
     found = priced(limit("alkanes", 9), alkanes=2)
     assert found.rows == []
-    assert "Alkanes C1-C10 (2.00 t)" in notice(found, "no_rate")
+    assert "Alkanes C1-C10 (2 t)" in notice(found, "no_rate")
     own = '[fees.rates.2031]\nact = "Decree 1"\nfactor = 1.1\nsubstances = { "0401" = 170.4 }\n'
     (row,) = priced(limit("alkanes", 9) + own, 2031, alkanes=2).rows
     assert (str(row.amount), row.act, row.mark) == ("374.88", "Decree 1", "overridden")

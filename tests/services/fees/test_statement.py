@@ -46,7 +46,7 @@ def test_the_table_in_russian_has_its_sum_its_act_and_what_has_no_rate(works):
     done = depotair("fees", "--db", works.ledger.name, "--period", "2026", "--language", "ru")
     assert "0,5 × 219 × 100 = 10\u00a0950,00" in done.stdout
     assert "всего 11\u00a0278,50 руб. по ставкам 2026 года (Распоряжение" in done.stderr
-    assert "плата не начислена: Углеводороды предельные C1-C10 (0,500 т)" in done.stderr
+    assert "плата не начислена: Углеводороды предельные C1-C10 (0,5 т)" in done.stderr
 
 
 def test_a_year_with_no_rates_is_an_error_over_http_too(works):
