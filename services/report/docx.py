@@ -1,5 +1,6 @@
 """Sheets as one Word document on A4, a chapter for each."""
 
+import re
 from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
@@ -31,6 +32,7 @@ _STYLES = {
 }
 _NOTES = {"heading": "Heading 2", "body": "Normal", "formula": "Formula", "note": "Remark"}
 _PARAGRAPH = 1
+_INDEX = re.compile(r"(?:(?<=\b\w)|(?<=\bshare)|(?<=\bдоля))_([\w.]+)")
 
 
 def document_of(
@@ -101,10 +103,16 @@ class _Document:
     def paragraph(self, text: str, style: str) -> None:
         self._write(self.document.add_paragraph(), text, style)
 
-    def _write(self, paragraph: Any, text: str, style: str) -> Any:
+    def _write(self, paragraph: Any, text: str, style: str, has_indices: bool = False) -> Any:
         # Looking a style up by its name is most of a long document's time.
         paragraph._p.style = self._styles[style]
-        return paragraph.add_run(visible(render(text), _LONGEST))
+        said = visible(render(text), _LONGEST)
+        # Every other piece is an index, as in m_run.
+        for place, piece in enumerate(_INDEX.split(said) if has_indices or style == "Formula" else [said]):
+            run = paragraph.add_run(piece)
+            if place % 2:
+                run.font.subscript = True
+        return run
 
     def table(self, table: Table) -> None:
         if table.title:
@@ -141,8 +149,8 @@ class _Document:
             elif isinstance(value, date):
                 form = "%Y-%m-%d %H:%M" if isinstance(value, datetime) else "%Y-%m-%d"
                 value = msg("{day:{form}}", day=value, form=form)
-            self._write(paragraph, value or "", "Cell").bold = bold or None
-            if kind != "text":
+            self._write(paragraph, value or "", "Cell", kind == "symbol").bold = bold or None
+            if kind not in ("text", "symbol"):
                 is_centred = kind in ("centre", "time")
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER if is_centred else WD_ALIGN_PARAGRAPH.RIGHT
         return row

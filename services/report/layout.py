@@ -7,7 +7,9 @@ from decimal import Decimal
 from typing import Literal, NamedTuple, TypeVar
 
 _Each = TypeVar("_Each")
-Kind = Literal["text", "centre", "tonnes", "number", "count", "share", "time", "money", "entered", "exact"]
+Kind = Literal[
+    "text", "centre", "tonnes", "number", "count", "share", "time", "money", "entered", "exact", "symbol"
+]
 """`entered` is tonnes to three decimals, and `exact` a given number, such as a rate or a height."""
 Tone = Literal["bad", "doubt", "good"]
 Plain = str | float | Decimal | date | datetime | None

@@ -110,6 +110,14 @@ def group_name(name: str, group: Group | None) -> str:
     return in_both(name, render(joined(filter(None, parts), " "), "ru"))
 
 
+def activity_of(name: str, group: Group | None, text: str) -> str:
+    """A group's, such as "bus: exit". With no group's name, the activity alone."""
+    if not name:
+        return activity(text)
+    who, what = group_name(name, group), activity(text)
+    return what if render(who) in render(what).split(", ") else joined([who, what], ": ")
+
+
 def activity(text: str) -> str:
     """Such as "diesel, ЧМЭ3, idle"."""
     if not text:

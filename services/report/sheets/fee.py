@@ -28,7 +28,7 @@ def sheets(facts: Facts) -> Iterator[Sheet]:
         "declaration itself."
     )
     sheet.blocks += [
-        _amounts(fee),
+        _amounts(facts, fee),
         Note(note),
         *rates_notes(fee.rows),
         *(Note(each.text) for each in fee.notices),

@@ -170,7 +170,10 @@ def _settings(facts: Facts) -> Iterator[tuple[str, str]]:
 
 def _groups(facts: Facts) -> Iterator[tuple[str, str]]:
     depots = [epoch.depot for epoch in facts.epochs]
-    found = [[(name, _group(depot, group)) for name, group in depot.groups.items()] for depot in depots]
+    found = [
+        [(terms.group_name(name, group), _group(depot, group)) for name, group in depot.groups.items()]
+        for depot in depots
+    ]
     return _since(facts, found)
 
 

@@ -7,7 +7,7 @@ from datetime import date
 from itertools import groupby
 
 from factors.table import unit_name
-from phrases import joined, msg, msgc, render
+from phrases import msg, msgc, render
 from services.periods import Period, first_of, month_number
 from services.queries.masses import Mass
 from services.report import terms
@@ -85,10 +85,9 @@ class _Quarter:
 
     def _item(self, item: Item, uses: dict[date, Use]) -> list[Cell]:
         facts = self._facts
-        what = terms.activity(item.activity)
-        if item.group:
-            group = facts.inventory.group_on(item.group, facts.last_day)
-            what = joined([terms.group_name(item.group, group), what], ": ")
+        what = terms.activity_of(
+            item.group, facts.inventory.group_on(item.group, facts.last_day), item.activity
+        )
         quantity, grams = sum(use.quantity for use in uses.values()), sum(use.grams for use in uses.values())
         lowest, highest = min(use.lowest for use in uses.values()), max(use.highest for use in uses.values())
         unit = msgc("unit", "g") + "/" + unit_name(item.unit)

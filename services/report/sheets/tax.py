@@ -85,9 +85,9 @@ def _table(rows: list[FeeRow], so_far: list[FeeRow]) -> Table:
         *(Column(each, 11, "tonnes", period) for each in (within, over)),
         Column(msg("Rate, roubles a tonne"), 10, "money"),
         Column(msgc("report", "Coefficient"), 7, "exact"),
-        Column(within, 10, "money", tax),
+        Column(within, 11, "money", tax),
         Column(msgc("report", "relief"), 8, "money", tax),
-        Column(over, 8, "money", tax),
+        Column(over, 11, "money", tax),
         Column(msgc("report", "in all"), 10, "money", tax),
     ]
     return Table(columns, lines, numbered=True)
