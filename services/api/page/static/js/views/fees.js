@@ -1,7 +1,7 @@
 // The fee for emissions: its lines, each traced to its tonnes and rate; the forecast; advances; later years.
 
 import { download } from "../api.js";
-import { fill, h } from "../dom.js";
+import { fill, h, withCode } from "../dom.js";
 import { periodName } from "../format.js";
 import { t } from "../language.js";
 import { action, card, head, notice } from "../parts.js";
@@ -30,7 +30,7 @@ export async function show(element, view) {
     tiles(view, fee),
     card(
       head(isRussian ? t("Fee for emissions") : t("Ecological tax"), `${periodName(view.period)} · ${t("Only stationary sources pay")}`),
-      h("div.stack", linesTable(view, fee), fee.notices.map(({ code, text }) => notice(PLAIN.includes(code) ? "plain" : "warn", null, text)), actions)),
+      h("div.stack", actions, linesTable(view, fee), fee.notices.map(({ code, text }) => notice(PLAIN.includes(code) ? "plain" : "warn", null, withCode(text))))),
     fee.forecast.length > 0 && forecastCard(view, fee),
     fee.advances.length > 0 && advancesCard(fee),
     fee.later_years.length > 0 && laterCard(fee));

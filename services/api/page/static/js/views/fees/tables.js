@@ -27,11 +27,16 @@ const substanceColumn = { title: t("Substance"), value: (row) => `${row.code ?? 
 const tile = (key, label, value, ...foot) =>
   h("div.card.tile", { "data-key": key }, h("span.label", label), h(value ? "span.value" : "span.value.none", value ?? "—"), h("span.foot", foot));
 
-const firstExcess = (fee) => fee.forecast.filter((row) => row.excess_from).sort((a, b) => a.excess_from.localeCompare(b.excess_from))[0];
+/** The next substance to pass its permit, or else the dearest that has. */
+function firstExcess(fee, today) {
+  const passing = fee.forecast.filter((row) => row.excess_from);
+  const ahead = passing.filter((row) => row.excess_from > today).sort((a, b) => a.excess_from.localeCompare(b.excess_from));
+  return ahead[0] ?? passing.sort((a, b) => b.forecast_amount - a.forecast_amount)[0];
+}
 
 export function tiles(view, fee) {
   const { currency } = fee;
-  const [first, dear] = [firstExcess(fee), fee.rows.filter((row) => row.band !== "permitted")];
+  const [first, dear] = [firstExcess(fee, view.today), fee.rows.filter((row) => row.band !== "permitted")];
   const last = Math.max(...fee.later_years.map((row) => row.rate_year));
   const isAhead = first?.excess_from > view.today;
   return h("div.tiles",
@@ -50,15 +55,15 @@ export function linesTable(view, fee) {
     { title: tc("fee", "Band"), value: (row) => row.coefficient, show: (row) => row.band && badge(BANDS[row.band][0], [BANDS[row.band][1], row.coefficient > 1 && ` ×${row.coefficient}`]) },
     tonnesColumn(t("Emitted"), "tonnes"),
     { title: t("Rate a tonne"), numeric: true, value: (row) => row.rate, show: (row) => row.rate != null && [money(row.rate, fee.currency), h("span.small.muted.line", MARKS[row.mark])] },
-    { title: t("To pay"), numeric: true, value: (row) => row.amount, show: (row) => (row.band ? button("link", `trace ${row.period} ${row.pollutant} ${row.band}`, () => trace(view, row), amount(row)) : amount(row)) },
+    { title: t("To pay"), numeric: true, value: (row) => row.amount, show: (row) => (row.band ? button("text", `trace ${row.period} ${row.pollutant} ${row.band}`, () => trace(view, row), amount(row)) : amount(row)) },
   ];
-  return dataTable(columns.filter(Boolean), fee.rows, { total: { name: tc("fee", "Total"), amount: fee.amount }, none: t("There is nothing to pay.") });
+  return dataTable(columns.filter(Boolean), fee.rows, { search: false, total: { name: tc("fee", "Total"), amount: fee.amount }, none: t("There is nothing to pay.") });
 }
 
 function trace(view, row) {
   const explain = ({ source, pollutant }) => (dialog.close(), explainTotal(view, { source, pollutant, period: row.period }));
   const parts = row.sources.map((each) =>
-    button("link", `source ${each.source} ${each.pollutant}`, () => explain(each), `${view.sourceName(each.source)}: ${tonnes(each.tonnes)}`));
+    button("text", `source ${each.source} ${each.pollutant}`, () => explain(each), `${view.sourceName(each.source)}: ${tonnes(each.tonnes)}`));
   const dialog = openDialog(row.name, facts([
     [t("Calculation"), row.formula ?? t("Tonnes above the limit are recovered as damage, and not taxed.")],
     [t("Tonnes in this band"), figure(row.tonnes, 12)],
@@ -85,9 +90,9 @@ export function forecastCard(view, fee) {
     { title: t("Beyond the permit"), value: (row) => row.excess_from, show: crossings },
     moneyColumn(t("Forecast to pay"), "forecast_amount", fee.currency),
   ];
-  const rows = fee.forecast.toSorted((a, b) => b.forecast_amount - a.forecast_amount);
+  const rows = [...fee.forecast].sort((a, b) => b.forecast_amount - a.forecast_amount);
   return card(head(t("Forecast for {year}", { year: String(fee.year) }), t("Each source goes on as it has, with its seasons.")),
-    dataTable(columns, rows, { total: { name: tc("fee", "Total"), forecast_amount: fee.forecast_amount } }));
+    dataTable(columns, rows, { search: false, total: { name: tc("fee", "Total"), forecast_amount: fee.forecast_amount } }));
 }
 
 export function advancesCard({ advances, currency }) {

@@ -2,7 +2,7 @@
 
 import { download, get, send } from "../../api.js";
 import { ask } from "../../dialog.js";
-import { fill, h } from "../../dom.js";
+import { fill, h, withCode } from "../../dom.js";
 import { checkbox } from "../../form.js";
 import { periodName } from "../../format.js";
 import { t, tc, tn } from "../../language.js";
@@ -25,12 +25,12 @@ const CURES = [
 ];
 
 function cure(view, code) {
-  if (code.includes("requisite")) return action("link", `cure ${code}`, t("Enter the requisites"), () => editSetting(view, ["requisites"], { quiet: true }));
+  if (code.includes("requisite")) return action("text", `cure ${code}`, t("Enter the requisites"), () => editSetting(view, ["requisites"], { quiet: true }));
   const [name, label] = CURES.find(([, , codes]) => codes.includes(code)) ?? [];
   return name && viewLink(name, {}, label);
 }
 
-const obstacleRow = (view, { level, code, text }) => h("div.row", h("p", badge(...LEVELS[level]), " ", text, " ", view && cure(view, code)));
+const obstacleRow = (view, { level, code, text }) => h("div.row", h("p", badge(...LEVELS[level]), " ", withCode(text), " ", view && cure(view, code)));
 
 export function newReportCard(view, offered) {
   const wished = view.asked.forms?.split(",");

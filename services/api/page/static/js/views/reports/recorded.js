@@ -23,7 +23,7 @@ export function recordedCard(view, reports, offered) {
     { title: tc("report", "Recorded"), value: (row) => row.recorded, show: (row) => [moment(row.recorded), h("span.small.muted.line", LANGUAGES[row.language])] },
     { title: "", show: actions },
   ];
-  return card(head(t("Recorded reports")), dataTable(columns, reports.toReversed(), { none: t("No report has been recorded.") }));
+  return card(head(t("Recorded reports")), dataTable(columns, [...reports].reverse(), { none: t("No report has been recorded.") }));
 }
 
 async function compare(view, { number, period, recorded }) {
