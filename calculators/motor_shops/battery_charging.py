@@ -7,15 +7,15 @@ from pydantic import Field
 from calculators.core.depot import Depot
 from calculators.core.model import Name
 from calculators.core.result import Profile
-from calculators.core.trace import given
+from calculators.core.trace import by_default, given
 from calculators.shapes import ByCycle, Count, Job, Plan, Spec, Workshop, need, row_grams
 from calculators.shapes.job import HOUR_S
 from factors.bilingual import row_name
-from factors.documents import NIIAT, cite_formula
+from factors.documents import NIIAT, cite_formula, cite_section
 from phrases import msg
 
 BATTERIES = "niiat 3.7"
-_CYCLE_HOURS = given("m", 10, "h")
+_CYCLE_HOURS = by_default("m", 10, "h", cite_section(NIIAT, "3.7"))
 
 
 class Battery(Spec):

@@ -160,7 +160,7 @@ count = 2
         )
 
     def unused(self, depot: Depot, spec: Tool) -> dict[str, str]:
-        found = {}
+        found: dict[str, str] = {}
         if spec.coolant is None:
             found["power_kw"] = msg('it gives the mist of a coolant; name one, or say coolant = "none"')
         if spec.triethanolamine and spec.coolant in (None, "none"):

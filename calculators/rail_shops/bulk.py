@@ -8,14 +8,14 @@ from pydantic import Field
 from calculators.core.depot import Depot
 from calculators.core.model import Invalid, Name, Percent
 from calculators.core.result import Profile
-from calculators.core.trace import given, tabled
+from calculators.core.trace import by_default, given, tabled
 from calculators.rail_shops.counting import TonnesJob, TonnesPlan
 from calculators.rail_shops.lookup import banded, substance_of, times
 from calculators.rail_shops.shop import RailShop
 from calculators.shapes import Area, ByAmount, Job, Plan, Shape, Spec, need
 from calculators.shapes.job import DAY_S, HOUR_S
 from factors.bilingual import row_name
-from factors.documents import RAIL, cite_formula
+from factors.documents import RAIL, cite_formula, cite_section
 from phrases import msg
 
 DUSTS, WIND, SHELTERS, MOISTURE = "rail B.11", "rail B.12", "rail B.13", "rail B.14"
@@ -165,6 +165,8 @@ class ByDays(Shape):
         return days
 
     def yearly(self, row: Any) -> float:
+        if "days_per_year" not in row.model_fields_set:
+            return by_default("T", DESIGN_DAYS, "days", cite_section(RAIL, "5.1.6"))
         return given("T", row.days_per_year, "days")
 
     def peak(self, row: Any, window_s: float) -> float | None:

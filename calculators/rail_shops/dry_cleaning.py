@@ -8,7 +8,7 @@ from pydantic import Field
 from calculators.core.depot import Depot
 from calculators.core.model import Invalid
 from calculators.core.result import Profile
-from calculators.core.trace import given
+from calculators.core.trace import by_default, given
 from calculators.rail_shops.shop import VAPOURS, RailShop
 from calculators.shapes import Amount, ByAmount, KgJob, Plan, Spec, need
 from calculators.shapes.job import HOUR_S
@@ -96,5 +96,8 @@ hours_per_shift = 5.5
     def profile(self, depot: Depot, spec: Solvent) -> Profile:
         solvent = need(spec.solvent, "solvent")
         return Profile(
-            cite_section(RAIL, "5.2.10.1"), choice(solvent), "kg", {solvent: given("g", 1000, "g/kg")}
+            cite_section(RAIL, "5.2.10.1"),
+            choice(solvent),
+            "kg",
+            {solvent: by_default("g", 1000, "g/kg", cite_section(RAIL, "5.2.10.1"))},
         )

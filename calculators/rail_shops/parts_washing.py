@@ -8,7 +8,7 @@ from pydantic import Field
 from calculators.core.depot import Depot
 from calculators.core.model import Name
 from calculators.core.result import Profile
-from calculators.core.trace import given
+from calculators.core.trace import by_default, given
 from calculators.rail_shops.lookup import (
     band,
     times,
@@ -17,7 +17,7 @@ from calculators.rail_shops.shop import RailShop
 from calculators.shapes import Area, ByTime, Spec, TimedJob, TimedPlan, need, per_hour, row_grams
 from calculators.titles import choice
 from factors.bilingual import row_name
-from factors.documents import RAIL, cite_formula
+from factors.documents import RAIL, cite_formula, cite_section
 from factors.names import by_sound, suggest
 from factors.table import NONE, MissingFactor
 from phrases import msg
@@ -91,7 +91,7 @@ def _size(spec: Washer) -> float:
         return given("F", need(spec.area_m2, "area_m2"), "m²")
     if spec.equipment == "machine":
         return given("F", need(spec.volume_m3, "volume_m3"), "m³")
-    return given("F", OPEN_MACHINE_M3, "m³")
+    return by_default("F", OPEN_MACHINE_M3, "m³", cite_section(RAIL, "5.2.1"))
 
 
 class PartsWashing(Washer, RailShop):

@@ -13,7 +13,7 @@ from calculators.core.depot import DAYS_IN_MONTH, Depot
 from calculators.core.model import Invalid, Percent, Share
 from calculators.core.result import Estimate, Profile, Result, Timing, emitted
 from calculators.core.source import Draft
-from calculators.core.trace import Basis, add_up, given
+from calculators.core.trace import Basis, add_up, given, tabled
 from calculators.shapes import Cleaned, Job, Plan, Used, YearHours
 from calculators.shapes.job import DAY_S, HOUR_S
 from calculators.shapes.meter import Reading
@@ -21,8 +21,9 @@ from calculators.shapes.stocks import Stock, Stocked
 from calculators.titles import choice, key_name
 from calculators.utilities.combustion import Combustion
 from calculators.utilities.method import Yearly, density_of, one_amount
-from factors.documents import listed
+from factors.documents import SITE_FILE, listed
 from factors.names import suggest
+from factors.table import Factor
 from phrases import msg
 
 _HEATED_BELOW_C, _INDOORS_C = 8, 18
@@ -155,8 +156,8 @@ hours_per_year = 4800
         )
         raise Invalid("not_applicable", fault)
 
-    def _in_units(self, depot: Depot, field: str, amount: float, symbol: str = "") -> float:
-        named, each = given(symbol or field, amount, _UNITS[field]), self._units_in(depot, field)
+    def _in_units(self, depot: Depot, field: str, amount: float, symbol: str = "B") -> float:
+        named, each = given(symbol, amount, _UNITS[field]), self._units_in(depot, field)
         return named if each is None else named * each
 
     def _profile(self, depot: Depot, load: float) -> Profile:
@@ -241,11 +242,15 @@ hours_per_year = 4800
         """Each plan row's fuel and mean load."""
         shares = zip(DAYS_IN_MONTH, self.monthly_shares(depot), strict=True)
         season_h = 24 * sum(days for days, share in shares if share)
+        season = tabled(
+            "T", Factor(season_h, "h", SITE_FILE, status="assumed", note=msg("the heating months"))
+        )
         years = []
         for row in self.plan:
             name, amount = one_amount(row, "m3_per_year", "tonnes_per_year", "litres_per_year")
             fuel = self._in_units(depot, name.removesuffix("_per_year"), amount, name)
-            years.append((fuel, fuel / (HOUR_S * given("T", row.hours_per_year or season_h, "h"))))
+            hours = given("T", row.hours_per_year, "h") if row.hours_per_year else season
+            years.append((fuel, fuel / (HOUR_S * hours)))
         return [each for each in years if each[0]]
 
     def _peak_load(self, depot: Depot) -> float | None:

@@ -122,11 +122,13 @@ class Combustion(Utility):
 
     def greatest_load(self, depot: Depot) -> float | None:
         if self.max_fuel_per_hour is not None:
-            return given("max_fuel_per_hour", self.max_fuel_per_hour) / 3600
+            hourly: float = given("Bmax", self.max_fuel_per_hour, "m³/h" if self.fuel == "gas" else "kg/h")
+            return hourly / 3600
         if self.rated_mw is None or self.efficiency is None:
             return None
-        heat = self._property(depot, "heat_mj")
-        return given("rated_mw", self.rated_mw, "MW") / (heat * given("efficiency", self.efficiency))
+        output: float = given("N", self.rated_mw, "MW")
+        efficiency: float = given("ηк", self.efficiency)
+        return output / (self._property(depot, "heat_mj") * efficiency)
 
     def grams_per_unit(self, depot: Depot, load: float) -> dict[str, float]:
         """Before any cleaning."""
@@ -151,7 +153,8 @@ class Combustion(Utility):
 
     def heat_density(self, depot: Depot, load: float) -> float:
         """qv, in kW for each m³ of the furnace."""
-        return 1000 * self._heat_mw(depot, load) / given("Vт", self.furnace_m3 or 1, "m³")
+        volume: float = given("Vт", self.furnace_m3 or 1, "m³")
+        return 1000 * self._heat_mw(depot, load) / volume
 
     def _own(self, depot: Depot, name: str) -> float | None:
         own: float | None = getattr(self, name)
@@ -267,4 +270,6 @@ class Combustion(Utility):
             cells = depot.table(BAP).factors(f"{state} {self.kind} {band}")
             a, b, d, k = (tabled(f"{name}бп", cells[name]) for name in "abdk")
             found = (a + b * self.heat_density(depot, load)) / (d * e ** (k * (air - 1)))
-        return found * given("Kд·Kр·Kст", self.bap_correction) * air / _NORMAL_EXCESS_AIR
+        if self.bap_correction != 1:
+            found *= given("Kд·Kр·Kст", self.bap_correction)
+        return found * air / _NORMAL_EXCESS_AIR

@@ -198,6 +198,16 @@ delivery_m3 = 12
             depot.fuel(fuel)
             density_of(depot, fuel)
             self._per_m3(depot, self._product(depot, fuel), "dispenser", "cold")
+        for name, other in depot.sources.items():
+            if other is self or not isinstance(other, FillingPoint) or not {*self.serves} & {*other.serves}:
+                continue
+            if twice := [fuel for fuel in self._shared_fuels(depot) if fuel in other._shared_fuels(depot)]:
+                fault = msg(
+                    "{name!r} serves the same source, so {fuels} would count twice: give each its own fuels",
+                    name=name,
+                    fuels=listed(twice),
+                )
+                raise ValueError(fault)
         self.estimate(depot)
 
     def warnings(self, depot: Depot) -> list[str]:

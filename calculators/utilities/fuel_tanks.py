@@ -118,7 +118,9 @@ tonnes_per_year = 3000
 
     def _heated(self, depot: Depot, temperature: float) -> float:
         """The vapour at that temperature, in g/m³."""
-        at_20 = tabled("C20", depot.table(PRODUCTS).factor(self.known_product(depot, self.fuel), "C20"))
+        at_20: float = tabled(
+            "C20", depot.table(PRODUCTS).factor(self.known_product(depot, self.fuel), "C20")
+        )
         return at_20 * interpolated("Kt", depot.table(_HEATING), "Kt", "heated_c", temperature)
 
     @cached

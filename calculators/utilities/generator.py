@@ -97,7 +97,8 @@ kg_per_year = 600
 
     def _group(self) -> str:
         rated = self.rated_kw or self.power_kw
-        group = self.engine_group or next((name for name, kw in _GROUPS_UP_TO_KW.items() if rated < kw), None)
+        by_power = next((name for name, kw in _GROUPS_UP_TO_KW.items() if rated < kw), None)
+        group = self.engine_group or by_power
         if group is None:
             fault = msg('give engine_group: "В" for 500-1,000 rpm, or "Г" for 1,500-3,000 rpm')
             raise Invalid("missing_field", fault)

@@ -64,7 +64,7 @@ class Evaporating(Utility):
 
     def product_of(self, depot: Depot, fuel: str) -> str | None:
         row = depot.table(PRODUCTS).find(self.products.get(fuel, fuel))
-        return row and row.key
+        return row.key if row else None
 
     def known_product(self, depot: Depot, fuel: str) -> str:
         if product := self.product_of(depot, fuel):

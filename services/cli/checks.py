@@ -58,7 +58,7 @@ def checks(
     which = query.CheckFilter(site, source, kind, subject, status, dates, by, latest, attention, problem)
     with Ledger(db) as ledger, ledger.reading() as database:
         rows = query.checks(database, which)
-        notices = mixed_notices(database, site)
+        notices: list[str] = [*mixed_notices(database, site)]
         if not rows and output == "table":
             notices.append(query.why_empty(database, which))
     if findings:

@@ -77,19 +77,20 @@ def site_models() -> list[type[BaseModel]]:
 
 def site_sections(parts: Definitions) -> dict[str, Schema]:
     """The schema of each top-level key."""
-    shaped = {key: (shape, parts.of(model)) for key, shape, model in sections()} | {
+    shaped: dict[str, tuple[str, Schema]] = {
+        key: (shape, parts.of(model)) for key, shape, model in sections()
+    } | {
         "groups": ("named", {"anyOf": [parts.of(model) for model in dict.fromkeys(GROUPS.values())]}),
         "vehicles": ("named", {"type": "string"}),
         "sources": ("named", {"anyOf": [parts.of(model) for model in SOURCES]}),
     }
-    return {
-        key: {
-            "table": each,
-            "named": {"type": "object", "additionalProperties": each},
-            "entries": {"type": "array", "items": each},
-        }[shape]
-        for key, (shape, each) in shaped.items()
-    }
+    return {key: _shaped(shape, each) for key, (shape, each) in shaped.items()}
+
+
+def _shaped(shape: str, each: Schema) -> Schema:
+    if shape == "named":
+        return {"type": "object", "additionalProperties": each}
+    return {"type": "array", "items": each} if shape == "entries" else each
 
 
 def site_schema() -> Schema:

@@ -94,7 +94,13 @@ def test_a_volume_between_two_is_marked_and_one_not_found_is_asked_for():
 
 
 def test_belarus_has_its_own_hydrocarbons():
-    site = shop("filling_point", POINT)
-    site.depot.country = "BY"
+    header = sites.HEADER + 'country = "BY"\n[sources.shop]\ntype = "filling_point"\n'
+    site = sites.site(header + POINT.replace(";", "\n"))
     grams = sites.grams(site, source="shop", type="fuel_dispensed", fuel="petrol", litres=1000)
     assert (grams["alkanes"], grams["alkenes"]) == approx((755.2 * 0.9268, 755.2 * 0.025))
+
+
+def test_two_filling_points_cannot_count_the_same_fuel():
+    settings = f'{POINT}; serves = ["fleet"]'
+    other = f'{FUELS}; [sources.other]; type = "filling_point"; {settings}'
+    assert "diesel would count twice" in fault("filling_point", settings, rest=other)
