@@ -254,7 +254,8 @@ class Combustion(Utility):
         """Brought to α = 1.4. The hot-water formulas go below zero at a low load."""
         if "BaP" in self.measured_mg_m3:
             return 0.0
-        air, found = self._excess_air(depot), 0.0
+        air = self._excess_air(depot)
+        found: float
         if self.is_solid:
             water = given("tн", self.outlet_water_c or 1, "°C")
             screen = self.constant(

@@ -109,5 +109,5 @@ def _one_kind(schema: _Schema, known: Mapping[str, _Schema]) -> str:
             return msg("table by {keys}: {each}", keys="/".join(keys), each=each)
         return msg("table: {each}", each=each)
     bounds = ", ".join(f"{sign} {schema[key]:.10g}" for key, sign in _BOUNDS.items() if key in schema)
-    word: str = _WORDS.get(schema.get("format") or kind, kind)
+    word: str = _WORDS.get(schema.get("format") or kind) or kind
     return word + f" {bounds}" if bounds else word
