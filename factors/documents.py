@@ -9,6 +9,7 @@ RAIL = msg("ТКП 17.08-12-2008")
 LABS = msg("BelGUT 2017")
 BOILERS = msg("Method for boilers under 30 t/h (1999)")
 SITE_FILE = msg("site file")
+OUR_DEFAULT = msg("depotair's default")
 
 
 def listed(items: Sequence[str]) -> Message:

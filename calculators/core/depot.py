@@ -176,6 +176,13 @@ class Depot:
                 found.setdefault(other, []).append((name, source))
         return found
 
+    def days_worked(self, month: int) -> float:
+        """D, traced."""
+        days = self.working_days[month - 1]
+        if tuple(self.working_days) != DAYS_IN_MONTH:
+            return given("D", days)
+        return by_default("D", days, note=msg("every day is a working day; working_days changes it"))
+
     def table(self, name: str) -> Table:
         """A method's table, with the site's overrides."""
         return self.tables.get(name) or load_table(name)

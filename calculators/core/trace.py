@@ -6,11 +6,14 @@ can show that formula with its symbols or its numbers and list the factors in it
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from dataclasses import replace
 from enum import IntFlag
 from typing import Any, NamedTuple
 
-from factors.documents import SITE_FILE
+from pydantic import BaseModel
+
+from factors.documents import OUR_DEFAULT, SITE_FILE
 from factors.table import Factor, Status, mark_name
 from phrases import Message, joined, msg
 
@@ -101,9 +104,28 @@ def tabled(symbol: str, factor: Factor) -> Value:
     return value
 
 
-def by_default(symbol: str, number: float, unit: str, document: str, note: str = "") -> Value:
-    """A built-in default, with the document that gives it."""
+def by_default(
+    symbol: str, number: float, unit: str = "", document: str = OUR_DEFAULT, note: str = ""
+) -> Value:
+    """A built-in default, with the document that gives it, if one does."""
     return tabled(symbol, Factor(number, unit, document, note=note))
+
+
+def setting(
+    symbol: str, number: float, unit: str = "", *, of: BaseModel, field: str, document: str = OUR_DEFAULT
+) -> Value:
+    """An input that is the user's if they gave this field, and otherwise a default."""
+    is_given = field in of.model_fields_set and getattr(of, field) is not None
+    return given(symbol, number, unit) if is_given else by_default(symbol, number, unit, document)
+
+
+def resting_on(number: float, basis: int) -> float:
+    """The same number and trace, with more marks."""
+    if not basis or not isinstance(number, Value):
+        return number
+    value = copy(number)
+    value.basis |= basis
+    return value
 
 
 def marked(symbol: str, factor: Factor, status: Status, why: str) -> Value:

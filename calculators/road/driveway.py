@@ -103,9 +103,7 @@ passes_per_day = 40
         """Formulas 2.11 and 2.12, month by month."""
         for row in self.plan:
             for month in self.working_months(depot):
-                passes = given("passes_per_day", row.passes_per_day) * given(
-                    "D", depot.working_days[month - 1]
-                )
+                passes = given("passes_per_day", row.passes_per_day) * depot.days_worked(month)
                 yield self._profile(depot, row.group, row.direction, month), passes
 
     def peak_grams(self, depot: Depot) -> Mapping[str, float]:

@@ -227,7 +227,7 @@ exits_in_peak = 12
         """Formulas 2.7 and 2.9, month by month."""
         for row in self.plan:
             for month in self.working_months(depot):
-                trips = given("exits_per_day", row.exits_per_day) * given("D", depot.working_days[month - 1])
+                trips = given("exits_per_day", row.exits_per_day) * depot.days_worked(month)
                 yield self.exit_profile(depot, row.group, month, row), trips
                 yield self.entry_profile(depot, row.group, row.idle_min), trips
                 if self.night_warmups(depot, row.group, month):

@@ -14,7 +14,7 @@ from calculators.core.events import VehicleEvent
 from calculators.core.model import Invalid, Model, Name
 from calculators.core.result import Estimate, Profile, Term, emitted
 from calculators.core.source import Draft, VehicleSource, Window
-from calculators.core.trace import by_default, given
+from calculators.core.trace import setting
 from calculators.road.group import RoadGroup
 from calculators.road.rates import Rates, Season, as_substances, rates_of
 from calculators.road.traffic import WorkingDay, working_day
@@ -133,9 +133,9 @@ class RoadSource(VehicleSource):
 
     def estimate(self, depot: Depot) -> Mapping[str, Estimate]:
         peak = self.peak_grams(depot)
-        minutes = given("averaging_min", self.averaging_min, "min")
-        if "averaging_min" not in self.model_fields_set:
-            minutes = by_default("averaging_min", self.averaging_min, "min", NIIAT)
+        minutes = setting(
+            "averaging_min", self.averaging_min, "min", of=self, field="averaging_min", document=NIIAT
+        )
         seconds = 60 * minutes
         return {
             pollutant: Estimate(grams * 1e-6, peak[pollutant] / seconds if pollutant in peak else None)

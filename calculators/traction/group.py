@@ -1,14 +1,15 @@
 """Locomotives and diesel trains that share factors."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from calculators import titles
 from calculators.core.depot import Depot, Group, cached
 from calculators.core.model import Invalid, Model, Name, Percent, Text
-from calculators.core.trace import Choice
+from calculators.core.trace import Choice, by_default, given, tabled
 from calculators.traction.diesel import Diesel, Rating, measured_shares
 from calculators.traction.series import engine_for
 from factors.traction import MODES, SERIES, TESTS, Mode, Work, engines_of, listed_series
@@ -91,6 +92,16 @@ class Locomotive(Group):
     """Measured shares of running time by mode, in place of table Б.4."""
     origin: Text | None = None
     """Why the class is borrowed, or where the measurements come from."""
+    # A register's guesses. Each serves, and stays here, only while its own field is not given.
+    assumed: SkipJsonSchema[dict[Literal["work", "basis"], str]] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_assumed(cls, settings: Any) -> Any:
+        if not (isinstance(settings, dict) and isinstance(guesses := settings.get("assumed"), dict)):
+            return settings
+        needed = {key: value for key, value in guesses.items() if key not in settings}
+        return {**needed, **settings, "assumed": needed}
 
     @property
     def engines(self) -> int:
@@ -108,6 +119,14 @@ class Locomotive(Group):
             or engines_of(depot.table("rail B.1"), self.series)
         )
         return self.engines if is_own or listed is None else int(float(listed.cells.get("sections", 1)))
+
+    def traced_sections(self, depot: Depot) -> float:
+        engines = self.engines_in(depot)
+        if self.sections:
+            return given("sections", engines)
+        if engines != self.engines and (listed := listed_series(depot.table(SERIES), self.series)):
+            return tabled("sections", depot.table(SERIES).factor(listed.key, "sections"))
+        return by_default("sections", engines, note=msg("the series' leading digit; sections changes it"))
 
     @property
     def is_main_line(self) -> bool:
@@ -138,20 +157,27 @@ class Locomotive(Group):
 
     def choices(self, depot: Depot) -> Sequence[Choice]:
         diesel = self.resolved(depot)
+        guesses = {
+            "work": msg(
+                "the register gives no kind of work, so it is taken as {work}", work=titles.choice(self.work)
+            ),
+            "basis": msg("the register gives no basis, so fuel is counted, and not duty logs"),
+        }
+        choices = [*diesel.choices, *(Choice("assumed", guesses[key]) for key in self.assumed)]
         if (
             self.basis != "fuel"
             or diesel.is_measured
             or self.mode_shares_pct
             or self.is_average(depot, self.work)
         ):
-            return diesel.choices
+            return choices
         text = msg(
             "table Б.5 has no row for {engine} in {work} work, so formula 4 gives the factors from tables "
             "Б.3 and Б.4",
             engine=diesel.engine.key,
             work=titles.choice(self.tabled_work(self.work)),
         )
-        return [*diesel.choices, Choice("read", text)]
+        return [*choices, Choice("read", text)]
 
     def shares(self, depot: Depot, work: str) -> dict[Mode, float]:
         """Ω in a kind of work. Measured shares describe only the group's usual work."""

@@ -12,6 +12,7 @@ from calculators.core.events import Event
 from calculators.core.model import Invalid, Model, Name
 from calculators.core.result import Estimate, Profile, Result, Term, Timing
 from calculators.core.source import Draft, VehicleSource
+from calculators.core.trace import Basis, resting_on, setting
 from calculators.traction.events import LocoDuty, LocoFuel
 from calculators.traction.group import Locomotive, locomotive, locomotive_groups, sulphur_of
 from calculators.traction.plans import Tonnes, add_estimates, each_row, yearly
@@ -132,7 +133,9 @@ plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t
         group = locomotive(depot, name)
         if group.basis != "fuel" or counted_at_stand(depot, work):
             return group, None
-        return group, fuel_profile(group, depot, work or group.work, sulphur_of(depot, fuel, sulphur_pct))
+        is_assumed = "basis" in group.assumed or (work is None and "work" in group.assumed)
+        sulphur = sulphur_of(depot, fuel, sulphur_pct)
+        return group, fuel_profile(group, depot, work or group.work, sulphur, Basis.ASSUMED * is_assumed)
 
     @cached
     def _duty(self, depot: Depot, name: str, whole_unit: bool) -> tuple[Locomotive, ModeProfiles, bool]:
@@ -142,7 +145,7 @@ plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t
         sulphur = sulphur_of(depot, group.fuel) if counts else 0.0
         return (
             group,
-            mode_profiles(group, depot, group.engines_in(depot) if whole_unit else 1, sulphur),
+            mode_profiles(group, depot, group.traced_sections(depot) if whole_unit else 1, sulphur),
             counts,
         )
 
@@ -193,8 +196,12 @@ plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t
         *_, top = group.shares(depot, work)
         sulphur = sulphur_of(depot, group.fuel)
         peak = diesel.mode_peak(top) | diesel.fuel_peak(sulphur)
-        profile = fuel_profile(group, depot, work, sulphur)
-        return yearly(profile, row.fuel_t_per_year, peak, row.units_in_peak * group.engines_in(depot))
+        basis = Basis.ASSUMED * (row.work is None and "work" in group.assumed)
+        engines: float = setting("units", row.units_in_peak, of=row, field="units_in_peak")
+        if group.engines_in(depot) > 1:
+            engines = engines * group.traced_sections(depot)
+        profile = fuel_profile(group, depot, work, sulphur, basis)
+        return yearly(profile, row.fuel_t_per_year, peak, resting_on(engines, basis))
 
     def simulate(self, depot: Depot, day: date, random: Random) -> Iterator[Draft]:
         for row in self.plan:

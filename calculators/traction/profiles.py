@@ -7,7 +7,7 @@ from calculators import titles
 from calculators.core.depot import Depot
 from calculators.core.model import Invalid
 from calculators.core.result import Profile, Term
-from calculators.core.trace import given
+from calculators.core.trace import resting_on
 from calculators.traction.formulas import grams_per_second
 from calculators.traction.group import Locomotive
 from factors.documents import RAIL, cite_formula
@@ -20,12 +20,13 @@ def burning(*what: str) -> str:
     return joined((msgc("activity", "diesel"), *what))
 
 
-def fuel_profile(group: Locomotive, depot: Depot, work: str, sulphur_pct: float) -> Profile:
-    """One kg burnt in a kind of work."""
+def fuel_profile(group: Locomotive, depot: Depot, work: str, sulphur_pct: float, basis: int = 0) -> Profile:
+    """One kg burnt in a kind of work. `basis` is what its counting rests on, beyond the factors."""
     how = ["1", "3", "50" if work in TESTS else "4"]
     if group.is_average(depot, work):
         how = ["1", "3"]
     grams = {**group.work_factors(depot, work), **group.resolved(depot).fuel_factors(sulphur_pct)}
+    grams = {pollutant: resting_on(factor, basis) for pollutant, factor in grams.items()}
     return Profile(cite_formula(RAIL, *how), burning(group.series, titles.choice(work)), "kg", grams)
 
 
@@ -54,14 +55,14 @@ class ModeProfiles:
         ], metered_kg
 
 
-def mode_profiles(group: Locomotive, depot: Depot, engines: int, sulphur_pct: float) -> ModeProfiles:
+def mode_profiles(group: Locomotive, depot: Depot, engines: float, sulphur_pct: float) -> ModeProfiles:
     diesel = group.resolved(depot)
     method = msg("{formulas} by mode", formulas=cite_formula(RAIL, "1", "3", "4"))
     per_second, per_kg, kg_per_second = {}, {}, {}
     for mode in MODES:
         rate = diesel.fuel_rate(mode)
         if engines > 1:
-            rate = rate * given("sections", engines)
+            rate = rate * engines
         factors = {**diesel.factors(mode), **diesel.fuel_factors(sulphur_pct)}
         grams = {pollutant: grams_per_second(factor, rate) for pollutant, factor in factors.items()}
         running = joined((msgc("activity", "running"), group.series, titles.choice(mode)))

@@ -9,7 +9,7 @@ from pydantic import Field
 from calculators.core.depot import Depot
 from calculators.core.model import Name
 from calculators.core.result import Profile, emitted
-from calculators.core.trace import given, marked
+from calculators.core.trace import given, marked, setting
 from calculators.shapes import (
     Amount,
     ByAmount,
@@ -117,7 +117,10 @@ plan = [{ hours_per_year = 1500, count = 2, kg_per_year = 48000, rated_fuel_g_pe
             rated = marked("b_m", factor, "borrowed", msg("Б.1 has no refrigerator cars"))
         else:
             rated = given("b_m", row.rated_fuel_g_per_s, "g/s")
-        peak["SO2"] = grams_per_second(fuel.grams["SO2"], rated) * given("at_once", row.at_once or row.count)
+        at_once = setting(
+            "at_once", row.at_once or row.count, of=row, field="at_once" if row.at_once else "count"
+        )
+        peak["SO2"] = grams_per_second(fuel.grams["SO2"], rated) * at_once
         return peak
 
     def check(self, depot: Depot) -> None:

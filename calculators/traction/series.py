@@ -13,6 +13,9 @@ def engine_for(
     """The code's own table comes first, then our list of other series."""
     b1, listed = depot.table("rail B.1"), listed_series(depot.table(SERIES), series)
     tabled = engines_of(b1, series)
+    if listed is None and len(tabled) > 1:
+        # Another spelling of a series with two engines: 2ТЭ10М(У).
+        listed = listed_series(depot.table(SERIES), tabled[0].series[0])
     if listed is None or len(tabled) == 1 or (tabled and diesel):
         return find_engine(b1, series, diesel, work, power_kw), []
     known, key = engines(b1), b1.row(listed.cells.get("row", NONE)).key

@@ -13,6 +13,7 @@ from calculators.core.depot import Depot, cached
 from calculators.core.model import Invalid, Model, Name
 from calculators.core.result import Estimate, Profile, Result, Term, Timing
 from calculators.core.source import Draft, VehicleSource
+from calculators.core.trace import given, setting
 from calculators.shapes import Cleanable, Cleaned
 from calculators.traction.diesel import measured_shares
 from calculators.traction.events import EngineRun
@@ -149,7 +150,7 @@ plan = [{ group = "repaired", fuel_t_per_year = 25, top_mode_min = 10 }]
     @cached
     def _by_mode(self, depot: Depot, name: str, engines: int) -> ModeProfiles:
         group = locomotive(depot, name)
-        return mode_profiles(group, depot, engines, sulphur_of(depot, group.fuel))
+        return mode_profiles(group, depot, given("engines", engines), sulphur_of(depot, group.fuel))
 
     def check(self, depot: Depot) -> None:
         super().check(depot)
@@ -197,7 +198,8 @@ plan = [{ group = "repaired", fuel_t_per_year = 25, top_mode_min = 10 }]
             rest = diesel.mode_peak(adjacent)
             peak = {each: short_peak(rate, rest[each], row.top_mode_min) for each, rate in peak.items()}
         peak |= diesel.fuel_peak(sulphur_of(depot, group.fuel))
-        return yearly(self._burnt(depot, row.group), row.fuel_t_per_year, peak, row.engines_in_peak)
+        engines = setting("engines", row.engines_in_peak, of=row, field="engines_in_peak")
+        return yearly(self._burnt(depot, row.group), row.fuel_t_per_year, peak, engines)
 
     def simulate(self, depot: Depot, day: date, random: Random) -> Iterator[Draft]:
         daily_kg = [(row.group, row.fuel_t_per_year * 1000 / 365) for row in self.plan] or [

@@ -9,7 +9,7 @@ from pydantic import Field
 from calculators.core.depot import Depot
 from calculators.core.model import Name, Share
 from calculators.core.result import Profile
-from calculators.core.trace import given, tabled
+from calculators.core.trace import given, setting, tabled
 from calculators.shapes import Amount, ByAmount, KgJob, Plan, Shape, Spec, Workshop, need, row_grams
 from calculators.traction import formulas
 from calculators.traction.group import sulphur_of
@@ -130,7 +130,10 @@ plan = [{ kg_per_year = 20000, full_load_min = 12 }]
         sulphur = formulas.sulphur_dioxide(sulphur_of(depot, spec.fuel or "diesel"))
         rated = tabled("b_m", depot.table("rail B.1").factor(engine, "rated"))
         peak["SO2"] = formulas.grams_per_second(sulphur, rated)
-        return {pollutant: rate * given("at_once", row.at_once) for pollutant, rate in peak.items()}
+        return {
+            pollutant: rate * setting("at_once", row.at_once, of=row, field="at_once")
+            for pollutant, rate in peak.items()
+        }
 
     def check(self, depot: Depot) -> None:
         if not self.plan:

@@ -13,6 +13,7 @@ from shutil import get_terminal_size
 from typing import Any, NamedTuple
 
 from phrases import localised, msg, msgc, phrase, render
+from services.basis import basis_in_words
 from services.cli.options import Format
 from services.units import figure, mass, whole
 
@@ -41,6 +42,8 @@ COLUMNS = {
     "captured_grams": Column(msgc("column", "captured"), mass, right=True),
     "grams_per_second": Column(msg("g/s"), figure, right=True),
     "tonnes_per_year": Column(msg("t/yr"), figure, right=True),
+    "basis": Column(msgc("column", "basis"), basis_in_words),
+    "peak_basis": Column(msgc("column", "peak basis"), basis_in_words),
     **{name: Column(phrase(name, "column"), local) for name in ("time", "start", "end", "received")},
 }
 SOURCE_OR_SITE = Column(msgc("column", "source"), blank=msg("(whole site)"))

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,13 +17,13 @@ from services.readers.files import tables_in
 from services.readers.inputs import Input
 from services.readers.tables import Row, Table
 from services.site.errors import SiteError
-from services.site.register_cells import field_of, is_blank, tidied, value_of, word_in
+from services.site.register_cells import DATES, Days, field_of, is_blank, tidied, value_of, word_in
 from services.site.vehicle import is_series
 
 MOST_VEHICLES = 200_000
 
 _NAMES, _KINDS = {"vehicle", "fleet_number"}, {"group", "make", "model", "series"}
-_OF_ANY_VEHICLE = ("group", "fleet_number", "since", "until")
+_OF_ANY_VEHICLE = ("group", "fleet_number", *DATES)
 _ONLY_WHERE_NEEDED = ("diesel", "category")
 """Registers often have two such columns, and the first serves."""
 
@@ -115,10 +116,15 @@ def _columns(table: Table, header: Row) -> dict[str, int]:
 
 def _entries(table: Table, header: Row) -> Iterator[Entry]:
     columns = _columns(table, header)
-    for number, row in enumerate(table.rows()):
-        if number > MOST_VEHICLES:
-            raise FileError(table.name, msg("a register may have at most {most:,} rows", most=MOST_VEHICLES))
-        if row.line <= header.line or row.cells == header.cells or row.text.startswith("```"):
+    rows = list(islice(table.rows(), MOST_VEHICLES + 2))
+    if len(rows) > MOST_VEHICLES + 1:
+        raise FileError(table.name, msg("a register may have at most {most:,} rows", most=MOST_VEHICLES))
+    rows = [row for row in rows if row.line > header.line and row.cells != header.cells]
+    dated = [columns[field] for field in DATES if field in columns]
+    days = Days({tidied(cell) for row in rows for at in dated for cell in row.cells[at : at + 1]})
+    headings = {field: header.cells[at] for field, at in columns.items()}
+    for row in rows:
+        if row.text.startswith("```"):
             continue
         cells = {field: tidied("".join(row.cells[at : at + 1])) for field, at in columns.items()}
         cells = {
@@ -147,11 +153,13 @@ def _entries(table: Table, header: Row) -> Iterator[Entry]:
                 else msg("{row!r} has no model", row=text)
             )
         else:
-            fields, fault = _fields(cells, {field: header.cells[at] for field, at in columns.items()})
+            fields, fault = _fields(cells, headings, days)
         yield Entry(row.line, vehicle, fields, fault)
 
 
-def _fields(cells: dict[str, str], headings: Mapping[str, str]) -> tuple[dict[str, Any], Message | None]:
+def _fields(
+    cells: dict[str, str], headings: Mapping[str, str], days: Days
+) -> tuple[dict[str, Any], Message | None]:
     make, model = cells.pop("make", ""), cells.pop("model", "")
     if name := model if by_look(model).startswith(by_look(make)) else f"{make} {model}".strip():
         cells["series" if is_series(name) and "series" not in cells else "model"] = name
@@ -169,7 +177,7 @@ def _fields(cells: dict[str, str], headings: Mapping[str, str]) -> tuple[dict[st
     fields, faults = {}, []
     for field, cell in cells.items():
         try:
-            value = value_of(field, cell) if field in wanted else None
+            value = value_of(field, cell, days) if field in wanted else None
             if field == "engine" and value == "gas":
                 value = _gas(cells.get("model", ""))
             if value is not None:

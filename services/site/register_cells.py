@@ -1,12 +1,17 @@
 """A register's headings and cells, as people write them."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any
 
 from phrases import msg
 from services.readers import headers
+from services.readers.errors import FileError
+from services.readers.times import Times
+
+DATES = ("since", "until")
 
 _HEADINGS = {
     "vehicle": "номер, государственный регистрационный знак, государственный регистрационный номер, грз, "
@@ -92,7 +97,7 @@ def word_in(field: str, cell: str) -> str | None:
     return next((word for word, form in _WORDS[field].items() if re.search(form, cell, re.IGNORECASE)), None)
 
 
-def value_of(field: str, cell: str) -> Any:
+def value_of(field: str, cell: str, days: "Days") -> Any:
     """Raises ValueError with what to write."""
     if field in _WORDS:
         if (word := word_in(field, cell)) is None and field != "category":
@@ -104,8 +109,8 @@ def value_of(field: str, cell: str) -> Any:
             raise ValueError(msg("write one number"))
         number = float(found[1].replace(",", "."))
         return (number / 1000 if number > _THOUSANDS[field] else number) or None
-    if field in ("since", "until"):
-        return _day(cell, field == "until").isoformat()
+    if field in DATES:
+        return days.read(cell, field == "until").isoformat()
     return _euro(cell) if field == "euro" else cell
 
 
@@ -127,16 +132,34 @@ def _euro(cell: str) -> int:
     raise ValueError(msg("write a class from 0 to 6, such as Euro-5"))
 
 
-def _day(cell: str, is_last: bool) -> date:
-    text = re.sub(r"\s*г(ода?|\.)?$", "", cell)
-    try:
-        if re.fullmatch(r"(19|20)\d\d", text):
-            return date(int(text), 12, 31) if is_last else date(int(text), 1, 1)
-        if found := re.match(r"(\d\d?)\.(\d\d?)\.(\d{4}|\d\d)\b", text):
-            day, month, year = map(int, found.groups())
-            return date(year if year > 99 else year + (1900 if year > 59 else 2000), month, day)
-        if re.fullmatch(r"[2-6]\d{4}", text):
-            return _EXCEL_DAY_0 + timedelta(int(text))
-        return date.fromisoformat(text[:10].replace("/", "-"))
-    except ValueError:
-        raise ValueError(msg("write a date such as 31.12.2025")) from None
+class Days:
+    """A register's dates in service. Together they say whether 03/04/2019 is in March or in April."""
+
+    def __init__(self, cells: Iterable[str]) -> None:
+        times = Times(None, str)
+        for cell in cells:
+            with suppress(ValueError):
+                times.read([cell])
+        self._times: Times | None = times
+        try:
+            times.settle()
+        except FileError:
+            self._times = None
+
+    def read(self, cell: str, is_last: bool) -> date:
+        """The first or the last day of a date, a month or a year. Raises ValueError with what to write."""
+        if year := re.fullmatch(r"((?:19|20)\d\d)\s*(?:г\.?|года?)?", cell):
+            return date(int(year[1]), 12, 31) if is_last else date(int(year[1]), 1, 1)
+        # Vehicles are older than events, whose dates are all of this century.
+        if re.fullmatch(r"[2-6]\d{4}", cell):
+            return _EXCEL_DAY_0 + timedelta(int(cell))
+        advice, times = msg("write a date such as 31.12.2025"), self._times or Times(None, str)
+        try:
+            when = times.read([cell])
+            times.settle()
+        except FileError as error:
+            raise ValueError(error.fault + "; " + advice) from None
+        except ValueError:
+            raise ValueError(advice) from None
+        day = when.start.date() + timedelta(max(when.days - 1, 0) if is_last else 0)
+        return day.replace(day.year - 100) if day.year >= 2060 and str(day.year) not in cell else day

@@ -95,8 +95,9 @@ def _locomotive(vehicle: Vehicle, series: str) -> tuple[str, dict[str, Any]]:
         spellings = [each for engine in engines_of(b1, series) for each in engine.series]
         series = next(each for each in spellings if is_among(series, [each]))
     own = vehicle.model_dump(include={"diesel", "work", "basis"}, exclude_none=True)
-    usual = {"category": "locomotive", "series": series, "work": usual_work(b1, series), "basis": "fuel"}
-    return " ".join((series, *own.values())), usual | own
+    assumed = {"work": usual_work(b1, series), "basis": "fuel"}
+    settings = {"category": "locomotive", "series": series, "assumed": assumed, **own}
+    return " ".join((series, *own.values())), settings
 
 
 def _road(vehicle: Vehicle) -> tuple[str, dict[str, Any]]:

@@ -9,7 +9,6 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from calculators import titles
 from calculators.core.depot import Spell
 from calculators.road.group import category_of
 from factors.names import by_look
@@ -29,7 +28,7 @@ class Expanded:
     """For `Depot.spells`."""
     faults: list[Message] = field(default_factory=list)
     remarks: list[Message] = field(default_factory=list)
-    """What was taken for granted."""
+    """What is wrong, but need not stop the site from loading."""
 
 
 def expanded(
@@ -59,20 +58,19 @@ def expanded(
             for name, each in groups.items()
         }
     spells = expansion.spells()
-    return Expanded(result, spells, [*expansion.faults, *expansion.unknown()], expansion.remarks())
+    return Expanded(result, spells, [*expansion.faults, *expansion.unknown()], expansion.remarks)
 
 
 class _Expansion:
     def __init__(self, groups: Mapping[str, Any]) -> None:
         self.made: dict[str, dict[str, Any]] = {}
         self.faults: list[Message] = []
+        self.remarks: list[Message] = []
         self._groups = dict(groups)
         """The site's own, as last given."""
         self._kinds: dict[str, str | Message] = {}
         self._unknown: Counter[tuple[str, Message]] = Counter()
-        self._taken: dict[str, list[Message]] = {}
         self._names: dict[str, list[tuple[Spell, Vehicle]]] = {}
-        self._shared: list[Message] = []
 
     def of(self, part: Mapping[str, Any]) -> dict[str, Any]:
         """The file, or one of its changes."""
@@ -138,13 +136,6 @@ class _Expansion:
             return next((name for name in self._groups if by_look(name) == written), error.message)
         name = next((own for own in self._groups if by_look(own) == by_look(name)), name)
         self.made[name] = self.made.get(name, {}) | settings
-        if "series" in settings:
-            own = vehicle.model_dump(exclude_none=True) | _table(self._groups, name)
-            taken = {
-                "work": msg("the work is taken as {work}", work=titles.choice(settings["work"])),
-                "basis": msg("fuel is counted, and not duty logs"),
-            }
-            self._taken[name] = [text for key, text in taken.items() if key not in own]
         return name
 
     def unknown(self) -> Iterator[Message]:
@@ -157,21 +148,6 @@ class _Expansion:
             group = msg("; or describe them all in a group of that name") if name else ""
             told = msgn("{count} vehicle: {fault}", "{count} vehicles: {fault}", count, fault=fault + group)
             yield told.coded("unknown_model").at(key="vehicles")
-
-    def remarks(self) -> list[Message]:
-        groups: dict[Message, list[str]] = {}
-        for name, texts in self._taken.items():
-            for text in texts:
-                groups.setdefault(text, []).append(name)
-        said = (
-            msg(
-                "the register does not say otherwise for {groups}, so {taken}",
-                groups=", ".join(names),
-                taken=text,
-            )
-            for text, names in groups.items()
-        )
-        return [*said, *self._shared]
 
     def spells(self) -> dict[str, list[Spell]]:
         """A name may pass from one vehicle to another, but may not mean two at once."""
@@ -196,7 +172,7 @@ class _Expansion:
                     second=second.vehicle,
                 ).at(key="vehicles")
                 # A register of groups may hold any other columns, so it loads, and the name is not used.
-                (self._shared if one.group and other.group else self.faults).append(fault)
+                (self.remarks if one.group and other.group else self.faults).append(fault)
             if any(spell != Spell(spell.vehicle) or by_look(spell.vehicle) != look for spell in spells):
                 found[look] = spells
         return found

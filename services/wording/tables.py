@@ -11,7 +11,9 @@ from services.wording import ROOT, Found
 from services.wording.literals import sources
 
 # The place of the unit among a function's arguments.
-_UNIT_ARGUMENT = {"given": 2, "Profile": 2, "Factor": 1, "measured": 2, "by_default": 2, "unit_name": 0}
+_UNIT_ARGUMENT = {"Factor": 1, "unit_name": 0} | dict.fromkeys(
+    ("given", "setting", "by_default", "measured", "Profile"), 2
+)
 
 
 def gather() -> Iterator[Found]:

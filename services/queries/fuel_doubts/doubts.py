@@ -56,7 +56,7 @@ class FuelDoubt:
     group: str
     fuel_kg: float
     grams: dict[str, float]
-    """What that fuel gives: missing for `unlogged_fuel`, and otherwise in excess."""
+    """What that fuel gives: missing for the first two kinds, and otherwise in excess."""
     on_site: bool
     events: list[str]
     """The ids of the first few events concerned."""
@@ -119,9 +119,9 @@ def site_doubts(db: Database, stored: StoredSite, period: Period) -> list[FuelDo
     rows: list[FuelDoubt] = []
     for number in sorted(each for each in sums if first <= each <= last):
         own = month(number)
-        findings = list(unlogged(own.balances, ()))
+        findings = list(unlogged(own.balances, {}, {}))
         if findings:
-            findings = list(unlogged(own.balances, [month(number - 1).balances, month(number + 1).balances]))
+            findings = list(unlogged(own.balances, month(number - 1).balances, month(number + 1).balances))
         for finding in (*findings, *own.clashes):
             rows += _rows(site, f"{first_of(number):%Y-%m}", finding, low, high)
     return rows
@@ -157,6 +157,7 @@ def notices_of(doubts: list[FuelDoubt], takes: Callable[[str], bool] = bool) -> 
 def kind_name(kind: Kind) -> Message:
     return {
         "unlogged_fuel": msg("fuel with no duty logs"),
+        "uncounted_logs": msg("duty logs with no fuel"),
         "test_counted_twice": msg("test counted twice"),
         "overlapping_duty": msg("overlapping duty logs"),
         "excess_fuel": msg("fuel beyond the engine"),
@@ -218,6 +219,11 @@ def _message(kind: Kind, who: str, kg: float, grams: Mapping[str, float]) -> Mes
         "unlogged_fuel": msg(
             "{fuel} of fuel dispensed to {who} has no duty logs, so the figures leave out about {stake}. "
             'Load the logs, or give the group basis = "fuel" for that time.',
+            **facts,
+        ),
+        "uncounted_logs": msg(
+            "{who} is counted by fuel and has none, so the figures leave out the {fuel} that its duty logs "
+            'account for, about {stake}. Load the fuel, or give it basis = "duty_log".',
             **facts,
         ),
         "test_counted_twice": msg(

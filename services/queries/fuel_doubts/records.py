@@ -19,7 +19,14 @@ from services.queries.fuel import TALLIES
 from services.readers.messages import decode
 from services.site.site import Site
 
-Kind = Literal["unlogged_fuel", "test_counted_twice", "overlapping_duty", "excess_fuel", "main_line_on_site"]
+Kind = Literal[
+    "unlogged_fuel",
+    "uncounted_logs",
+    "test_counted_twice",
+    "overlapping_duty",
+    "excess_fuel",
+    "main_line_on_site",
+]
 
 
 def _share(starts: float, ends: float, low: float, high: float) -> float:

@@ -8,6 +8,8 @@ from random import Random
 import pytest
 from pytest import approx
 
+from calculators.core.trace import inputs, origin_of
+from calculators.road.parking import Parking
 from tests.calculators.road.fleet import BUS, CAR, header, load_error, plan, yard
 from tests.support.command import COMMAND
 from tests.support.sites import HEADER, estimate, simulated_year, site
@@ -134,3 +136,13 @@ def test_a_plan_s_own_times_hold_in_the_estimate_and_in_a_simulated_year():
     gross = 40 * ((59 + 0.9 * 92) * cold + 214 * warm + 365 * (5.1 * 0.3 + 2 * 3.5 * 0.5))
     assert estimate(depot, "yard")["CO"] == approx((gross * 1e-6, 12 * (cold + 3.5 * 0.5) / 3600))
     assert simulated_year(depot, "yard")["CO"] == approx(gross)
+
+
+@pytest.mark.parametrize(
+    ("more", "origin"),
+    [("", "depotair's default"), (f"working_days = {[21] * 12}", "the event or the site file")],
+)
+def test_a_trace_says_whence_the_working_days_come(more, origin):
+    loaded = site(HEADER + more + "\n" + Parking.EXAMPLE)
+    tonnes, _ = estimate(loaded, next(iter(loaded.depot.sources)))["CO"]
+    assert {origin_of(each).partition(";")[0] for each in inputs(tonnes) if each.symbol == "D"} == {origin}

@@ -93,7 +93,10 @@ def test_tep70s_official_peak_is_warned_of():
         ({"series": "ТЭМ31", "more": "power_kw = 1455"}, r"nearest are ЧМЭ3 \(995 kW\)"),
         ({"series": "ТЭ33А", "work": "freight", "more": "power_kw = 3350"}, 'series = "2ТЭ10М", diesel'),
         ({"series": "ТЭМ31"}, r"give power_kw.*ЧМЭ3 \(995 kW\)"),
-        ({"series": "М62", "work": "freight"}, 'diesel = "14Д40" or diesel = "2-2Д49"'),
+        (
+            {"series": "М62", "work": "freight", "more": 'diesel = "Д50"'},
+            'diesel = "14Д40" or diesel = "2-2Д49"',
+        ),
         ({"more": 'diesel = "14Д40"'}, "no ЧМЭ3 with the diesel"),
         ({"more": "factors.CO.idle = 20"}, "origin"),
         ({"more": 'factors.CO = 20\norigin = "x"'}, "by mode"),

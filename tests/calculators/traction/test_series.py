@@ -3,21 +3,21 @@
 import pytest
 from pytest import approx
 
-from calculators.core.trace import Basis
+from calculators.core.trace import Basis, inputs, origin_of
 from factors.table import load_table
 from factors.traction import SERIES, WORKS
 from tests.calculators.traction.test_groups import DUTY, FUEL, depot
-from tests.support.sites import calculate, grams, site
+from tests.support.sites import calculate, estimate, grams, site
 
 
-def test_all_55_series_load_in_every_work_on_either_basis():
+def test_all_listed_series_load_in_every_work_on_either_basis():
     rows = load_table(SERIES).rows
     groups = [(name, work, basis) for name in rows for work in WORKS for basis in ("fuel", "duty_log")]
     text = "".join(
         f'[groups.g{n}]\nseries = "{s}"\nwork = "{w}"\nbasis = "{b}"\n' for n, (s, w, b) in enumerate(groups)
     )
     loaded = site("[fuels.diesel]\nsulphur_pct = 0.1\n" + text).depot
-    assert len(rows) == 55
+    assert len(rows) == 55 + 2
     for group in loaded.groups.values():
         assert group.resolved(loaded).engine.key == rows[group.series].cells["row"]
 
@@ -30,6 +30,10 @@ def test_all_55_series_load_in_every_work_on_either_basis():
         ("ТМЭ1", "yard_shunting", "", 63.5, Basis.BORROWED | Basis.FROM_MEMORY, "an analogue, ЧМЭ3"),
         ("2ТЭ10М", "freight", "", 46.3, Basis.ASSUMED | Basis.FROM_MEMORY, "taken with 10Д100"),
         ("2М62У", "freight", "", 37.6, Basis.ASSUMED | Basis.FROM_MEMORY, "taken with 14Д40"),
+        ("М62", "freight", "", 37.6, Basis.ASSUMED | Basis.FROM_MEMORY, "taken with 14Д40"),
+        ("2M62", "freight", "", 37.6, Basis.ASSUMED | Basis.FROM_MEMORY, "taken with 14Д40"),
+        ("2ТЭ10М(У)", "freight", "", 46.3, Basis.ASSUMED | Basis.FROM_MEMORY, "taken with 10Д100"),
+        ("М62", "freight", 'diesel = "14Д40"', 37.6, 0, ""),
         ("2М62У", "freight", 'diesel = "Д49"', 52.3, 0, "М62 2-2Д49"),
     ],
 )
@@ -57,3 +61,27 @@ def test_a_train_has_the_list_s_engines_unless_it_already_borrowed_a_series():
     one = 0.02 * 0.1 * 1.67 * 3600
     assert idling("") == approx(2 * one)
     assert idling("sections = 1") == idling('like = { series = "ДР1" }\norigin = "x"') == approx(one)
+
+
+@pytest.mark.parametrize(
+    ("series", "more", "origin"),
+    [
+        ("2М62У", "", "depotair's default; the series' leading digit"),
+        ("ДР1А", "", "rows for other series, row ДР1А, column sections"),
+        ("2М62У", "sections = 2", "the event or the site file"),
+    ],
+)
+def test_a_trace_says_whence_the_sections_come(series, more, origin):
+    loaded = depot(series, "freight", "duty_log", more)
+    ((profile, _),) = calculate(loaded, **DUTY, mode="idle").terms
+    (sections,) = (each for each in inputs(profile.grams["CO"]) if each.symbol == "sections")
+    assert sections == 2 and origin in origin_of(sections)
+
+
+@pytest.mark.parametrize(
+    ("more", "origin"), [("", "depotair's default"), (", units_in_peak = 1", "the event or the site file")]
+)
+def test_a_trace_tells_a_default_from_the_same_number_given(more, origin):
+    loaded = depot(plan=f'{{ group = "g", fuel_t_per_year = 1{more} }}')
+    _, peak = estimate(loaded, DUTY["source"])["CO"]
+    assert [origin_of(each) for each in inputs(peak) if each.symbol == "units"] == [origin]

@@ -74,6 +74,36 @@ def test_the_next_month_s_logs_account_for_a_last_day_s_fill(ledger):
     assert doubts(ledger, "2025-01") == []
 
 
+def test_a_month_with_fuel_and_no_logs_is_told_whatever_its_neighbours_burnt(ledger):
+    send(ledger, *shifts(1, range(1, 31)), fill("a", LOGGED, 800, "2025-02-10"), *shifts(3, range(1, 31)))
+    assert doubts(ledger, "2025-02") == [("unlogged_fuel", "2025-02", LOGGED, 800)]
+
+
+def test_a_neighbouring_month_accounts_only_for_fuel_near_its_edge(ledger):
+    fills = fill("a", LOGGED, 1000, "2025-02-03"), fill("b", LOGGED, 1000, "2025-02-20")
+    send(ledger, *shifts(1, range(1, 31)), *fills, *shifts(2, [1]))
+    assert doubts(ledger, "2025-02") == [("unlogged_fuel", "2025-02", LOGGED, 1000 - 82.8)]
+
+
+def test_one_unit_with_no_logs_does_not_hide_in_its_group(ledger):
+    fills = fill("a", None, 2484, group="logged"), fill("b", "ЧМЭ3-9", 50, group="logged")
+    send(ledger, *fills, *shifts(1, range(1, 31)))
+    assert doubts(ledger) == [("unlogged_fuel", "2025-01", "ЧМЭ3-9", 50)]
+
+
+def test_logs_that_a_guessed_basis_leaves_out_are_told_until_fuel_comes(ledger):
+    text = '[fuels.diesel]\nsulphur_pct = 0.1\n[vehicles]\n"ЧМЭ3-1" = { series = "ЧМЭ3" }\n'
+    publish_sites(ledger, [site(text + '[sources.yard]\ntype = "locomotives"')])
+
+    def load(event):
+        Pipeline(ledger).process([json.dumps({**event, "site": "test", "source": "yard"}).encode()])
+
+    load(idle("a", LOGGED))
+    assert doubts(ledger) == [("uncounted_logs", "2025-01", LOGGED, 82.8)]
+    load(fill("b", LOGGED, 900, "2025-02-02"))
+    assert doubts(ledger) == []
+
+
 def test_fuel_for_a_whole_group_is_held_against_its_vehicles_logs(ledger):
     send(ledger, fill("a", None, 828, group="logged"), *shifts(1, range(1, 11)))
     assert doubts(ledger) == []

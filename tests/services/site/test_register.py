@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from calculators.core.model import Invalid
+from calculators.core.trace import Basis
 from phrases import render
 from services.ledger.ledger import Ledger
 from services.pipeline.process import Pipeline
@@ -17,7 +18,7 @@ from tests.calculators.road.fleet import JULY, yard
 from tests.calculators.road.test_models import NEW_BUS, OLD_BUS
 from tests.support.imports import workbook
 from tests.support.service import client_of
-from tests.support.sites import HEADER, grams, site
+from tests.support.sites import HEADER, calculate, estimate, grams, site
 
 
 @pytest.fixture
@@ -85,7 +86,21 @@ def test_a_fleet_number_passes_from_one_vehicle_to_the_next(load):
         leaving(loaded, "А1")
 
 
-@pytest.mark.parametrize("day", ["30.01.2019", "30.01.19 г.", "2019-01-30 00:00:00", "2019/01/30", "43495"])
+@pytest.mark.parametrize(
+    "day",
+    [
+        *(
+            "30.01.2019",
+            "30.01.19 г.",
+            "2019-01-30 00:00:00",
+            "2019/01/30",
+            "43495",
+            "30/01/2019",
+            "1/30/2019",
+        ),
+        *("30 января 2019 г.", "30-Jan-19", "30.01.2019 0:00:00", "20190130"),
+    ],
+)
 def test_cells_as_a_spreadsheet_saves_them(load, day):
     register = f"Госномер;Гаражный номер;Марка;Длина;Дата ввода\n-;-;;-;\nА1;101.0;МАЗ-203;1,2E+01;{day}\n"
     fields = {"fleet_number": "101", "model": "МАЗ-203", "length_m": 12, "since": "2019-01-30"}
@@ -171,3 +186,54 @@ def test_the_routes_list_match_and_read(tmp_path):
         assert read["vehicles"] == {"А1": {"model": "МАЗ-203"}}
         assert [bool(row["match"]["fault"]) for row in read["rows"]] == [False, True]
         assert client.post("/v1/register", content=b"a,b\n1,2").status_code == 400
+
+
+@pytest.mark.parametrize(
+    ("cells", "since", "until"),
+    [
+        ("2019;2025 г.", "2019-01-01", "2025-12-31"),
+        ("март 2019;02.2024", "2019-03-01", "2024-02-29"),
+        ("15.06.98;15.06.28", "1998-06-15", "2028-06-15"),
+        ("03/04/2019;30/06/2026", "2019-04-03", "2026-06-30"),
+        ("03/04/2019;06/30/2026", "2019-03-04", "2026-06-30"),
+    ],
+)
+def test_dates_in_service_are_read_together(load, cells, since, until):
+    loaded = load(f"Госномер;Марка;Дата ввода;Дата списания\nА1;МАЗ-203;{cells}\n")
+    assert loaded.register["А1"] == {"model": "МАЗ-203", "since": since, "until": until}
+
+
+def test_a_date_that_reads_both_ways_is_asked_about(load):
+    (fault,) = faults(load, "Госномер;Марка;Дата ввода\nА1;МАЗ-203;03.04.2019\nА2;МАЗ-203;03/04/2019\n")
+    assert "line 3" in fault and "3 April 2019 or 4 March 2019" in fault and "31.12.2025" in fault
+
+
+TRACTION = """
+[fuels.diesel]
+sulphur_pct = 0.1
+[sources.pump]
+type = "locomotives"
+"""
+
+
+def basis_of_fill(loaded, vehicle, **more):
+    fill = {"source": "pump", "type": "fuel_dispensed", "fuel": "diesel", "kg": 1, "vehicle": vehicle}
+    ((profile, _),) = calculate(loaded, **fill, **more).terms
+    assert profile.grams["NO2"] == approx(63.5)
+    return profile.basis
+
+
+def test_a_guessed_work_or_basis_marks_the_results_until_it_is_given(load):
+    register = (
+        "Номер;Серия;Род работы;Учёт\n1;ЧМЭ3;;\n2;ЧМЭ3;маневровая;\n3;ЧМЭ3;;топливо\n4;ЧМЭ3;маневры;топливо\n"
+    )
+    loaded = load(register, TRACTION + 'plan = [{ group = "ЧМЭ3 fuel", fuel_t_per_year = 1 }]')
+    assert [basis_of_fill(loaded, name) for name in "1234"] == [*[Basis.ASSUMED] * 3, 0]
+    assert basis_of_fill(loaded, "3", work="yard_shunting") == 0
+    assert [each.basis for each in estimate(loaded, "pump")["NO2"]] == [Basis.ASSUMED] * 2
+    assert "groups ЧМЭ3, ЧМЭ3 fuel: the register gives no kind of work" in loaded.depot.fleet_warnings()[0]
+
+    settled = 'groups."ЧМЭ3" = { work = "yard_shunting", basis = "fuel" }'
+    loaded = load(register, f"{TRACTION}[[changes]]\nfrom = 2026-02-01\n{settled}")
+    assert basis_of_fill(loaded, "1") == Basis.ASSUMED
+    assert basis_of_fill(loaded, "1", time="2026-02-15T08:00") == 0
