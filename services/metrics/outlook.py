@@ -52,7 +52,7 @@ def doubt_lines(db: Database, stored: StoredSite, now: float) -> Iterator[Text]:
 
 def fee_lines(db: Database, stored: StoredSite, now: float) -> Iterator[Text]:
     if fee := fee_standing(db, stored, now):
-        amounts = {FEE: fee.amount, FEE_FORECAST: fee.forecast_amount}
+        amounts = {FEE: fee.amount, FEE_FORECAST: fee.forecast_amount, FEE_ABOVE: fee.forecast_above_permit}
         yield from (
             metric.line((stored.id, fee.currency), float(amount)) for metric, amount in amounts.items()
         )

@@ -6,6 +6,7 @@ import resource
 import signal
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
+from random import Random
 
 import psycopg
 from kafka import KafkaConsumer
@@ -198,7 +199,13 @@ def test_a_full_disk_under_sqlite_is_waited_for(cluster, events, expected, tmp_p
     assert_recovers(cluster, expected)
 
 
-def test_a_full_disk_under_postgresql_is_waited_for(cluster, events, expected):
+def test_a_full_disk_under_postgresql_is_waited_for(cluster, events, config, tmp_path):
+    # The usual events are compressed into less than the limit.
+    events = [
+        *events,
+        *(event(f"noise-{n}", meta={"x": Random(n).randbytes(25_000).hex()}) for n in range(80)),
+    ]
+    expected = undisturbed(events, config, tmp_path / "undisturbed.db")
     with servers.postgres_server(initdb_options=["--wal-segsize=1"]) as server:
         server.stop()
         server.start(max_file_bytes=MIB)
