@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from factors.substances import Substance
-from services.fees.rates import decimal_of
+from services.fees.rates import decimal_of, key_of
 from services.queries.limits.seasons import epochs_between
 from services.site.site import Site
 
@@ -22,11 +22,6 @@ class Allowance(NamedTuple):
     permitted: Decimal
     temporary: Decimal
     """All that a temporary allowance permits. Without one, the same as `permitted`."""
-
-
-def key_of(substance: Substance) -> str:
-    """Permits and rates go by code, and several of our substances may share one."""
-    return substance.code or substance.id
 
 
 class Permit:

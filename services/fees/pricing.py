@@ -9,8 +9,8 @@ from decimal import ROUND_HALF_UP, Decimal
 from factors.substances import Substance
 from phrases import Message, joined, msg
 from services.errors import CannotRun
-from services.fees.permit import Band, Permit, key_of
-from services.fees.rates import CURRENCIES, Rate, Rates, decimal_of, plain
+from services.fees.permit import Band, Permit
+from services.fees.rates import CURRENCIES, Rate, Rates, decimal_of, key_of, plain
 from services.queries.inventory import standing_for_codes
 from services.site.filing import FEES, Fees
 from services.site.site import Site
@@ -122,10 +122,10 @@ class Tariff:
         self.permit = Permit(site, year)
         rate_year = rate_year or year
         own = (site.on(date(rate_year, 12, 31))[FEES] or Fees()).rates.get(str(rate_year))
-        self.rates = Rates(self.country, rate_year, own)
         self._substances = {
             name: each for state in (*site.epochs, epoch) for name, each in state.depot.substances.items()
         }
+        self.rates = Rates(self.country, rate_year, own, self._substances)
 
     def emissions(self, grams: Grams) -> dict[str, Emission]:
         """By key, in the order of the codes, and without greenhouse gases."""
@@ -320,7 +320,7 @@ class Tariff:
                 "No limit is entered for some or all of these tonnes, so they are charged {times} times: "
                 "{substances}.",
                 times=self.coefficient("excess"),
-                substances=_listed(outside),
+                substances=_named(outside),
             ).coded("not_in_permit")
 
     def _of_belarus(self, emissions: Mapping[str, Emission], outside: list[Emission]) -> Iterator[Message]:
@@ -328,13 +328,13 @@ class Tariff:
             yield msg(
                 "The tax falls on what the permit names. These have no limit entered, and are taxed in full: "
                 "{substances}.",
-                substances=_listed(outside),
+                substances=_named(outside),
             ).coded("not_in_permit")
         if over := [each for each in emissions.values() if self.bands(each)["excess"]]:
             yield msg(
                 "Tonnes above the limit are shown and not priced, since they are recovered as damage: "
                 "{substances}.",
-                substances=joined(each.substance.label for each in over),
+                substances=_named(over),
             ).coded("excess_unpriced")
         if 0 < _tonnes(emissions.values()) < _LEAST_TAXED:
             yield msg(
@@ -356,13 +356,17 @@ def _tonnes(emissions: Iterable[Emission]) -> Decimal:
     return sum((tonnes for each in emissions for tonnes in each.by_source.values()), ZERO)
 
 
+def _named(emissions: Iterable[Emission]) -> Message:
+    return joined((each.substance.label for each in emissions), "; ")
+
+
 def _listed(emissions: Iterable[Emission]) -> Message:
     return joined(
         (
             msg(
                 "{substance} ({tonnes} t)",
                 substance=each.substance.label,
-                tonnes=msg("{number:f}", number=Decimal(f"{_tonnes([each]):.3g}")),
+                tonnes=msg("{number:f}", number=plain(Decimal(f"{_tonnes([each]):.3g}"))),
             )
             for each in emissions
         ),

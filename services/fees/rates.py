@@ -40,6 +40,11 @@ class Rate:
         return joined([self.act, self.note]) if self.note else self.act
 
 
+def key_of(substance: Substance) -> str:
+    """Permits and rates go by code, and several of our substances may share one."""
+    return substance.code or substance.id
+
+
 def decimal_of(number: float) -> Decimal:
     """To twelve digits, which drops the noise of summing floats."""
     return plain(Decimal(f"{number:.12g}"))
@@ -67,8 +72,14 @@ def built_in_years(country: Country) -> list[int]:
 class Rates:
     """One country's, in one year."""
 
-    def __init__(self, country: Country, year: int, own: OwnRates | None = None) -> None:
+    def __init__(
+        self, country: Country, year: int, own: OwnRates | None, known: Mapping[str, Substance]
+    ) -> None:
         self.country, self.year, self._own = country, year, own or OwnRates()
+        self._given = {
+            key_of(known[name]) if name in known else name: each
+            for name, each in self._own.substances.items()
+        }
         years = (row for row in _table("years") if (row["country"], row["year"]) == (country, str(year)))
         self._year = next(years, None)
         given = self._own.factor
@@ -92,8 +103,7 @@ class Rates:
             raise CannotRun(fault.coded("no_rates"))
 
     def of(self, substance: Substance) -> Rate | None:
-        own = self._own.substances
-        if (given := own.get(substance.id, own.get(substance.code or ""))) is not None:
+        if (given := self._given.get(key_of(substance))) is not None:
             return self._entered(given)
         if self.country == "BY":
             return self._by_class(substance.hazard_class)
@@ -136,8 +146,7 @@ class Rates:
         return self._built_in(cell, msg("item {item}", item=row["item"])) if cell else None
 
     def _as_solids(self, mark: Status) -> Rate | None:
-        own = self._own.substances
-        given = own.get("particulates", own.get(_SOLIDS))
+        given = self._given.get(_SOLIDS)
         rate = self._listed(_SOLIDS) if given is None else self._entered(given)
         if rate is None:
             return None

@@ -31,7 +31,7 @@ class Deadline:
     mark: str
     """How sure the date is."""
     report: int | None
-    """The last recorded report of that period which holds the form."""
+    """The last report of that period which holds the form, and was recorded after its end."""
 
 
 class _Duty(NamedTuple):
@@ -48,7 +48,10 @@ def deadlines(db: Database, site: str | None, now: float) -> list[Deadline]:
     for stored in stored_sites(db, site):
         file, today = site_version(db, stored.id, stored.version), local_day(now, stored.timezone)
         made = {
-            (each.period, form): each.number for each in records(db, stored.id) for form in forms_of(each)
+            (each.period, form): each.number
+            for each in records(db, stored.id)
+            if local_day(each.recorded, stored.timezone) >= Period.parse(each.period).stop
+            for form in forms_of(each)
         }
         for year in range(today.year - 1, today.year + 2):
             for due, what, period, form, mark in _duties(file, year):

@@ -6,7 +6,8 @@ from functools import reduce
 from typing import NamedTuple
 
 from phrases import Message, msg
-from services.fees.permit import Permit, key_of
+from services.fees.permit import Permit
+from services.fees.rates import key_of
 from services.queries.limits.usage import YEAR
 from services.queries.masses import GRAMS_PER_TONNE, Balance, Mass, balances, tonnes_by
 from services.report.facts import Facts

@@ -2,8 +2,9 @@
 
 import operator
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from decimal import Decimal
+from functools import reduce
 from typing import Any
 
 from calculators.core.trace import Value, add_up, formula, given
@@ -65,15 +66,15 @@ def _operands(number: float, sign: str | None = None) -> tuple[float, ...]:
     return number.operands if isinstance(number, Value) and sign in (None, number.symbol) else ()
 
 
-def _terms(number: float) -> Iterator[float]:
-    """Of a sum. A long one is deep on its left, so that side is not recursed into."""
-    later = []
-    while operands := _operands(number, "+"):
-        number = operands[0]
-        later.append(operands[1])
-    yield number
-    for each in reversed(later):
-        yield from _terms(each)
+def _chain(number: float, sign: str) -> list[float]:
+    """A sum's terms, or a product's factors."""
+    found, waiting = [], [number]
+    while waiting:
+        if operands := _operands(each := waiting.pop(), sign):
+            waiting += reversed(operands)
+        else:
+            found.append(each)
+    return found
 
 
 def _rebuilt(number: float, part: Callable[[float], float]) -> float:
@@ -90,7 +91,7 @@ def _symbolic(number: float, language: Language) -> float:
         )
     if not _operands(number, "+"):
         return _rebuilt(number, lambda each: _symbolic(each, language))
-    terms = [_symbolic(each, language) for each in _terms(number)]
+    terms = [_symbolic(each, language) for each in _chain(number, "+")]
     distinct = list(dict.fromkeys(map(formula, terms)))
     return add_up(terms) if len(distinct) == len(terms) else given(f"Σ({' + '.join(distinct)})", number)
 
@@ -101,11 +102,11 @@ def _gathered(number: float) -> float:
     if not _operands(number, "+"):
         return _rebuilt(number, _gathered)
     alike: dict[object, list[float]] = {}
-    for place, term in enumerate(map(_gathered, _terms(number))):
+    for place, term in enumerate(map(_gathered, _chain(number, "+"))):
+        *common, last = _chain(term, "·")
         key: object = place
-        match _operands(term, "·"):
-            case Value(operands=(_, _)) as common, Value(operands=()) as last:
-                key = formula(common, filled=True), last.symbol
+        if any(map(_operands, common)) and isinstance(last, Value) and not last.operands:
+            key = (*(formula(each, filled=True) for each in common), last.symbol)
         alike.setdefault(key, []).append(term)
     return add_up(map(_as_one, alike.values()))
 
@@ -113,7 +114,8 @@ def _gathered(number: float) -> float:
 def _as_one(terms: list[float]) -> float:
     if len(terms) == 1:
         return terms[0]
-    return _operands(terms[0])[0] * given("", sum(float(_operands(each)[1]) for each in terms))
+    *common, _ = _chain(terms[0], "·")
+    return reduce(operator.mul, common) * sum(float(_chain(each, "·")[-1]) for each in terms)
 
 
 def _powers(text: str) -> str:

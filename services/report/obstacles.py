@@ -103,7 +103,9 @@ def _of_settings(facts: Facts) -> Iterator[_Found]:
         )
         yield _Found("check", "not_a_year", text)
     if "inventory" in facts.forms:
-        names = (facts.inventory.label(each.name) for each in outlets_of(facts) if each.place is None)
+        names = (
+            terms.source_name(facts.inventory, each.name) for each in outlets_of(facts) if each.place is None
+        )
         if unplaced := list(dict.fromkeys(names)):
             text = msg(
                 "Table 3.2 has no height or position for sources with no place: {names}.",

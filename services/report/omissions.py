@@ -11,6 +11,7 @@ from services.ledger.sites import StoredSite
 from services.periods import Period
 from services.queries.fuel_doubts.doubts import FuelDoubt, notices_of, site_doubts
 from services.queries.inventory import Inventory
+from services.queries.kafka_gaps import kafka_gaps
 
 
 class Omission(NamedTuple):
@@ -27,7 +28,13 @@ class Omission(NamedTuple):
 
 
 def omissions_of(db: Database, stored: StoredSite, period: Period, now: float) -> list[Omission]:
-    return list(_of_fuel(db, stored, period))
+    return [*_of_fuel(db, stored, period), *_of_kafka(db, stored, period)]
+
+
+def _of_kafka(db: Database, stored: StoredSite, period: Period) -> Iterator[Omission]:
+    """Nobody can say whose events were lost, so every site's report tells of them."""
+    for gap in kafka_gaps(db, *period.instants(stored.timezone), stored.timezone):
+        yield Omission("kafka_gap", gap.text, hinders=gap.acknowledged is None)
 
 
 def _of_fuel(db: Database, stored: StoredSite, period: Period) -> Iterator[Omission]:

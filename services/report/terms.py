@@ -13,6 +13,7 @@ from factors.bilingual import in_both
 from factors.documents import LABS, SITE_FILE
 from phrases import Message, joined, msg, msgc, render
 from services.periods import Period
+from services.queries.inventory import Inventory
 
 _QUARTERS = ("I", "II", "III", "IV")
 _CAUSES = {
@@ -98,6 +99,14 @@ def type_name(source: Source) -> Message:
     """To follow a colon."""
     title = title_of("type", source.TYPE)
     return in_both(*(said[:1].lower() + said[1:] for said in (render(title, "en"), render(title, "ru"))))
+
+
+def source_name(inventory: Inventory, name: str) -> str:
+    """As a form prints it. A Latin id means nothing to a Russian reader, who is given the type instead."""
+    source = inventory.sources.get(name)
+    if source is None or source.name or not name.isascii():
+        return joined([(source and source.name) or name])
+    return in_both(name, render(sentence(type_name(source)), "ru"))
 
 
 def group_name(name: str, group: Group | None) -> str:

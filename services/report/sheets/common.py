@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable
 
-from factors.bilingual import in_both
-from phrases import joined, msg, msgc, render
+from phrases import msg, msgc, render
 from services.queries.inventory import stacks_of
 from services.queries.masses import GRAMS_PER_TONNE, Mass
 from services.report import terms
@@ -66,11 +65,7 @@ def source_type(facts: Facts, name: str) -> str | None:
 
 
 def source_name(facts: Facts, name: str) -> str:
-    """As a form prints it. A Latin id means nothing to a Russian reader, who is given the type instead."""
-    source = facts.inventory.sources.get(name)
-    if source is None or source.name or not name.isascii():
-        return joined([(source and source.name) or name])
-    return in_both(name, render(terms.sentence(terms.type_name(source)), "ru"))
+    return terms.source_name(facts.inventory, name)
 
 
 def outlet_numbers(facts: Facts, name: str) -> str | None:

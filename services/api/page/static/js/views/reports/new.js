@@ -15,7 +15,7 @@ const LEVELS = { mend: ["bad", tc("obstacle", "mend")], check: ["warn", tc("obst
 // The view in which each obstacle is mended.
 const CURES = [
   ["rejects", t("Open the rejects"), ["rejects", "strays"]],
-  ["gaps", t("Open the gaps"), ["gap"]],
+  ["gaps", t("Open the gaps"), ["gap", "kafka_gap"]],
   ["imports", t("Open the imports"), ["estimated", "covered"]],
   ["upload", t("Upload data"), ["no_events", "unlogged_fuel"]],
   ["fleet", t("Open the register"), ["default_group"]],
