@@ -1,18 +1,53 @@
-"""Reading a request's body within its limits."""
+"""Reading a request's body within its limits, and working on it only while its sender waits."""
 
+import asyncio
+import threading
 import zlib
+from collections.abc import Callable
+from typing import TypeVar
 
 from fastapi import HTTPException, Request
+from fastapi.concurrency import run_in_threadpool
+
+from phrases import Message, msg, render
+from services.readers.limits import until
+
+_Result = TypeVar("_Result")
 
 MAX_REQUEST_BYTES = 16 * 1024 * 1024
 
 
+def refuse(status: int, reason: Message) -> HTTPException:
+    return HTTPException(status, render(reason))
+
+
+async def while_awaited(request: Request, work: Callable[[], _Result]) -> _Result:
+    """Run it in a thread, once the body has been read. If the client leaves, its reading raises Cancelled."""
+    abandoned = threading.Event()
+
+    async def watch() -> None:
+        while (await request.receive())["type"] != "http.disconnect":
+            pass
+        abandoned.set()
+
+    def run() -> _Result:
+        with until(abandoned):
+            return work()
+
+    watcher = asyncio.ensure_future(watch())
+    try:
+        return await run_in_threadpool(run)
+    finally:
+        abandoned.set()
+        watcher.cancel()
+
+
 async def read_body(request: Request, most: int = MAX_REQUEST_BYTES) -> bytes:
     """Unzipped if it was sent with `Content-Encoding: gzip`. Refuses as soon as it passes the limit."""
-    too_large = HTTPException(413, f"a request may hold at most {most:,} bytes; send it in parts")
+    too_large = refuse(413, msg("a request may hold at most {most:,} bytes; send it in parts", most=most))
     encoding = request.headers.get("content-encoding", "identity").lower()
     if encoding not in ("identity", "gzip"):
-        raise HTTPException(415, "Content-Encoding may only be gzip")
+        raise refuse(415, msg("Content-Encoding may only be gzip"))
     if int(request.headers.get("content-length", 0)) > most:
         raise too_large
     body = bytearray()
@@ -26,9 +61,9 @@ async def read_body(request: Request, most: int = MAX_REQUEST_BYTES) -> bytes:
     try:
         plain = unzipper.decompress(body, most + 1)
     except zlib.error:
-        raise HTTPException(400, "the body is not valid gzip") from None
+        raise refuse(400, msg("the body is not valid gzip")) from None
     if len(plain) > most:
         raise too_large
     if not unzipper.eof or unzipper.unused_data:
-        raise HTTPException(400, "the body must be one whole gzip stream")
+        raise refuse(400, msg("the body must be one whole gzip stream"))
     return plain

@@ -1,20 +1,29 @@
 """`POST /v1/events`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi import APIRouter, HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel
 
 from calculators.core.model import Invalid
+from phrases import msg
 from services.api.access import rights_of
-from services.api.bodies import read_body
+from services.api.bodies import read_body, refuse, while_awaited
+from services.api.query import json_response
 from services.api.service import Served, Service
 from services.api.tokens import EVERY_SITE, Rights
+from services.errors import CannotRun
+from services.imports.devices import mapped_batches
+from services.imports.json_events import for_site
+from services.imports.summary import idle_voids_note
+from services.ledger.sites import one_site, site_version
 from services.pipeline.assess import name_in
+from services.pipeline.outcome import Outcome
 from services.readers.messages import decode, split
+from services.site.site import Site
 from services.validation import shown
 
 MAX_REQUEST_EVENTS = 100_000
@@ -60,14 +69,38 @@ class Receipt(BaseModel):
     rejected: int
     skipped: int = 0
     errors: list[Error]
+    notes: list[str] = []
+    """Present only if there are any, as when a void cancels nothing yet."""
 
 
-@router.post("/v1/events", responses=_ANSWERS, openapi_extra={"requestBody": _BODY})
-async def post_events(request: Request, response: Response, service: Served) -> Receipt:
+@router.post("/v1/events", response_model=Receipt, responses=_ANSWERS, openapi_extra={"requestBody": _BODY})
+async def post_events(
+    request: Request,
+    service: Served,
+    site: Annotated[
+        str | None, Query(description="The site of events that name none. Others are rejected.")
+    ] = None,
+    mapping: Annotated[
+        str | None, Query(description="Read a device's own JSON by this `[imports.NAME]` of that site.")
+    ] = None,
+) -> Response:
     """An object, an array or JSON Lines. The answer comes once the events are durable."""
-    receipt = await run_in_threadpool(_take, service, rights_of(request), await read_body(request))
-    response.status_code = 200 if service.broker_is_up is None else 202
-    return receipt
+    rights = rights_of(request)
+    if site is not None:
+        check_site(rights, site)
+    elif mapping is not None:
+        raise CannotRun(msg("a mapping belongs to a site; give site too"))
+    body = await read_body(request)
+    if site is None:
+        receipt = await run_in_threadpool(_take, service, rights, body)
+    else:
+        receipt = await while_awaited(request, lambda: _take_for_site(service, site, mapping, body))
+    return json_response(receipt, 200 if service.broker_is_up is None else 202)
+
+
+def check_site(rights: Rights, site: str) -> None:
+    if not rights.writes(site):
+        raise refuse(403, msg("this token may not write site {site}", site=shown(site)))
 
 
 def check_sites(rights: Rights, raws: Iterable[bytes]) -> None:
@@ -78,22 +111,59 @@ def check_sites(rights: Rights, raws: Iterable[bytes]) -> None:
         # What cannot be read belongs to no site, and becomes a reject.
         with suppress(Invalid):
             if (site := name_in(decode(raw), "site")) and not rights.writes(site):
-                raise HTTPException(403, f"this token may not write site {shown(site)} (event {index})")
+                raise refuse(
+                    403,
+                    msg(
+                        "this token may not write site {site} (event {index})", site=shown(site), index=index
+                    ),
+                )
 
 
-def _take(service: Service, rights: Rights, body: bytes) -> Receipt:
-    too_many = HTTPException(
-        413, f"a request may hold at most {MAX_REQUEST_EVENTS:,} events; send it in parts"
+def _too_many() -> HTTPException:
+    return refuse(
+        413, msg("a request may hold at most {most:,} events; send it in parts", most=MAX_REQUEST_EVENTS)
     )
+
+
+def _split(body: bytes) -> list[bytes]:
     # Millions of tiny elements would take long even to cut apart.
     if body.count(b",") + body.count(b"\n") > 25 * MAX_REQUEST_EVENTS:
-        raise too_many
+        raise _too_many()
     raws = split(body) if body.strip() else []
     if len(raws) > MAX_REQUEST_EVENTS:
-        raise too_many
-    check_sites(rights, raws)
-    outcome = service.take(raws)
-    errors = [Error(index=r.index, id=r.id or None, code=r.code, reason=r.reason) for r in outcome.rejects]
-    return Receipt(
-        accepted=outcome.accepted, duplicates=outcome.duplicates, rejected=outcome.rejected, errors=errors
-    )
+        raise _too_many()
+    return raws
+
+
+def _take(service: Service, rights: Rights, body: bytes) -> dict[str, Any]:
+    check_sites(rights, raws := _split(body))
+    return _receipt(service.take(raws), range(len(raws)))
+
+
+def _take_for_site(service: Service, site: str, mapping: str | None, body: bytes) -> dict[str, Any]:
+    raws = _split(body)
+    if mapping is None:
+        return _receipt(service.take([for_site(raw, site)[0] for raw in raws]), range(len(raws)))
+    if body.count(b"{") > 10 * MAX_REQUEST_EVENTS:
+        raise _too_many()
+    batches = mapped_batches(current_site(service, site), mapping, body)
+    if len(raws := [raw for batch in batches for raw in batch.raws]) > MAX_REQUEST_EVENTS:
+        raise _too_many()
+    indexes = [line - 1 for batch in batches for line in batch.lines]
+    return _receipt(service.take(raws), indexes, sum(batch.skipped for batch in batches))
+
+
+def current_site(service: Service, site: str | None) -> Site:
+    with service.ledger.reading() as db:
+        stored = one_site(db, site)
+        return site_version(db, stored.id, stored.version)
+
+
+def _receipt(outcome: Outcome, indexes: Sequence[int], skipped: int = 0) -> dict[str, Any]:
+    errors = [
+        {"index": indexes[r.index], "id": r.id or None, "code": r.code, "reason": r.reason}
+        for r in outcome.rejects
+    ]
+    counts = {"accepted": outcome.accepted, "duplicates": outcome.duplicates, "rejected": outcome.rejected}
+    notes = {"notes": [idle_voids_note(outcome.idle_voids)]} if outcome.idle_voids else {}
+    return {**counts, "skipped": skipped, "errors": errors, **notes}

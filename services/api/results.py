@@ -1,4 +1,4 @@
-"""Totals, peaks, rates and rejects."""
+"""Totals, peaks and rates."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -14,7 +14,7 @@ from services.errors import CannotRun
 from services.ledger.database import Database
 from services.ledger.sites import one_site
 from services.periods import EARLIEST, LATEST
-from services.queries import peaks, rates, rejects, totals
+from services.queries import peaks, rates, totals
 from services.queries.notices import notices
 from services.queries.selection import Row, Selection
 
@@ -46,16 +46,6 @@ class Point(Substance):
     window: Window
     time: str
     grams_per_second: float
-
-
-class Reject(BaseModel):
-    site: str | None
-    id: str | None
-    reason: str
-    received: str
-    raw: str
-    code: str
-    place: str | None
 
 
 @dataclass(frozen=True)
@@ -114,23 +104,3 @@ def get_series(
         return rates.series(db, stored, Selection(site, source, pollutant), low, high, window, step)
 
     return q.answer(service, site, rows)
-
-
-@router.get("/v1/rejects", response_model=list[Reject])
-def get_rejects(
-    service: Served,
-    period: q.PeriodFilter,
-    site: q.SiteFilter = None,
-    code: Annotated[str | None, Query(description="Only this cause, such as unknown_vehicle.")] = None,
-    limit: Annotated[int | None, Query(ge=0, le=2**53, description="At most this many.")] = None,
-    offset: Annotated[int, Query(ge=0, le=2**53, description="Leave out this many first.")] = 0,
-) -> Response:
-    """The input that was kept and not counted, in order of receipt."""
-    which = rejects.RejectFilter(site, code, period)
-    return q.answer(service, site, lambda db: rejects.rejects(db, which, limit, offset))
-
-
-@router.get("/v1/rejects/causes")
-def get_reject_causes(service: Served, period: q.PeriodFilter, site: q.SiteFilter = None) -> Response:
-    """The rejects counted by cause, each with an example and what to do."""
-    return q.answer(service, site, lambda db: rejects.causes(db, rejects.RejectFilter(site, None, period)))

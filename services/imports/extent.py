@@ -1,8 +1,8 @@
 """What a file speaks of: its days, senders and vehicles, and so what a replace by it covers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from itertools import pairwise
 from statistics import median
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 from phrases import msg
 from services.readers.errors import FileError
-from services.site.row_ids import vehicle_key
+from services.site.row_ids import vehicle_key, wall_seconds
 
 DAY_S = 86_400
 _EPOCH = datetime(1970, 1, 1)
@@ -25,6 +25,11 @@ def clock_time(wall: float) -> datetime:
 
 def unix_time(wall: float, zone: ZoneInfo) -> float:
     return clock_time(wall).replace(tzinfo=zone).timestamp()
+
+
+def wall_time(instant: float, zone: ZoneInfo) -> int:
+    """The reverse of `unix_time`. Unlike `fromtimestamp`, it takes any year on Windows too."""
+    return wall_seconds(clock_time(instant).replace(tzinfo=UTC), zone)
 
 
 class Track(NamedTuple):
@@ -72,6 +77,10 @@ class Extent:
     def is_card(self) -> bool:
         """Whether all its rows are of one vehicle."""
         return len(self.vehicles) == 1 and "" not in self.vehicles
+
+    def ids(self) -> Iterator[str]:
+        """The made ones."""
+        return (f"{stem}{n + 1}" for stem, count in self.occurrences.items() for n in range(count))
 
     def holds(self, made_id: str) -> bool:
         stem, _, occurrence = made_id.rpartition("-")

@@ -1,18 +1,51 @@
-"""Importing files into the pipeline or Kafka."""
+"""Importing files: into the ledger as records that can be undone, or into Kafka."""
 
-from collections.abc import Callable
-from contextlib import closing
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager, nullcontext, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
+from phrases import msg
+from services.errors import CannotRun
 from services.imports.batches import Batch, Reading
+from services.imports.earlier import Earlier
+from services.imports.extent import Extent
 from services.imports.formats import prepare
+from services.imports.patience import Patience
+from services.imports.replacing import replacements
 from services.imports.summary import Summary
+from services.imports.table_events import TableReading
 from services.imports.target import Target
+from services.ledger.imports import Cover, Kind
+from services.ledger.ledger import Ledger
+from services.ledger.scratch import Scratch
+from services.ledger.sites import UNKNOWN_SITE, stored_sites
+from services.periods import local_day
+from services.pipeline.importing import ImportRun, importing, undo_import
 from services.pipeline.outcome import Outcome
+from services.pipeline.process import Arrivals, Pipeline
+from services.pipeline.publish import publish_sites
 from services.pipeline.sink import Sink
+from services.readers.errors import FileError, NotATable
 from services.readers.inputs import Input
+from services.readers.limits import Cancelled, check_wanted
 from services.site.site import Site
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """What becomes one import."""
+
+    file: str
+    readings: Sequence[Reading]
+    kind: Kind = "file"
+    cover: Cover | None = None
+    """What it replaces."""
+    resume: int | None = None
+    """The import that it goes on with."""
+    is_pipe: bool = False
 
 
 def import_file(name: str, content: Path | IO[bytes], site: Site, mapping: str | None, sink: Sink) -> Summary:
@@ -23,14 +56,205 @@ def import_file(name: str, content: Path | IO[bytes], site: Site, mapping: str |
     """
     target, summary = Target.choose([site], site.id, mapping), Summary()
     with closing(Input(name, content)) as source:
-        send(prepare(source, target), sink, summary)
+        try:
+            reading = prepare(source, target)
+        except NotATable as error:
+            if error.message.code != "empty_file":
+                raise
+            return Summary(notes=[error.message])
+        deliver(Delivery(source.name, [reading]), target, sink, summary)
     return summary
 
 
-def send(reading: Reading, sink: Sink, summary: Summary, progress: Callable[[], None] | None = None) -> None:
+def ingest_files(
+    ledger: Ledger,
+    sources: Sequence[Input],
+    target: Target,
+    *,
+    replace: bool = False,
+    every_vehicle: bool = False,
+    dry_run: bool = False,
+    clock: Callable[[], float] = time.time,
+) -> Summary:
+    """Each file becomes an import. All are read through first, so a fault in the last stores nothing."""
+    summary = Summary()
+    deliveries = read_files(sources, target, summary, replace, every_vehicle)
+    with trying(ledger, target, summary) if dry_run else nullcontext(ledger) as store:
+        for delivery in deliveries:
+            record(store, delivery, target, summary, clock=clock)
+    return summary
+
+
+def read_files(
+    sources: Sequence[Input],
+    target: Target,
+    summary: Summary,
+    replace: bool = False,
+    every_vehicle: bool = False,
+) -> list[Delivery]:
+    """Among several, a file that holds no table is passed over with a note."""
+    found, passed = [], []
+    for source in sources:
+        try:
+            if replace:
+                source.spool()
+            found.append(Delivery(source.name, [prepare(source, target)], is_pipe=source.is_pipe))
+        except NotATable as error:
+            passed.append(error)
+    if passed and not found:
+        raise passed[0]
+    summary.notes += [msg("{fault}. It is passed over.", fault=error.message) for error in passed]
+    if not replace:
+        return found
+    files = [(each.file, each.readings[0]) for each in found]
+    return [
+        Delivery(name, readings, cover=cover)
+        for name, readings, cover in replacements(files, target, every_vehicle, summary.notes)
+    ]
+
+
+class _Trial(Scratch):
+    """A private copy of a ledger's sites, each made when it is first needed."""
+
+    def __init__(self, ledger: Ledger | None, sites: Iterable[Site]) -> None:
+        super().__init__()
+        self._real, self._files = ledger, {site.id: site for site in sites}
+
+    def need(self, sites: Iterable[str]) -> None:
+        names = set(sites)
+        if self._real is not None:
+            self.borrow(self._real, names)
+        publish_sites(self, [self._files.pop(name) for name in names & self._files.keys()])
+
+
+@contextmanager
+def trying(ledger: Ledger | None, target: Target, summary: Summary) -> Iterator[Ledger]:
+    """A ledger for a dry run: like the real one, if there is one, under the target's site files."""
+    with _Trial(ledger, target.sites.values()) as trial:
+        trial.need([UNKNOWN_SITE, *([target.site.id] if target.site else [])])
+        yield trial
+    summary.numbers.clear()
+
+
+@contextmanager
+def _as_it_is(ledger: Ledger) -> Iterator[Ledger]:
+    yield ledger
+
+
+def deliver(delivery: Delivery, target: Target, sink: Sink, summary: Summary) -> None:
+    """As a record if the sink is a ledger's pipeline, and else as a live feed."""
+    if type(sink) is Pipeline:
+        record(sink.ledger, delivery, target, summary, clock=sink.clock, pipeline=sink)
+    else:
+        for reading in delivery.readings:
+            send(reading, sink, summary, patient=delivery.is_pipe)
+
+
+def record(
+    ledger: Ledger,
+    delivery: Delivery,
+    target: Target,
+    summary: Summary,
+    *,
+    progress: Callable[[], None] | None = None,
+    clock: Callable[[], float] = time.time,
+    pipeline: Pipeline | None = None,
+) -> None:
+    """One import. If the file turns out to be the wrong one, or its sender leaves, none of it stays."""
+    before, run = summary.counts, None
+    is_table = all(isinstance(each, TableReading) for each in delivery.readings)
+    site = target.site.id if target.site and (target.only or delivery.cover) else None
+    earlier = _earlier(ledger, delivery, target) if is_table else None
+
+    def before_batch(batch: Batch) -> None:
+        if isinstance(ledger, _Trial) and not target.only:
+            ledger.need(Arrivals(batch.raws, 0).sites)
+        if earlier:
+            earlier.recognise(batch)
+
+    def after_batch() -> None:
+        if run and delivery.is_pipe:
+            _count(run, summary, before)
+            run.commit()
+        if progress:
+            progress()
+
+    try:
+        with importing(
+            ledger,
+            delivery.file,
+            target.name,
+            site,
+            kind=delivery.kind,
+            replace=delivery.cover,
+            resume=delivery.resume,
+            clock=clock,
+            pipeline=pipeline,
+        ) as run:
+            for reading in delivery.readings:
+                send(reading, run, summary, after_batch, before_batch, patient=delivery.is_pipe)
+            check_wanted()
+            _count(run, summary, before)
+    except (FileError, Cancelled):
+        if run and not delivery.resume:
+            # It has a record only if it had committed a part.
+            with suppress(CannotRun):
+                undo_import(ledger, run.record.number, clock=clock)
+        raise
+    _note(ledger, run, summary)
+    if earlier and summary.accepted > before["accepted"]:
+        summary.overlaps += earlier.overlaps()
+
+
+def _earlier(ledger: Ledger, delivery: Delivery, target: Target) -> Earlier | None:
+    if delivery.cover or not target.site:
+        return None
+    extent: Extent = delivery.readings[0].extent()
+    if not extent.occurrences:
+        return None
+    with ledger.reading() as db:
+        return Earlier(db, target.site, extent, target.name)
+
+
+def _count(run: ImportRun, summary: Summary, before: dict[str, int]) -> None:
+    run.count(*(getattr(summary, name) - before[name] for name in ("accepted", "duplicates", "rejected")))
+
+
+def _note(ledger: Ledger, run: ImportRun, summary: Summary) -> None:
+    done = run.record
+    summary.numbers.append(done.number)
+    summary.withdrawn += done.withdrawn
+    summary.add_changes(run.changes)
+    if (
+        done.first is not None
+        and done.last is not None
+        and (site := done.site or max(done.sites, default=""))
+    ):
+        with ledger.reading() as db:
+            zone = stored_sites(db, site)[0].timezone
+        summary.reach(local_day(done.first, zone), local_day(done.last, zone))
+
+
+def send(
+    reading: Reading,
+    sink: Sink,
+    summary: Summary,
+    progress: Callable[[], None] | None = None,
+    before_batch: Callable[[Batch], None] | None = None,
+    patient: bool = False,
+) -> None:
+    """Unless it is `patient`, as with a live feed, it raises FileError once the file is plainly wrong."""
     summary.notes += [note for note in reading.notes if note not in summary.notes]
+    patience, rows = Patience(), 0
     for batch in reading.batches():
-        summary.add(batch, _process(batch, sink) if batch.raws else Outcome())
+        check_wanted()
+        if before_batch:
+            before_batch(batch)
+        summary.add(batch, outcome := _process(batch, sink) if batch.raws else Outcome())
+        for reject in () if patient else outcome.rejects:
+            place = batch.place(batch.lines[reject.index])
+            patience.note(reject.code, reject.reason, place, rows + reject.index + 1)
+        rows += len(batch.raws) + batch.skipped
         if progress:
             progress()
 

@@ -5,7 +5,6 @@ import re
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from datetime import UTC, datetime
 from functools import partial
 from typing import Any
 
@@ -14,7 +13,7 @@ import msgspec
 from calculators.core.model import Invalid
 from phrases import msg
 from services.imports.batches import Batch, Position
-from services.imports.extent import DAY_S, Extent, Track
+from services.imports.extent import DAY_S, Extent, Track, wall_time
 from services.imports.json_rows import Object
 from services.imports.target import Target
 from services.pipeline.assess import instant, name_in
@@ -26,7 +25,6 @@ from services.readers.inputs import Input
 from services.readers.limits import MAX_DOCUMENT_BYTES, MAX_TABLE_ROWS, too_many_rows
 from services.readers.lines import Lines
 from services.readers.messages import MAX_EVENT_BYTES, decode
-from services.site.row_ids import wall_seconds
 
 _LONGEST_WAIT_S = 1.0
 _LONGEST_ELEMENT_BYTES = 4 * 1024 * 1024
@@ -84,16 +82,8 @@ class JsonReading:
             return
         if not (raw := raw.strip()):
             return
-        error = None
-        if self._target.only and self._target.site:
-            site = self._target.site.id
-            with suppress(Invalid):
-                fields = decode(raw)
-                if "site" not in fields:
-                    raw = b'{"site":%b%b%b' % (msgspec.json.encode(site), b"," if fields else b"", raw[1:])
-                elif name_in(fields, "site") != site:
-                    error = wrong_site(fields["site"], site)
-                    raw = refusal(site, raw.decode(), error)
+        site = self._target.site if self._target.only else None
+        raw, error = for_site(raw, site.id) if site else (raw, None)
         batch.add(raw, line, error)
 
     def _lines(self, after: Position) -> Iterator[Block]:
@@ -156,12 +146,24 @@ class JsonReading:
                 extent.tracks.add(Track.of(fields))
                 zone = self._target.zone(fields["site"])
                 with suppress(Invalid):
-                    start = wall_seconds(datetime.fromtimestamp(instant(fields.get("time"), zone), UTC), zone)
+                    start = wall_time(instant(fields.get("time"), zone), zone)
                     extent.days.setdefault(start // DAY_S, f"{self._source.name}:{line}")
                     starts = [min([start, *starts]), max([start, *starts])]
         extent.first, extent.last = starts or (0, 0)
         self.position = position
         return extent
+
+
+def for_site(raw: bytes, site: str) -> tuple[bytes, Invalid | None]:
+    """With the site filled in, or refused if it names another."""
+    with suppress(Invalid):
+        fields = decode(raw)
+        if "site" not in fields:
+            return b'{"site":%b%b%b' % (msgspec.json.encode(site), b"," if fields else b"", raw[1:]), None
+        if name_in(fields, "site") != site:
+            error, time = wrong_site(fields["site"], site), fields.get("time")
+            return refusal(site, raw.decode(), error, time=time if isinstance(time, str) else None), error
+    return raw, None
 
 
 def _cut(blocks: Iterable[Block]) -> Iterator[Block]:

@@ -30,6 +30,7 @@ _RETURN = re.compile(
         "(?:возвращени[ея]|(?:возврат|заезд|въезд)а?)(?:в(?:парк|гараж|депо)|слинии)?|return|in|entry"
     )
 )
+_IMPLIED_TYPES = {"m3": "job", "reading": "meter_reading"}
 _WRITE_OFF = {
     "name": re.compile(
         "номенклатура(наименование)?|материал(ы|наименование)?|наименование(материала|тмц)?|тмц|material"
@@ -187,7 +188,11 @@ def under(layout: Layout, target: Target) -> Layout:
     layout.fill_down = [at for name in mapping.fill_down or () if (at := layout.find(name)) is not None]
     if not mapping.is_complete:
         _claim_by_headings(layout, target)
-    layout.parts = layout.parts or [Part({}, {})]
+    given = {*layout.columns, *mapping.constants}
+    implied = [
+        kind for path, kind in _IMPLIED_TYPES.items() if path in given and not {"type", "vehicle"} & given
+    ]
+    layout.parts = layout.parts or [Part({}, {"type": implied[-1]} if implied else {})]
     for number, (before, part) in enumerate(zip([None, *layout.parts], layout.parts, strict=False), 1):
         part.id_suffix = f"/{number}" if len(layout.parts) > 1 and "id" not in part.columns else ""
         shared = {path: each for path, each in layout.columns.items() if path not in part.constants}
@@ -256,8 +261,13 @@ def _column(layout: Layout, at: list[int]) -> tuple[list[int], Column]:
     return at, Column.model_construct(column=[layout.headings[index] for index in at if index >= 0])
 
 
+def write_off_columns(keys: dict[int, str]) -> dict[str, list[int]]:
+    """By role, those of the headings' keys that a write-off has."""
+    return {role: [i for i, key in keys.items() if way.fullmatch(key)] for role, way in _WRITE_OFF.items()}
+
+
 def _claim_write_off(layout: Layout, keys: dict[int, str]) -> None:
-    found = {role: [i for i, key in keys.items() if way.fullmatch(key)] for role, way in _WRITE_OFF.items()}
+    found = write_off_columns(keys)
     if found["name"] and found["quantity"]:
         layout.marks |= {role: layout.one_of(indexes) for role, indexes in found.items() if indexes}
 

@@ -1,12 +1,10 @@
-"""A recorder's samples as one `loco_duty` event for each vehicle and clock minute."""
+"""A recorder's samples as `loco_duty` events, for each vehicle and clock minute."""
 
 from array import array
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from math import ceil
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 import numpy as np
@@ -16,6 +14,7 @@ from calculators.core.source import VehicleSource
 from calculators.traction.events import LocoDuty
 from factors.names import by_look
 from factors.traction import MODES
+from phrases import message_of, msg
 from services.imports.batches import Batch
 from services.imports.target import Target
 from services.imports.values import OFF
@@ -37,17 +36,28 @@ class _Track:
     lines: "array[int]" = field(default_factory=lambda: array("q"))
 
 
+class _Run(NamedTuple):
+    start: float
+    stop: float
+    state: str
+
+
 @dataclass
 class _Minute:
     start: int
     line: int
-    seconds: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
+    runs: list[_Run] = field(default_factory=list)
     new_rows: int = 0
     changed: bool = False
 
+    def add(self, run: _Run) -> None:
+        if self.runs and self.runs[-1][1:] == (run.start, run.state):
+            run = run._replace(start=self.runs.pop().start)
+        self.runs.append(run)
+
 
 class Recorder:
-    """An event's revision is the seconds that it covers, so the fullest download of a minute wins."""
+    """Its events carry `repeat_s = 0`, so a second that several downloads cover counts once."""
 
     def __init__(self, target: Target, done: int) -> None:
         assert target.site and target.mapping.samples
@@ -65,7 +75,7 @@ class Recorder:
                 self._states[key] = self._state(fields, moment)
         except Invalid as error:
             # The row is kept as text, which `recalculate` cannot count.
-            raise unreadable(str(error)) from None
+            raise unreadable(message_of(error)) from None
         engine = tuple(by_look(str(fields.get(name, ""))) for name in ("vehicle", "section", "device"))
         if (track := self._tracks.get(engine)) is None:
             track = self._tracks[engine] = _Track({k: v for k, v in fields.items() if k not in SAMPLED})
@@ -75,7 +85,7 @@ class Recorder:
 
     def _state(self, fields: dict[str, Any], moment: float) -> int:
         if "vehicle" not in fields:
-            raise unreadable("vehicle: is empty")
+            raise unreadable(msg("vehicle: is empty"))
         if any(fields.get(name) == OFF for name in SAMPLED):
             return _STATES.index(OFF)
         event, source, depot = parse_event(
@@ -86,7 +96,7 @@ class Recorder:
         if event.notch is not None:
             notches = getattr(depot.group(source.group_of(event, depot)[0]), "notches", None)
         if not (modes := event.by_mode(notches)):
-            raise unreadable("the sample has no notch, mode or load")
+            raise unreadable(msg("the sample has no notch, mode or load"))
         return _STATES.index(next(iter(modes)))
 
     def batches(self, place: Callable[[int], str]) -> Iterator[Batch]:
@@ -95,13 +105,15 @@ class Recorder:
         unused = 0
         for (vehicle, section, _), track in self._tracks.items():
             for minute in self._minutes(track):
-                if not minute.seconds or not (minute.changed or minute.new_rows):
+                if not minute.runs or not (minute.changed or minute.new_rows):
                     unused += minute.new_rows
                     continue
-                batch = batches.setdefault(minute.new_rows, Batch(place, minute.new_rows))
-                batch.add(_event(f"{vehicle}/{section}" if section else vehicle, track, minute), minute.line)
-                if batch.is_full:
-                    yield batches.pop(minute.new_rows)
+                for number, raw in enumerate(
+                    _events(f"{vehicle}/{section}" if section else vehicle, track, minute)
+                ):
+                    rows = 0 if number else minute.new_rows
+                    if batches.setdefault(rows, Batch(place, rows)).add(raw, minute.line):
+                        yield batches.pop(rows)
         yield from batches.values()
         yield Batch(place, skipped=unused)
 
@@ -117,7 +129,7 @@ class Recorder:
                         yield minute
                         minute = _Minute(minute.start + 60, track.lines[before])
                     stop = min(moment, minute.start + 60)
-                    minute.seconds[state] += stop - start
+                    minute.add(_Run(start, stop, state))
                     minute.changed |= max(line, track.lines[before]) > self._done
                     start = stop
             if minute is None or moment >= minute.start + 60:
@@ -128,15 +140,25 @@ class Recorder:
         yield from [minute] if minute else []
 
 
-def _event(engine: str, track: _Track, minute: _Minute) -> bytes:
-    start, end = (datetime.fromtimestamp(each, UTC) for each in (minute.start, minute.start + 60))
-    running = {mode: round(minute.seconds[mode], 4) for mode in MODES if mode in minute.seconds}
+def _events(engine: str, track: _Track, minute: _Minute) -> Iterator[bytes]:
+    """A whole minute is one event. Of a part each run is one, so that another download can add the rest."""
+    name = f"{engine} {datetime.fromtimestamp(minute.start, UTC):%Y-%m-%dT%H:%MZ}"
+    if round(sum(stop - start for start, stop, _ in minute.runs), 3) >= 60:
+        yield _event(track, {"id": name, "revision": 60}, minute.runs)
+        return
+    for run in minute.runs:
+        seconds = "-".join(f"{round(each - minute.start, 3):g}" for each in run[:2])
+        yield _event(track, {"id": f"{name} {seconds}"}, [run])
+
+
+def _event(track: _Track, identity: dict[str, Any], runs: list[_Run]) -> bytes:
+    seconds = {mode: sum(stop - start for start, stop, state in runs if state == mode) for mode in MODES}
     event = {
         **track.fields,
-        "id": f"{engine} {start:%Y-%m-%dT%H:%MZ}",
-        "revision": ceil(round(sum(minute.seconds.values()), 3)),
-        "time": start,
-        "end": end,
-        "mode_seconds": running or {"idle": 0},
+        **identity,
+        "time": datetime.fromtimestamp(runs[0].start, UTC),
+        "end": datetime.fromtimestamp(runs[-1].stop, UTC),
+        "mode_seconds": {mode: round(each, 4) for mode, each in seconds.items() if each} or {"idle": 0},
+        "repeat_s": 0,
     }
     return msgspec.json.encode(event, order="sorted")

@@ -108,7 +108,7 @@ class Statements:
             if target.only and target.site and fields["site"] != target.site.id:
                 raise wrong_site(fields["site"], target.site.id)
             if "source" not in fields and kind and kind != "void" and "source" not in self._part.columns:
-                fields["source"] = self._only_taker(kind)
+                fields["source"] = self._only_taker(kind, fields)
             if error is None:
                 return self.finish(self._marked(fields, cells))
         except Invalid as fault:
@@ -153,9 +153,10 @@ class Statements:
             return True
         return self._target.fields.kind(path, event_type) is not None
 
-    def _only_taker(self, kind: Any) -> str:
+    def _only_taker(self, kind: Any, fields: dict[str, Any]) -> str:
         takers = self._target.fields.takers.get(str(kind), {})
-        names = [name for name, each in takers.items() if each == "parking"] or list(takers)
+        given = {path.partition(".")[0] for path in fields}
+        names = [name for name, known in takers.items() if given <= known] or list(takers)
         if not names:
             raise Invalid(
                 "unmapped_value", msg("no source takes events of the type {type}", type=shown(kind))

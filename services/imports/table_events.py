@@ -23,6 +23,7 @@ from services.imports.rows import RowReader
 from services.imports.samples import Recorder
 from services.imports.statements import Statement
 from services.imports.target import Target
+from services.imports.write_offs import ask_about_materials
 from services.pipeline.refusals import refusal
 from services.readers.errors import Choice, FileError, unreadable
 from services.readers.limits import check_wanted
@@ -64,11 +65,11 @@ class TableReading:
         return chain(self._spool, *(each.batches(place) for place, each in self._recorders))
 
     def extent(self) -> Extent:
-        extent = Extent(
-            tracks=set(self._tracks), occurrences=self._occurrences, rolled_over=self._rolled_over
-        )
+        extent = Extent(occurrences=self._occurrences, rolled_over=self._rolled_over)
         found = [(each.layout.table, each.findings) for each in self._readers if each.findings.starts]
+        tracks = list(self._tracks)
         for table, each in found:
+            extent.tracks.update(tracks[number] for number in np.unique(each.tracks))
             days, at = np.unique(np.asarray(each.starts) // DAY_S, return_index=True)
             extent.days |= {int(day): table.place(each.lines[i]) for day, i in zip(days, at, strict=True)}
         if spans := [each.span for _, each in found]:
@@ -78,6 +79,7 @@ class TableReading:
     def _ask(self) -> None:
         for reader in self._readers:
             findings.ask(reader.layout, reader.findings, list(self._tracks), self._target)
+            ask_about_materials(reader.layout, self._target)
         if not self._target.mapping.sheet:
             findings.ask_about_sheets([(reader.layout, reader.findings) for reader in self._readers])
 
@@ -190,14 +192,14 @@ class TableReading:
         except FileError:
             self._ask()
             raise
-        _known = {
+        known = {
             name: str(statement.fields[name])[:256]
             for name in _KNOWN_OF_A_REFUSAL
             if name in statement.fields
         }
-        _time = {"time": unix_time(moment[1], statement.zone)} if moment else {}
+        time = {"time": unix_time(moment[1], statement.zone)} if moment else {}
         site = self._target.site.id if self._target.site else str(statement.fields.get("site", ""))
-        return refusal(site, row.text, error), error
+        return refusal(site, row.text, error, **known, **time), error
 
 
 def _on_earlier_sheets(tables: Sequence[Table], target: Target) -> dict[str, int]:

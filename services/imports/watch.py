@@ -1,22 +1,23 @@
 """Following the new and growing files in a folder."""
 
-import hashlib
 import logging
 import time
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from services.errors import CannotRun, Unavailable
+from phrases import message_of, msg, render
+from services.errors import CannotRun, Unavailable, system_fault
 from services.imports.batches import Position
 from services.imports.formats import is_appendable, prepare
-from services.imports.importer import send
+from services.imports.importer import Delivery, deliver
 from services.imports.summary import Summary
 from services.imports.target import Target
 from services.pipeline.publish import SiteFiles
 from services.pipeline.sink import Sink
-from services.readers.inputs import Input
+from services.readers.inputs import CHUNK_BYTES, Input
 
 _log = logging.getLogger("depotair")
 
@@ -26,6 +27,7 @@ _NOT_EVENTS = (
     ".part",
     ".crdownload",
     ".swp",
+    ".lnk",
     ".db",
     ".sqlite",
     "-wal",
@@ -33,10 +35,12 @@ _NOT_EVENTS = (
     "-journal",
     "~",
 )
-_EDGE_BYTES = 4 * 1024 * 1024
+_OF_WINDOWS = ("desktop.ini", "thumbs.db", "ehthumbs.db", "icon\r")
+_RECHECK_S = 30
+_RECHECK_BYTES_A_SECOND = 4 * 1024 * 1024
 _UNFINISHED_S = 30
 
-_Stamp = tuple[int, int]
+_Stamp = tuple[int, int, int, int]
 
 
 def files_in(path: Path) -> list[Path]:
@@ -49,6 +53,7 @@ def files_in(path: Path) -> list[Path]:
         if each.is_file()
         and not each.name.startswith((".", "~"))
         and not each.name.lower().endswith(_NOT_EVENTS)
+        and each.name.lower() not in _OF_WINDOWS
     )
 
 
@@ -58,8 +63,11 @@ class _Followed:
     read: _Stamp | None = None
     position: Position = Position()  # noqa: RUF009
     size: int = 0
-    digest: bytes = b""
-    """Of the first `size` bytes, to tell a file that grew from one that was replaced."""
+    checksum: int | None = None
+    """Of the first `size` bytes, to tell a file that grew from one that was changed."""
+    checked: float = 0
+    number: int | None = None
+    """Of the import that it has gone into."""
     troubled: bool = False
     """Whether an edited site file may let more of it be read."""
     unfinished_since: float | None = None
@@ -77,12 +85,12 @@ class Watcher:
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self._paths, self._sites, self._choose, self._sink, self._clock = paths, sites, choose, sink, clock
-        self._target = choose()
+        self._target, self._next_check = choose(), 0.0
         self._files: dict[Path, _Followed] = {}
 
     def poll(self) -> Iterator[tuple[Path, Summary]]:
         """Import what is new. After Unavailable, the next poll takes up the same rows."""
-        if self._sites.refresh():
+        if self._sites.refresh(settled=True):
             self._take_up_edits()
         present: list[Path] = []
         for path in self._paths:
@@ -100,25 +108,29 @@ class Watcher:
             except (CannotRun, OSError) as error:
                 # A file that its writer has locked does not change when it is released.
                 if isinstance(error, CannotRun) or not file.troubled:
-                    _log.error("%s\nIt will be tried again when it or the site file changes.", error)
+                    fault = system_fault(error) if isinstance(error, OSError) else message_of(error)
+                    _log.error(
+                        "%s\n%s",
+                        render(fault),
+                        render(msg("It will be tried again when it or the site file changes.")),
+                    )
                 file.read, file.troubled = file.seen if isinstance(error, CannotRun) else None, True
 
     def _take_up_edits(self) -> None:
         try:
             self._target = self._choose()
         except CannotRun as error:
-            _log.error("%s\nThe last good mapping stays in use.", error)
+            _log.error("%s\n%s", render(error.message), render(msg("The last good mapping stays in use.")))
         else:
             self._files = {path: file for path, file in self._files.items() if not file.troubled}
 
     def _read(self, path: Path, file: _Followed) -> Summary | None:
         status = path.stat()
-        before, file.seen = file.seen, (status.st_mtime_ns, status.st_size)
-        if file.seen == file.read:
+        before, file.seen = file.seen, (status.st_mtime_ns, status.st_size, status.st_ctime_ns, status.st_ino)
+        if file.seen == file.read and not self._has_changed_unseen(path, file):
             if file.unfinished_since is not None and self._clock() - file.unfinished_since > _UNFINISHED_S:
-                _log.warning(
-                    "%s: its last line has no line end, so it waits; `depotair ingest` reads it", path
-                )
+                waits = msg("its last line has no line end, so it waits; `depotair ingest` reads it")
+                _log.warning("%s", render(waits.at(path)))
                 file.unfinished_since = None
             return None
         with closing(Input(str(path), path)) as source:
@@ -127,11 +139,17 @@ class Watcher:
             appendable = is_appendable(source)
             if not appendable and file.seen != before:
                 return None
-            grew = appendable and source.size >= file.size and _digest(path, file.size) == file.digest
-            after, digest = file.position if grew else Position(), _digest(path, source.size)
-            reading, summary = prepare(source, self._target, after if appendable else None), Summary()
-            send(reading, self._sink, summary)
-        file.read, file.position, file.size, file.digest = file.seen, reading.position, source.size, digest
+            as_it_was, checksum = _checksums(path, file.size, source.size)
+            grew = as_it_was == file.checksum and source.size >= file.size
+            summary, after = Summary(), file.position if grew and appendable else Position()
+            if not (grew and source.size == file.size):
+                reading = prepare(source, self._target, after if appendable else None)
+                delivery = Delivery(
+                    source.name, [reading], "watch", resume=file.number if after.line else None
+                )
+                deliver(delivery, self._target, self._sink, summary)
+                file.position, file.number = reading.position, summary.number
+        file.read, file.size, file.checksum, file.checked = file.seen, source.size, checksum, self._clock()
         file.troubled |= bool(summary.rejected)
         taken = file.position.offset and file.position.line > file.position.lines_before_offset
         file.unfinished_since = (
@@ -141,13 +159,24 @@ class Watcher:
             summary.notes.clear()
         return summary if any(summary.counts.values()) else None
 
+    def _has_changed_unseen(self, path: Path, file: _Followed) -> bool:
+        """On Windows and network drives, a replacement can keep a file's size and all its times."""
+        if file.checksum is None or self._clock() < max(file.checked + _RECHECK_S, self._next_check):
+            return False
+        file.checked = self._clock()
+        self._next_check = max(self._next_check, file.checked - 1) + file.size / _RECHECK_BYTES_A_SECOND
+        return _checksums(path, file.size, file.size)[0] != file.checksum
 
-def _digest(path: Path, size: int) -> bytes:
-    """Of a large file, only the two ends."""
+
+def _checksums(path: Path, *sizes: int) -> list[int]:
+    """Of the file's first so many bytes, in one pass."""
+    found, checksum, done = {}, 0, 0
     with path.open("rb") as stream:
-        head = stream.read(min(size, _EDGE_BYTES))
-        start = stream.seek(max(len(head), size - _EDGE_BYTES))
-        return hashlib.blake2b(head + stream.read(size - start)).digest()
+        for size in sorted(sizes):
+            while chunk := stream.read(min(CHUNK_BYTES, size - done)):
+                checksum, done = zlib.crc32(chunk, checksum), done + len(chunk)
+            found[size] = checksum
+    return [found[size] for size in sizes]
 
 
 def _ends_in_mid_line(path: Path) -> bool:

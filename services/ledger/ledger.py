@@ -73,7 +73,9 @@ class Ledger:
         if found is None:
             if not create:
                 raise CannotRun(
-                    msg("there is no ledger at {location}; `depotair ingest` creates one", location=self.name)
+                    msg(
+                        "there is no ledger at {location}; `depotair ingest` creates one", location=self.name
+                    ).coded("no_ledger")
                 )
             with self.writing() as db:
                 db.lock_schema()

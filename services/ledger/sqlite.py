@@ -62,7 +62,9 @@ class Sqlite(Database):
             )
         if not create and not path.exists():
             raise CannotRun(
-                msg("there is no ledger at {location}; `depotair ingest` creates one", location=location)
+                msg(
+                    "there is no ledger at {location}; `depotair ingest` creates one", location=location
+                ).coded("no_ledger")
             )
         if not path.parent.is_dir():
             fault = msg("there is no folder {folder}", folder=path.parent)

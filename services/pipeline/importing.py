@@ -185,7 +185,7 @@ def importing(
             ledger, pipeline = stack.enter_context(Scratch()), None
 
         def borrow(names: Iterable[str]) -> None:
-            if isinstance(ledger, Scratch):
+            if dry_run and isinstance(ledger, Scratch):
                 ledger.borrow(real, names := set(names))
                 for name in names & files.keys():
                     publish(ledger.db, remember(files.pop(name)), clock())

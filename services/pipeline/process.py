@@ -76,7 +76,7 @@ class Pipeline:
     """Threads may share it: what it keeps of a site is used only under that site's lock."""
 
     def __init__(self, ledger: Ledger, clock: Callable[[], float] = time.time) -> None:
-        self._ledger, self._clock = ledger, clock
+        self.ledger, self.clock = ledger, clock
         self._calculations: OrderedDict[str, Calculation] = OrderedDict()
 
     def process(
@@ -95,8 +95,8 @@ class Pipeline:
         The wait for locks counts from `arrived`, by `time.monotonic`. Unavailable means "send it again".
         """
         arrived = time.monotonic() if arrived is None else arrived
-        arrivals = Arrivals(raws, self._clock(), place, refused)
-        with self._ledger.writing(commit, arrivals.sites, arrived) as db:
+        arrivals = Arrivals(raws, self.clock(), place, refused)
+        with self.ledger.writing(commit, arrivals.sites, arrived) as db:
             outcome = self.count(db, arrivals, Claims(db))
             if also is not None:
                 also(db, outcome)
@@ -147,10 +147,10 @@ class Pipeline:
 
     def fold(self, most: int = 50) -> int:
         """With time to spare, fold some sites' tails into their figures. Returns how many sites."""
-        with self._ledger.reading() as db:
+        with self.ledger.reading() as db:
             names = sites_with_tails(db, most)
         if names:
-            with self._ledger.writing(sites=names) as db:
+            with self.ledger.writing(sites=names) as db:
                 for stored in lock_sites(db, names).values():
                     SiteStore(db, stored).fold()
         return len(names)

@@ -1,41 +1,50 @@
 """The input that was kept and not counted."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
+from calculators.core.model import Invalid
+from phrases import msg
+from services.errors import CannotRun
 from services.ledger import rejects as stored
 from services.ledger.database import Database
 from services.ledger.rejects import RejectsWanted
 from services.ledger.sites import stored_sites
 from services.periods import Period, local_time
+from services.queries.reject_words import advice, headline, title
 from services.queries.selection import Row
+from services.readers.messages import decode
+from services.site.row_ids import vehicle_key
 
-FIELDS = ("site", "id", "reason", "received", "raw", "code", "place")
-CAUSE_FIELDS = ("site", "code", "count", "example", "advice")
+__all__ = ["RejectFilter", "advice", "causes", "dismiss", "purge", "rejects", "title"]
+
+FIELDS = ("site", "id", "reason", "received", "raw", "code", "place", "time", "key", "import_number")
+CAUSE_FIELDS = ("site", "code", "count", "example", "advice", "title", "headline")
+VEHICLE_FIELDS = ("vehicle", "count", "first", "last")
+MATERIAL_FIELDS = ("material", "count", "first", "last")
 
 _UTC = ZoneInfo("UTC")
-_RESEND = "Correct the event and send it again."
-_RECALCULATE = "then run `depotair recalculate`."
-_ADVICE = {
-    "unknown_vehicle": f"Add the vehicles to the register, {_RECALCULATE}",
-    "unknown_group": f"Add the group to the site file, {_RECALCULATE}",
-    "unknown_source": f"Add the source to the site file, {_RECALCULATE}",
-    "unknown_fuel": f"Add the fuel to the site file, {_RECALCULATE}",
-    "unknown_substance": f"Add the substance to the site file, {_RECALCULATE}",
-    "unknown_site": f"Correct the sender's site id, or load that site's file, {_RECALCULATE}",
-    "missing_factor": f"Correct the name, or give the factor under [[overrides]], {_RECALCULATE}",
-    "calculation_failed": f"Report this to depotair's developers. Upgrade, {_RECALCULATE}",
-    "unreadable_row": "Correct the row, the mapping or the site file, and import the file again.",
-    "unmapped_value": "Add the words to the mapping's `values` or `skip`, and import the file again.",
-    "wrong_site": "Import these rows for their own site.",
-    "conflict": "Send the right event with a higher revision, or give each event its own id.",
-    "broken_clock": "Set the device's clock, and send the event again with its true time.",
-}
+_MATERIAL_CODES = ("unknown_material", "no_source_for_material", "ambiguous_material", "unknown_unit")
+_PAGE = 20_000
 
 
-def advice(code: str) -> str:
-    """What to do about a reject."""
-    return _ADVICE.get(code, _RESEND)
+@dataclass
+class UnknownVehicle:
+    vehicle: str
+    count: int
+    first: str
+    last: str
+    """The local days of its first and last rejects."""
+
+
+@dataclass
+class UnknownMaterial:
+    material: str
+    count: int
+    first: str
+    last: str
 
 
 @dataclass(frozen=True)
@@ -46,10 +55,14 @@ class RejectFilter:
     period: Period = Period()  # noqa: RUF009
     """By the event's own time where that could be read, else by its receipt."""
 
+    key: str | None = None
+    import_number: int | None = None
+
     def wanted(self, db: Database) -> RejectsWanted:
-        if self.period == Period():
-            return RejectsWanted(self.site, self.code)
-        return RejectsWanted(self.site, self.code, *self.period.instants(_zone(_zones(db), self.site)))
+        low, high = (
+            (None, None) if self.period == Period() else self.period.instants(_zone(_zones(db), self.site))
+        )
+        return RejectsWanted(self.site, self.code, low, high, key=self.key, import_number=self.import_number)
 
 
 def rejects(db: Database, which: RejectFilter, limit: int | None = None, offset: int = 0) -> list[Row]:
@@ -64,6 +77,9 @@ def rejects(db: Database, which: RejectFilter, limit: int | None = None, offset:
             "raw": each.raw.decode(errors="backslashreplace"),
             "code": each.code,
             "place": each.place,
+            "time": None if each.time is None else local_time(each.time, _zone(zones, each.site)),
+            "key": each.key,
+            "import_number": each.import_number,
         }
         for each in stored.kept_rejects(db, which.wanted(db), limit, offset)
     ]
@@ -72,9 +88,62 @@ def rejects(db: Database, which: RejectFilter, limit: int | None = None, offset:
 def causes(db: Database, which: RejectFilter) -> list[Row]:
     """The rejects counted by site and code, commonest first, each with one reason and what to do."""
     return [
-        dict(zip(CAUSE_FIELDS, (site or None, code, count, reason, advice(code)), strict=True))
+        dict(
+            zip(
+                CAUSE_FIELDS,
+                (site or None, code, count, reason, advice(code), title(code), headline(code, count)),
+                strict=True,
+            )
+        )
         for site, code, count, reason in stored.reject_causes(db, which.wanted(db))
     ]
+
+
+def unknown_vehicles(db: Database, which: RejectFilter) -> list[UnknownVehicle]:
+    """The commonest first, each in the spelling in which it first came."""
+    return [UnknownVehicle(*each) for each in _named(db, which, ("unknown_vehicle",), "vehicle", vehicle_key)]
+
+
+def unknown_materials(db: Database, which: RejectFilter) -> list[UnknownMaterial]:
+    """Of the write-offs that went to no source, the commonest first."""
+    return [UnknownMaterial(*each) for each in _named(db, which, _MATERIAL_CODES, "material", str.casefold)]
+
+
+def _named(
+    db: Database, which: RejectFilter, codes: Sequence[str], field: str, key_of: Callable[[str], str]
+) -> list[tuple[str, int, str, str]]:
+    found: dict[str, tuple[str, int, float, float]] = {}
+    for code in codes:
+        wanted, offset = replace(which, code=code).wanted(db), 0
+        while page := stored.kept_rejects(db, wanted, _PAGE, offset):
+            offset += len(page)
+            for reject in page:
+                with suppress(Invalid):
+                    if name := str(decode(reject.raw).get(field) or ""):
+                        time = reject.time or reject.received
+                        name, count, first, last = found.get(key_of(name), (name, 0, time, time))
+                        found[key_of(name)] = (name, count + 1, min(first, time), max(last, time))
+    zone = _zone(_zones(db), which.site)
+    return [
+        (name, count, local_time(first, zone)[:10], local_time(last, zone)[:10])
+        for name, count, first, last in sorted(found.values(), key=lambda each: (-each[1], each[0]))
+    ]
+
+
+def dismiss(db: Database, which: RejectFilter, keys: Sequence[str] = ()) -> int:
+    """Hide those with these keys, or else all of them, until an explicit import brings them again."""
+    if not keys:
+        return stored.dismiss(db, which.wanted(db))
+    for key in dict.fromkeys(keys):
+        if not stored.dismiss(db, replace(which, key=key).wanted(db)):
+            raise no_such_reject(key)
+    return len(set(keys))
+
+
+def no_such_reject(key: str) -> CannotRun:
+    return CannotRun(
+        msg("there is no reject with the key {key!r}; `depotair rejects` lists them", key=key[:80])
+    )
 
 
 def purge(db: Database, which: RejectFilter) -> int:

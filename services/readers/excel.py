@@ -29,14 +29,20 @@ def read_xlsx(stream: IO[bytes], book: Book) -> None:
     with tempfile.TemporaryFile() as content, tempfile.TemporaryFile() as parts:
         shutil.copyfileobj(stream, content)
         content.seek(0)
+        no_window = getattr(subprocess, "CREATE_NO_WINDOW", 0)
         with subprocess.Popen(
-            command, stdin=content, stdout=parts, stderr=subprocess.PIPE, env=environment
+            command,
+            stdin=content,
+            stdout=parts,
+            stderr=subprocess.PIPE,
+            env=environment,
+            creationflags=no_window,
         ) as run:
             try:
                 complaint = _awaited(run)
             finally:
                 run.kill()
-        if run.returncode in _TOO_LARGE:
+        if run.returncode in _TOO_LARGE or (run.returncode and "number overflow" in complaint):
             raise FileError(book.name, limits.too_many_cells())
         if run.returncode:
             raise ValueError(complaint.strip().rpartition("\n")[2].rpartition("Error: ")[2])

@@ -18,6 +18,7 @@ _EVENT_WORDS = {
     "parking_exit": ("выезд", "выход", "выехал", "убытие", "out", "exit"),
     "parking_entry": ("въезд", "вьезд", "заезд", "возврат", "возвращение", "вход", "прибытие", "in", "entry"),
     "fuel_dispensed": ("заправка",),
+    "meter_reading": ("показание", "показания"),
 }
 
 
@@ -40,8 +41,8 @@ class Fields:
     def __init__(self, depots: Iterable[Depot], sites: Iterable[str] = ()) -> None:
         self._models: defaultdict[str, set[type[BaseModel]]] = defaultdict(set, void={Void})
         self._named: defaultdict[str, set[str]] = defaultdict(set, site=set(sites))
-        self.takers: defaultdict[str, dict[str, str]] = defaultdict(dict)
-        """By type of event: the sources that take it, and the type of each."""
+        self.takers: defaultdict[str, dict[str, set[str]]] = defaultdict(dict)
+        """By type of event: the sources that take it, and the fields that each knows."""
         for depot in depots:
             self._named["source"].update(depot.sources)
             self._named["group"].update(depot.groups)
@@ -49,7 +50,7 @@ class Fields:
             for name, source in depot.sources.items():
                 for event_type, model in source.EVENTS.items():
                     self._models[event_type].add(model)
-                    self.takers[event_type][name] = source.TYPE
+                    self.takers[event_type][name] = set(model.model_fields)
         self._named["type"].update(self._models)
         self._kinds: dict[tuple[str, str | None], Kind | None] = {}
         self._every = set[type[BaseModel]]([Event]).union(*self._models.values())
@@ -62,13 +63,6 @@ class Fields:
         if (path, event_type) not in self._kinds:
             self._kinds[path, event_type] = self._find(path, event_type)
         return self._kinds[path, event_type]
-
-    def title(self, name: str) -> str:
-        """What a field's docstring says of it."""
-        schemas = (
-            model.model_json_schema() for model in sorted(self._every, key=str) if name in model.model_fields
-        )
-        return next((each["properties"].get(name, {}).get("description", "") for each in schemas), "")
 
     def _find(self, path: str, event_type: str | None) -> Kind | None:
         leaves: list[Any] = list(self._every if event_type is None else self._models[event_type])

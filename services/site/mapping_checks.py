@@ -133,7 +133,7 @@ def _check_whole(mapping: Import, own: dict[str, Any]) -> None:
         for needed in ("type", "time"):
             if needed not in given:
                 raise ValueError(msg("give {field}, as a constant or a column", field=needed))
-    if mapping.write_off and ("type" in own or mapping.events or mapping.samples):
+    if mapping.write_off and (own.get("type", "job") != "job" or mapping.events or mapping.samples):
         raise ValueError(msg("write_off takes no type, events or samples: the material decides"))
     if mapping.samples:
         _check_samples(mapping, own)

@@ -1,16 +1,19 @@
 """`depotair ingest`, as a process."""
 
+import csv
 import gzip
+import io
 import json
 import subprocess
 import time
 from contextlib import suppress
+from functools import partial
 
 import pytest
 
 from services.errors import CannotRun
 from services.ledger.ledger import Ledger
-from tests.support.command import COMMAND
+from tests.support.command import COMMAND, rows
 from tests.support.imports import SITE, event
 
 CSV = "source,type,time,vehicle\nyard,parking_exit,15.01.2026 6:42,AB1234-7\n"
@@ -87,3 +90,24 @@ def test_watching_ends_with_its_counts(start, tmp_path):
         assert line
     process.terminate()
     assert finish(process)[:2] == (0, {"accepted": 1, "duplicates": 0, "rejected": 0, "skipped": 0})
+
+
+def test_replacing_listing_undoing_and_dismissing(tmp_path):
+    (tmp_path / "site.toml").write_text(SITE, encoding="utf-8")
+    (tmp_path / "a.csv").write_text(CSV)
+    (tmp_path / "b.jsonl").write_text(event(1) + "\n" + event(2, id="a\r=1+1"), encoding="utf-8")
+    run = partial(rows, cwd=tmp_path)
+    run("ingest", "a.csv", "--config", "site.toml")
+    assert run("ingest", "b.jsonl", "--config", "site.toml", "--replace", status=1)["withdrawn"] == 1
+    listed = subprocess.run(
+        [*COMMAND, "rejects", "--format", "csv"], cwd=tmp_path, capture_output=True
+    ).stdout
+    _, row = csv.reader(io.StringIO(listed.decode(), newline=""))
+    assert row[1] == "a\r=1+1"
+    assert run("rejects", "--dismiss", row[8]) == [{"dismissed": 1}]
+    assert run("imports", "--undo", 2)["restored"] == 1
+    assert [(each["file"], each["state"]) for each in run("imports")] == [
+        ("a.csv", "done"),
+        ("b.jsonl", "undone"),
+    ]
+    assert run("gaps") == []

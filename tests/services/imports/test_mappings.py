@@ -39,10 +39,6 @@ def printout(*samples):
     return "Page 1\n" + "".join(f"08:{each[:5]}- 01/02/2026   {each[6:]}\n" for each in samples)
 
 
-def minutes(depot):
-    return {event["time"][14:16]: (event["revision"], event["mode_seconds"]) for event in depot.events}
-
-
 def test_a_log_without_a_header_finds_its_delimiter_among_commas(depot):
     rows = [f"x;{way};AB1234-7;2026-01-15 06:42:10;14,28,27,;0\n" for way in "11097"]
     assert counts(summary := depot.load("".join(rows), GATE)) == (2, 1, 1, 1)
@@ -122,11 +118,11 @@ def test_a_sample_holds_until_the_next_unless_the_gap_is_too_long(depot, order):
     ]
     # Skipped: the page header, the fault and the lone last sample.
     assert counts(depot.load(printout(*samples[::order]), RECORDER)) == (7, 0, 0, 3)
-    assert minutes(depot) == {
-        "00": (30, {"idle": 20, "full": 10}),
-        "01": (60, {"full": 60}),
-        "02": (25, {"full": 10, "medium": 5}),
-        "09": (10, {"low": 10}),
+    assert depot.seconds == {
+        "00": {"idle": 20, "full": 10},
+        "01": {"full": 60},
+        "02": {"full": 10, "medium": 5},
+        "09": {"low": 10},
     }
 
 
@@ -136,8 +132,15 @@ def test_overlapping_downloads_count_each_minute_once(depot, order):
         ::order
     ]:
         depot.load(printout(*download), RECORDER)
-    assert minutes(depot) == {"00": (60, {"full": 60}), "01": (60, {"full": 60}), "02": (10, {"low": 10})}
+    assert depot.seconds == {"00": {"full": 60}, "01": {"full": 60}, "02": {"low": 10}}
     assert not depot.rejects
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_downloads_that_share_a_minute_each_count_their_part_of_it(depot, order):
+    for download in [("00:00 8", "00:25 8"), ("00:20 8", "00:25 ID", "01:00 ID")][::order]:
+        depot.load(printout(*download), RECORDER)
+    assert depot.seconds == {"00": {"full": 25, "idle": 35}}
 
 
 def test_a_notch_that_the_locomotive_lacks_is_a_reject(depot):

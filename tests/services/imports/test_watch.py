@@ -1,10 +1,14 @@
 """Following a folder."""
 
+import os
+from pathlib import Path
+
 import pytest
 
 from services.errors import Unavailable
+from services.imports import records
 from services.imports.target import Target
-from services.imports.watch import Watcher
+from services.imports.watch import Watcher, files_in
 from services.pipeline.process import Pipeline
 from services.pipeline.publish import SiteFiles
 from tests.support.imports import SITE, counts, event, workbook
@@ -16,7 +20,7 @@ ROW = "pump,fuel_dispensed,diesel,bus,2026-01-15 08:00,125\n"
 class Folder:
     def __init__(self, path, depot, settings=""):
         self.path, self.sink, self.now = path / "inbox", Pipeline(depot.ledger), 0
-        self.path.mkdir()
+        self.path.mkdir(exist_ok=True)
         self.config = self.path / "site.toml"
         self.configure(settings)
         sites = SiteFiles([self.config], depot.ledger)
@@ -91,18 +95,19 @@ def test_rows_are_not_lost_while_the_ledger_is_down(folder, monkeypatch):
         raise Unavailable("down")
 
     with monkeypatch.context() as patch, pytest.raises(Unavailable):
-        patch.setattr(folder.sink, "process", down)
+        patch.setattr(folder.sink, "count", down)
         folder.append("a.csv", HEADER + ROW)
     assert folder.poll() == [(1, 0, 0, 0)]
 
 
-def test_an_ambiguous_file_waits_for_the_site_file_to_decide(tmp_path, depot, caplog):
+def test_an_ambiguous_file_waits_for_the_site_file_to_decide(tmp_path, depot, caplog, monkeypatch):
+    monkeypatch.setattr("services.pipeline.publish.SETTLE_SECONDS", 0)
     folder = Folder(tmp_path, depot, "header = true")
     assert folder.append("a.csv", HEADER + ROW.replace("2026-01-15", "03/04/2026")) == []
     assert "date_order" in caplog.text
     assert folder.append("b.csv", HEADER + ROW) == [(1, 0, 0, 0)]
     folder.configure('date_order = "dmy"')
-    assert folder.poll() == [(1, 0, 0, 0)]
+    assert folder.poll() + folder.poll() == [(1, 0, 0, 0)]
     assert depot.field("time")[1] == "2026-04-03T08:00:00"
 
 
@@ -111,4 +116,31 @@ def test_a_recorder_s_minute_fills_as_its_file_grows(tmp_path, depot):
     folder = Folder(tmp_path, depot, f'source = "traction"\nvehicle = "844"\n{columns}')
     assert folder.append("a.csv", "t,n\n2026-01-15 08:00:00,0\n2026-01-15 08:00:20,8\n") == [(2, 0, 0, 0)]
     assert folder.append("a.csv", "2026-01-15 08:01:10,8\n") == [(1, 0, 0, 0)]
-    assert depot.field("mode_seconds") == [{"idle": 20, "full": 40}, {"full": 10}]
+    assert depot.seconds == {"00": {"idle": 20, "full": 40}, "01": {"full": 10}}
+
+
+def test_windows_own_files_are_left_alone(folder):
+    assert folder.append("desktop.ini", "[.ShellClassInfo]\n") == folder.append("Thumbs.db", b"\1\2") == []
+    assert files_in(folder.path) == []
+
+
+@pytest.mark.parametrize("stamps_tell", [True, False])
+def test_a_change_in_the_middle_that_keeps_the_size_and_time_is_read(folder, depot, monkeypatch, stamps_tell):
+    path, filler = folder.path / "a.jsonl", (" " * 50_000 + "\n") * 90
+    folder.append(path.name, f"{event(1)}\n{filler}{event(2)}\n{filler}")
+    before = path.stat()
+    path.write_bytes(path.read_bytes().replace(b'"e2"', b'"e3"'))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    if not stamps_tell:
+        stat, folder.now = Path.stat, 60
+        monkeypatch.setattr(Path, "stat", lambda self, **how: before if self == path else stat(self, **how))
+    assert folder.poll() == [(1, 1, 0, 0)]
+
+
+def test_a_growing_file_is_one_import_and_a_restart_revives_nothing(tmp_path, folder, depot):
+    folder.append("a.csv", HEADER + ROW)
+    folder.append("a.csv", ROW + ROW.replace("bus", "tram"))
+    assert [(each.accepted, each.rejected) for each in depot.read(records.imports)] == [(2, 1)]
+    depot.undo(1)
+    Folder(tmp_path, depot).poll()
+    assert (depot.events, depot.rejects) == ([], [])
