@@ -21,7 +21,7 @@ from services.errors import CannotRun, Unavailable
 from services.imports.importer import read_files, record, send, trying
 from services.imports.summary import COUNTS, Summary
 from services.imports.target import Target
-from services.imports.watch import Watcher, files_in
+from services.imports.watch import Watcher, inputs_in
 from services.ledger.ledger import Ledger, is_postgres
 from services.ledger.sites import one_site, site_version
 from services.pipeline import copies
@@ -157,10 +157,8 @@ def _inputs(files: Sequence[Path]) -> Iterator[Input]:
     for given in files:
         if str(given) == "-":
             yield Input("-", sys.stdin.buffer)
-        elif not (paths := files_in(given)):
-            raise CannotRun(msg("this folder holds no file to import").at(given))
         else:
-            yield from (Input(str(path), path) for path in paths)
+            yield from inputs_in(given)
 
 
 def _open_sink(stack: ExitStack, db: str, broker: str | None) -> tuple[Sink, Ledger | None]:

@@ -57,6 +57,12 @@ def files_in(path: Path) -> list[Path]:
     )
 
 
+def inputs_in(path: Path) -> Iterator[Input]:
+    if not (paths := files_in(path)):
+        raise CannotRun(msg("this folder holds no file to import").at(path))
+    return (Input(str(each), each) for each in paths)
+
+
 @dataclass
 class _Followed:
     seen: _Stamp | None = None
