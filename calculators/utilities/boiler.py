@@ -182,7 +182,8 @@ hours_per_year = 4800
         profile = self._profile(depot, load)
         if is_reading or not event.cleaner_off:
             profile = replace(profile, capture=self.captured_shares(depot, profile.grams))
-        return Result([(profile, fuel)], basis=basis, timing=timing if fuel > 0 else Timing.BOOKKEEPING)
+        tallies = {"meter_leapt": 1.0} if basis == Basis.UNRESOLVED else None
+        return Result([(profile, fuel)], "", basis, timing if fuel > 0 else Timing.BOOKKEEPING, None, tallies)
 
     def _load(self, event: Any, depot: Depot, fuel: float) -> tuple[float, Timing, int]:
         """The mean rate at which the fuel was burnt, whether the event gives a rate, and its `Basis`."""

@@ -6,6 +6,7 @@ from services.figures.series import TALLY
 from services.ledger.database import Database
 from services.ledger.sites import stored_sites
 from services.pipeline.mixed import outdated_events
+from services.queries.meters import meter_notices
 from services.queries.selection import Selection
 
 
@@ -34,6 +35,7 @@ def notices(db: Database, selection: Selection) -> list[Message]:
         from services.queries.fuel_doubts.doubts import fuel_notices
 
         found += fuel_notices(db, selection)
+        found += meter_notices(db, selection)
     return found
 
 

@@ -6,8 +6,11 @@ from random import Random
 import pytest
 from pytest import approx
 
+from services.queries.notices import notices
+from services.queries.selection import Selection
 from tests.support import sites
 from tests.support.park import Park, at
+from tests.support.service import client_of
 
 SITE = f"""{sites.HEADER}
 [fuels.diesel]
@@ -58,6 +61,23 @@ def test_readings_give_the_same_in_any_order(park, seed):
         park.send(event)
     assert grams(park, "boiler", "2026-01")["NO2"] == approx(no2(8640, 10) + no2(9072, 21))
     assert grams(park, "boiler")["CO"] == approx(0.2 * 0.5 * 33.66 * (30808 - 1000))
+
+
+def test_a_slip_in_a_reading_is_told_until_it_is_corrected(park):
+    park.send(*(reading(*each) for each in (READINGS | {"2026-01-11": 96400}).items()))
+    assert {each.code for each in park.ask(notices, Selection())} == {"meter_leapt", "meter_went_back"}
+    park.send(reading("2026-01-11", 9640, revision=1))
+    assert park.ask(notices, Selection()) == []
+
+
+def test_a_forecast_from_winter_months_minds_the_heating_season(park):
+    park.publish(SITE + '[[limits]]\npollutant = "CO"\ntonnes_per_year = 1')
+    park.send(*(reading(*each) for each in READINGS.items()))
+    means, days = (-6.9, -6.4, -2.2, 5.3, 5.6, 0.0, -4.5), (31, 28, 31, 30, 31, 30, 31)
+    cold = [(18 - mean) * length for mean, length in zip(means, days, strict=True)]
+    park.now = at("2026-03-01T12:00")
+    (row,) = client_of(park).get("/v1/limits?period=2026").json()
+    assert row["forecast_grams"] == approx(grams(park, "boiler")["CO"] * sum(cold) / sum(cold[:2]), rel=0.02)
 
 
 def test_one_feed_gives_the_fleets_co2_and_the_filling_points_vapour(park):
