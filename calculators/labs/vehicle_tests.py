@@ -12,6 +12,7 @@ from calculators.core.model import Invalid, Name
 from calculators.core.result import Finding, Result, Verdict
 from calculators.labs.findings import Limit, judged
 from calculators.labs.lookup import constant
+from calculators.road.group import RoadGroup
 from phrases import msg
 
 _FIRST_CLASS_WITH_ALLOWANCE = 3
@@ -57,6 +58,8 @@ class VehicleTest(Event):
 
 def some_vehicle(depot: Depot, engines: Collection[str], random: Random) -> str:
     """For simulations: a registered vehicle with one of these engines, or else a visitor."""
-    groups = {name for name, group in depot.groups.items() if getattr(group, "engine", None) in engines}
+    fuel = "diesel" if "diesel" in engines else "petrol"
+    road = ((name, group) for name, group in depot.groups.items() if isinstance(group, RoadGroup))
+    groups = {name for name, group in road if group.fuel(depot) == fuel}
     fleet = [vehicle for vehicle, group in depot.vehicles.items() if group in groups]
     return random.choice(fleet) if fleet else f"{min(engines).upper()}{random.randint(1, 12)}"

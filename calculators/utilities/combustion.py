@@ -255,7 +255,6 @@ class Combustion(Utility):
         if "BaP" in self.measured_mg_m3:
             return 0.0
         air = self._excess_air(depot)
-        found: float
         if self.is_solid:
             water = given("tн", self.outlet_water_c or 1, "°C")
             screen = self.constant(
@@ -273,4 +272,5 @@ class Combustion(Utility):
             found = (a + b * self.heat_density(depot, load)) / (d * e ** (k * (air - 1)))
         if self.bap_correction != 1:
             found *= given("Kд·Kр·Kст", self.bap_correction)
-        return found * air / _NORMAL_EXCESS_AIR
+        normal: float = found * air / _NORMAL_EXCESS_AIR
+        return normal
