@@ -4,8 +4,7 @@ import logging
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
-from math import inf
-from time import monotonic
+from time import monotonic, thread_time
 from weakref import WeakKeyDictionary
 from zlib import crc32
 
@@ -26,14 +25,16 @@ from services.metrics.shards import Shard
 
 Part = Callable[[Database, StoredSite, float], Iterable[Text]]
 """Gives one site's lines at this time."""
+Stamp = tuple[int, float]
+"""A site's count of changes, and the minute."""
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 AIR_PARTS: list[Part] = [air_lines, weather_lines]
 SLOW_PARTS: list[Part] = [check_lines, forecast_lines, fee_lines, doubt_lines]
-"""They load the site's file, so a large ledger repeats them: for up to SLOW_S_A_SITE for each site."""
-SLOW_S_A_SITE, FEW_SITES = 0.1, 20
+"""With more than FEW_SITES, each is repeated so as to take SLOW_SHARE of a core, within SLOW_S seconds."""
+FEW_SITES, SLOW_SHARE, SLOW_S = 20, 0.02, (15.0, 3600.0)
 LOADING_S = 2.0
-"""After this a shard's scrape loads no more files, and leaves them to the next."""
+"""After this a scrape renews no slow part, and a shard's loads no more files. The next one goes on."""
 MOST_KEPT = 1000
 """With more sites, scrapes are over a minute apart, and rates would never be of use twice."""
 
@@ -48,11 +49,10 @@ _catalogue = lru_cache(maxsize=1024)(Catalogue)
 
 @dataclass
 class _Kept:
-    """Lines, and the site's count of changes and the minute for which they were worked out."""
-
-    stamp: tuple[int, float] = (-1, 0)
+    stamp: Stamp = (-1, 0)
     lines: list[Text] = field(default_factory=list)
-    at: float = -inf
+    at: float = 0.0
+    cost_s: float = 0.0
 
 
 @dataclass
@@ -61,7 +61,7 @@ class _Memory:
 
     outline: Outline | None = None
     figures: tuple[_Kept, LastEvents] = field(default_factory=lambda: (_Kept(), {}))
-    slow: _Kept = field(default_factory=_Kept)
+    slow: dict[Part, _Kept] = field(default_factory=dict)
     faults: dict[object, str] = field(default_factory=dict)
     """By the part that fails."""
 
@@ -74,7 +74,7 @@ def scrape(ledger: Ledger, now: float, broken_files: int = 0, shard: Shard = Sha
     with ledger.reading() as db:
         every = list(stamps(db))
         sites = sites_named(db, [site for site in every if shard.has(site)])
-        reading = _Reading(db, now, len(every), monotonic() + LOADING_S if shard.of > 1 else inf)
+        reading = _Reading(db, now, len(every), may_omit=shard.of > 1)
         memories = _memories.setdefault(ledger, {})
         texts = [
             text for site in sites for text in reading.lines(site, memories.setdefault(site.id, _Memory()))
@@ -86,8 +86,9 @@ def scrape(ledger: Ledger, now: float, broken_files: int = 0, shard: Shard = Sha
 
 
 class _Reading:
-    def __init__(self, db: Database, now: float, sites: int, load_until: float) -> None:
-        self._db, self._now, self._sites, self._load_until = db, now, sites, load_until
+    def __init__(self, db: Database, now: float, sites: int, may_omit: bool) -> None:
+        self._db, self._now, self._sites, self._may_omit = db, now, sites, may_omit
+        self._deadline = monotonic() + LOADING_S
         self.incomplete: set[str] = set()
 
     def lines(self, site: StoredSite, memory: _Memory) -> Iterator[Text]:
@@ -104,9 +105,8 @@ class _Reading:
         yield from kept.lines
         if outline:
             yield from outline.lines(last, self._now)
-            if memory.slow.stamp != stamp and self._is_due(site, memory.slow):
-                memory.slow = _Kept(stamp, self._run(SLOW_PARTS, site, memory), self._now)
-            yield from memory.slow.lines
+            for part in SLOW_PARTS:
+                yield from self._slow(part, site, memory, stamp)
         if memory.faults:
             self.incomplete.add(site.id)
 
@@ -115,7 +115,7 @@ class _Reading:
         if site.retired is not None:
             return None
         if memory.outline is None or not memory.outline.holds(site.version, self._now):
-            if monotonic() > self._load_until:
+            if self._may_omit and monotonic() > self._deadline:
                 self.incomplete.add(site.id)
                 return memory.outline
             try:
@@ -123,16 +123,25 @@ class _Reading:
             except DepotairError as error:
                 self._note(site, memory, Outline, error)
                 return None
-            memory.outline, memory.slow, memory.faults = outline, _Kept(), {}
+            memory.outline, memory.slow, memory.faults = outline, {}, {}
         return memory.outline
 
+    def _slow(self, part: Part, site: StoredSite, memory: _Memory, stamp: Stamp) -> list[Text]:
+        kept = memory.slow.get(part)
+        if kept is None or (kept.stamp != stamp and self._is_due(site, kept)):
+            began = thread_time()
+            lines = self._run([part], site, memory)
+            kept = memory.slow[part] = _Kept(stamp, lines, self._now, thread_time() - began)
+        return kept.lines
+
     def _is_due(self, site: StoredSite, kept: _Kept) -> bool:
-        if kept.at == -inf or self._sites <= FEW_SITES:
+        if self._sites <= FEW_SITES:
             return True
+        period = min(max(self._sites * kept.cost_s / SLOW_SHARE, SLOW_S[0]), SLOW_S[1])
         # Each site has its own phase, so that they never all fall due in one scrape.
-        period = SLOW_S_A_SITE * self._sites
         phase = crc32(site.id.encode()[::-1]) / 2**32 * period
-        return (self._now + phase) // period != (kept.at + phase) // period and monotonic() < self._load_until
+        is_old = (self._now + phase) // period != (kept.at + phase) // period
+        return is_old and monotonic() < self._deadline
 
     def _run(self, parts: list[Part], site: StoredSite, memory: _Memory) -> list[Text]:
         """One site's fault must not blind the alerts of all the others."""

@@ -136,7 +136,10 @@ def test_a_shard_with_no_time_to_load_files_gives_the_figures_and_says_what_it_l
     assert sum(each[-1] for each in found if each[0] == INCOMPLETE) == 25
 
 
-def test_in_a_large_ledger_totals_follow_at_once_and_forecasts_soon(railway):
+def test_in_a_large_ledger_totals_follow_at_once_and_forecasts_soon(railway, monkeypatch):
+    monkeypatch.setattr(scraping, "SLOW_S", (15, 15))
+    monkeypatch.setattr(scraping, "LOADING_S", 1e9)
+
     def now():
         chosen = {"site": "депо-0", "source": "yard", "pollutant": "CO"}
         return [
@@ -147,7 +150,7 @@ def test_in_a_large_ledger_totals_follow_at_once_and_forecasts_soon(railway):
     grams, forecast = now()
     railway.send(entry("more", "2026-06-15T11:55", site="депо-0", count=2))
     assert now() == approx([3 * grams, forecast])
-    railway.now += 25 * 0.1
+    railway.now += 15
     assert now() == approx([3 * grams, 3 * forecast])
 
 
