@@ -55,6 +55,7 @@ class Factor:
     column: str = ""
     status: Status = "read"
     note: str = ""
+    row_names: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def is_sure(self) -> bool:
@@ -160,8 +161,14 @@ class Table:
             column=column,
             status=row.statuses.get(column, "read"),
             note=row.origins.get(column, row.note),
+            row_names=self._names_of(row),
         )
         return factor
+
+    def _names_of(self, row: Row) -> tuple[str, ...]:
+        """With its key, where the name alone would not tell it from another row."""
+        is_shared = any(each.names == row.names for each in self.rows.values() if each is not row)
+        return tuple(f"{name} ({row.key})" for name in row.names) if is_shared else row.names
 
     def factors(self, name: str, columns: Iterable[str] | None = None) -> dict[str, Factor]:
         """A row's cells by column, without those for which the method gives no emission."""

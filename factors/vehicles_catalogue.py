@@ -24,6 +24,8 @@ _ENGINE_WORDS = {
 _EURO = re.compile(r"(?:евро|euro)\W?([0-6])", re.IGNORECASE)
 # After a bus's number, a Т or an Е makes a trolleybus or an electric bus.
 _ELECTRIC = re.compile(r"\W?[TEТЕЭ](?![^\W\d])", re.IGNORECASE)
+# Passports pad a version to seven digits: НефАЗ 5299-0000040-57.
+_PADDING = re.compile(r"(?<=\d[- ])0{4,5}(?=\d{2,3}\b)")
 _MOST_CHARACTERS = 80
 
 
@@ -101,7 +103,7 @@ def vehicle_model(tables: Tables, name: str) -> VehicleModel:
 def find_models(table: Table, name: str, category: str | None = None) -> list[ListedModel]:
     """The rows that a name may mean, as passports and people spell it. Several share a name across bodies."""
     index = _spellings(tuple((row.key, *row.names) for row in table.rows.values()))
-    for before, part, after in _parts(name[:_MOST_CHARACTERS]):
+    for before, part, after in _parts(_PADDING.sub("", name[:_MOST_CHARACTERS])):
         keys = next(filter(None, map(index.get, folded(part))), {})
         models = [
             ListedModel(table.rows[key], any(map(str.isalnum, after)), f"{before} {after}") for key in keys

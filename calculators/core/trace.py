@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from factors.documents import OUR_DEFAULT, SITE_FILE
+from factors.keys import key_words
 from factors.table import Factor, Status, mark_name
 from phrases import Message, joined, msg
 
@@ -159,9 +160,9 @@ def origin_of(value: Value) -> Message:
         is_table = not factor.table.startswith(("section", "formula", "appendix", "text"))
         parts.append(msg("table {number}", number=factor.table) if is_table else factor.table)
     if factor.row:
-        parts.append(msg("row {row}", row=factor.row))
+        parts.append(msg("row {row}", row=key_words(factor.row, factor.row_names)))
     if factor.column and factor.column != "value":
-        parts.append(msg("column {column}", column=factor.column))
+        parts.append(msg("column {column}", column=key_words(factor.column)))
     remarks = [mark_name(factor.status)] * (factor.status != "read") + [factor.note] * bool(factor.note)
     return joined(parts) + "; " + joined(remarks, ": ") if remarks else joined(parts)
 

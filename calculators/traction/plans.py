@@ -29,11 +29,11 @@ def each_row(plan: Iterable[_Row], estimate: Callable[[_Row], Estimates]) -> lis
     return rows
 
 
-def yearly(profile: Profile, fuel_t: float, peak: Mapping[str, float], at_once: float) -> Estimates:
+def yearly(profile: Profile, fuel_t: float, peak: Mapping[str, float], engines: float) -> Estimates:
     """Formula 3 for a year's fuel, beside one engine's g/s times the engines at once."""
     fuel = given("B", fuel_t, "t")
     return {
-        pollutant: Estimate(factor * fuel / 1000, peak[pollutant] * at_once if pollutant in peak else None)
+        pollutant: Estimate(factor * fuel / 1000, peak[pollutant] * engines if pollutant in peak else None)
         for pollutant, factor in profile.grams.items()
     }
 

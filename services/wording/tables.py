@@ -6,10 +6,13 @@ from collections.abc import Iterator
 from typing import get_args
 
 from calculators.core.trace import Basis
+from factors.keys import words_in
 from factors.table import Status, load_table, table_files
+from factors.vehicles_catalogue import MODELS
 from services.wording import ROOT, Found
 from services.wording.literals import sources
 
+_NUMBER = re.compile(r"-?[\d.]+(e-?\d+)?")
 # The place of the unit among a function's arguments.
 _UNIT_ARGUMENT = {"Factor": 1, "unit_name": 0} | dict.fromkeys(
     ("given", "setting", "by_default", "measured", "Profile"), 2
@@ -29,6 +32,10 @@ def _in_tables() -> Iterator[Found]:
         notes = [note for row in rows for note in row.origins.values() or [row.note]]
         for text in (table.document, table.about["table"], table.title, *notes):
             yield Found(file, str(text))
+        # Only a number is ever cited.
+        columns = [each for each in table.columns if any(_NUMBER.fullmatch(row.cells[each]) for row in rows)]
+        keys = [*map(words_in, columns), *(words_in(row.key, row.names) for row in rows if name != MODELS)]
+        yield from (Found(file, word, context="table key") for words in keys for word in words)
         units = [unit for key, unit in table.about.items() if key.partition(" ")[0] == "unit"]
         yield from (Found(file, unit, context="unit") for unit in (*units, *(row.unit for row in rows)))
 

@@ -111,3 +111,8 @@ def test_each_choice_is_in_the_trace_and_is_explained_once_in_either_language():
         assert one.startswith("groups a, b: ") and render(one, "ru").startswith("группы a, b: ")
     assert any("12.43 m, so the nearest, size 4" in each for each in said)
     assert explained('category = "truck"; model = "МАЗ-5551"') == []
+
+
+def test_a_passport_s_padded_version_keeps_its_fuel():
+    loaded = site('[groups.g]\nmodel = "НЕФАЗ 5299-0000040-57"').depot
+    assert loaded.groups["g"].fuel(loaded) == "cng"
