@@ -17,6 +17,7 @@ from services.fees import statement as s
 from services.fees.advances import AdvanceRow
 from services.fees.outlook import ForecastRow, Outlook
 from services.fees.pricing import FeeRow, currency_name, total
+from services.imports.completeness import completeness
 from services.ledger.ledger import Ledger
 from services.ledger.sites import stored_sites
 from services.periods import Period
@@ -122,6 +123,8 @@ def fees(
                 year, [row for row in rows if isinstance(row, FeeRow) and row.site == year.site.id]
             )
             found += s.forecast_notices(Outlook(year)) if forecast or later_years else []
+            since_january = Period(year.whole.start, year.period.stop)
+            found += filter(None, [completeness(database, year.site.id, since_january, now).warning])
             notes += [year.site.id + ": " + each if len(years) > 1 else each for each in found]
         if left := {each.id for each in stored_sites(database, site)} - {year.site.id for year in years}:
             notes.append(msg("Left out, since they have no country: {sites}.", sites=", ".join(sorted(left))))

@@ -125,7 +125,7 @@ class Tariff:
         self._substances = {
             name: each for state in (*site.epochs, epoch) for name, each in state.depot.substances.items()
         }
-        self.rates = Rates(self.country, rate_year, own, self._substances)
+        self.rates = Rates(site.id, self.country, rate_year, own, self._substances)
 
     def emissions(self, grams: Grams) -> dict[str, Emission]:
         """By key, in the order of the codes, and without greenhouse gases."""

@@ -70,11 +70,12 @@ def built_in_years(country: Country) -> list[int]:
 
 
 class Rates:
-    """One country's, in one year."""
+    """One site's, in one year."""
 
     def __init__(
-        self, country: Country, year: int, own: OwnRates | None, known: Mapping[str, Substance]
+        self, site: str, country: Country, year: int, own: OwnRates | None, known: Mapping[str, Substance]
     ) -> None:
+        self._site = site
         self.country, self.year, self._own = country, year, own or OwnRates()
         self._given = {
             key_of(known[name]) if name in known else name: each
@@ -100,7 +101,7 @@ class Rates:
                 year=self.year,
                 known=known,
             )
-            raise CannotRun(fault.coded("no_rates"))
+            raise CannotRun(fault.coded("no_rates").at(self._site))
 
     def of(self, substance: Substance) -> Rate | None:
         if (given := self._given.get(key_of(substance))) is not None:
@@ -127,7 +128,7 @@ class Rates:
                 hazard_class=hazard_class,
                 year=self.year,
             )
-            raise CannotRun(fault.coded("no_rates"))
+            raise CannotRun(fault.coded("no_rates").at(self._site))
         return rate
 
     def _own_class(self, hazard_class: int | None) -> float | None:

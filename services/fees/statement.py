@@ -16,6 +16,7 @@ from services.ledger.database import Database
 from services.ledger.sites import StoredSite, one_site, site_version
 from services.periods import Period, local_day
 from services.queries.limits.years import SiteYear, site_years
+from services.queries.rejects import RejectFilter, causes
 from services.queries.selection import Selection
 
 _DOUBTFUL = Basis.ESTIMATED | Basis.DEFAULT_GROUP | Basis.UNRESOLVED
@@ -146,6 +147,11 @@ def notices_of(year: FeeYear, rows: list[FeeRow]) -> list[Message]:
             msg("No stationary source has emissions in this period. Mobile sources pay nothing.").coded(
                 "no_tonnes"
             )
+        )
+    since_january = RejectFilter(year.site.id, period=Period(year.whole.start, year.period.stop))
+    if count := sum(row["count"] for row in causes(year.of_site.db, since_january)):
+        found.append(
+            msg("Rejected records, whose tonnes are in no amount: {count:,}.", count=count).coded("rejects")
         )
     whole = sum(mass.grams for mass in masses)
     if doubtful := [mass for mass in masses if mass.flags & _DOUBTFUL]:

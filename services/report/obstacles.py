@@ -11,6 +11,7 @@ from factors.table import Factor
 from phrases import Message, joined, msg, msgn
 from services.ledger.database import Database
 from services.periods import Period
+from services.queries import reject_words
 from services.report import terms
 from services.report.facts import DOUBTFUL, Facts, add_caveats, gather
 from services.report.forms import FORMS
@@ -134,7 +135,7 @@ def _of_data(facts: Facts) -> Iterator[_Found]:
         yield _Found("mend", "mixed", text)
     if count := sum(row["count"] for row in facts.rejects):
         causes = [
-            msg("{cause}: {count:,}", cause=terms.cause(row["code"]), count=row["count"])
+            msg("{cause}: {count:,}", cause=reject_words.title(row["code"]), count=row["count"])
             for row in facts.rejects
         ]
         text = msgn(

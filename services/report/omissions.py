@@ -2,16 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from factors.substances import substances
-from phrases import joined
+from phrases import Message, joined, msg, msgn
+from services.imports.completeness import covered_note
+from services.imports.gaps import Gap, gaps
+from services.imports.records import imports
 from services.ledger.database import Database
 from services.ledger.sites import StoredSite
 from services.periods import Period
 from services.queries.fuel_doubts.doubts import FuelDoubt, notices_of, site_doubts
 from services.queries.inventory import Inventory
 from services.queries.kafka_gaps import kafka_gaps
+
+_MOST_SPANS = 6
 
 
 class Omission(NamedTuple):
@@ -28,7 +34,50 @@ class Omission(NamedTuple):
 
 
 def omissions_of(db: Database, stored: StoredSite, period: Period, now: float) -> list[Omission]:
-    return [*_of_fuel(db, stored, period), *_of_kafka(db, stored, period)]
+    return [
+        *_of_fuel(db, stored, period),
+        *_of_gaps(db, stored, period, now),
+        *_of_stand_ins(db, stored, period),
+        *_of_kafka(db, stored, period),
+    ]
+
+
+def _of_gaps(db: Database, stored: StoredSite, period: Period, now: float) -> Iterator[Omission]:
+    by_sender: defaultdict[tuple[str, str | None], list[Gap]] = defaultdict(list)
+    for gap in gaps(db, stored.id, period, now=now):
+        by_sender[gap.source, gap.device].append(gap)
+    for (source, device), found in by_sender.items():
+        spans = joined((_days(each.first, each.last) for each in found[:_MOST_SPANS]), "; ")
+        text = msgn(
+            "no data for {count:,} day on which there should be some: {spans}.",
+            "no data for {count:,} days on which there should be some: {spans}.",
+            sum(each.days for each in found),
+            spans=spans + "; …" * (len(found) > _MOST_SPANS),
+        )
+        yield Omission(
+            "gap", msg("device {device}: {text}", device=device, text=text) if device else text, source
+        )
+
+
+def _of_stand_ins(db: Database, stored: StoredSite, period: Period) -> Iterator[Omission]:
+    for each in imports(db, stored.id):
+        if each.estimated and each.state == "done" and each.first and each.last:
+            # A span that ends at midnight has nothing in the day that follows.
+            first, end = (datetime.fromisoformat(text) for text in (each.first, each.last))
+            last = max(first, end - timedelta(seconds=1)).date()
+            if first.date() < period.stop and last >= period.start:
+                text = msg(
+                    "Import {number} holds stand-ins, not records, for {days}.",
+                    number=each.number,
+                    days=_days(first.date(), last),
+                )
+                yield Omission("estimated", text, hinders=False)
+                if each.covered:
+                    yield Omission("covered", covered_note(each.number))
+
+
+def _days(first: date, last: date) -> Message:
+    return joined((msg("{day}", day=each) for each in dict.fromkeys((first, last))), " – ")
 
 
 def _of_kafka(db: Database, stored: StoredSite, period: Period) -> Iterator[Omission]:

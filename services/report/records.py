@@ -13,6 +13,7 @@ from services.ledger.reports import remove as remove
 from services.ledger.reports import workbook_of as workbook_of
 from services.ledger.sites import StoredSite, one_site, stored_sites
 from services.periods import Period
+from services.queries import reject_words
 from services.queries.check_names import verdict_name
 from services.queries.selection import Row
 from services.report import terms
@@ -135,7 +136,7 @@ def name_of(change: Row) -> str:
     if key.figure == "checks":
         detail = verdict_name(key.detail)
     elif key.figure == "rejects":
-        detail = terms.cause(key.detail)
+        detail = reject_words.title(key.detail)
     elif key.figure == "emitted_in_month":
         detail = terms.period_name(Period.parse(key.detail))
     else:

@@ -16,33 +16,6 @@ from services.periods import Period
 from services.queries.inventory import Inventory
 
 _QUARTERS = ("I", "II", "III", "IV")
-_CAUSES = {
-    "unknown_vehicle": msgc("reject", "The vehicle is not in the register"),
-    "unknown_group": msgc("reject", "Unknown group"),
-    "unknown_source": msgc("reject", "Unknown source"),
-    "unknown_fuel": msgc("reject", "Unknown fuel"),
-    "unknown_substance": msgc("reject", "Unknown substance"),
-    "unknown_site": msgc("reject", "Unknown site"),
-    "unknown_field": msgc("reject", "Unknown field"),
-    "missing_field": msgc("reject", "A required field is missing"),
-    "invalid_field": msgc("reject", "Impossible value"),
-    "missing_factor": msgc("reject", "The tables have no such factor"),
-    "calculation_failed": msgc("reject", "The calculation failed"),
-    "conflict": msgc("reject", "Two different events have one id; one of them is counted"),
-    "broken_clock": msgc("reject", "The device's clock is wrong"),
-    "bad_time": msgc("reject", "Unreadable time"),
-    "bad_span": msgc("reject", "Impossible start or end"),
-    "bad_json": msgc("reject", "Unreadable message"),
-    "not_an_object": msgc("reject", "The message is not an event"),
-    "too_deep": msgc("reject", "The message is nested too deeply"),
-    "too_large": msgc("reject", "The message is too large"),
-    "not_applicable": msgc("reject", "A field does not apply here"),
-    "unmapped_value": msgc("reject", "The import does not know a value"),
-    "unreadable_row": msgc("reject", "Unreadable row of a log"),
-    "wrong_group": msgc("reject", "The group does not suit the source"),
-    "wrong_site": msgc("reject", "The event is for another site"),
-    "wrong_type": msgc("reject", "The source takes no events of this type"),
-}
 
 
 def day_name(day: date) -> Message:
@@ -151,8 +124,3 @@ def standard(rule: str) -> str | None:
         return msg("Gomel's decision № {number} of {year}", number=decision[1], year=decision[2])
     named = re.search(r"(?:СТБ|ГОСТ|ТКП|СНБ|СанПиН|РД) ?[\d.-]*\d", rule)
     return named[0] if named else next((each for each in (LABS, SITE_FILE) if each in rule), None)
-
-
-def cause(code: str) -> str:
-    """Why a record was rejected, in a few words."""
-    return _CAUSES.get(code, code)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from calculators.core.trace import Basis
 from phrases import joined, msg, msgc
 from services.figures.series import ACTIVITY, BOOKKEEPING
+from services.queries import reject_words
 from services.queries.masses import Mass
 from services.report import terms
 from services.report.coverage import Coverage
@@ -91,7 +92,7 @@ def _silences(coverage: Coverage) -> str | None:
 
 def _rejects(facts: Facts) -> Table:
     rows: list[list[Cell]] = [
-        [terms.cause(row["code"]), Marked(row["count"], "doubt")] for row in facts.rejects
+        [reject_words.title(row["code"]), Marked(row["count"], "doubt")] for row in facts.rejects
     ]
     if len(rows) > 1:
         rows.append(Total([msg("In all"), sum(row["count"] for row in facts.rejects)]))
@@ -106,15 +107,13 @@ def _rejects(facts: Facts) -> Table:
 def _omissions(facts: Facts) -> Table:
     rows: list[list[Cell]] = [
         [
-            c.source_label(facts, each.source),
-            Marked(each.text, "doubt" if each.hinders else None),
+            Marked(each.said_of(facts.inventory), "doubt" if each.hinders else None),
             c.tonnes(each.grams),
         ]
         for each in facts.omissions
     ]
     columns = [
-        c.source_column(28),
-        Column(msg("What is known"), 102),
+        Column(msg("What is known"), 130),
         Column(msg("At stake, t"), 20, "tonnes"),
     ]
     return Table(columns, rows, msg("Gaps, stand-ins and doubts in the data"))

@@ -40,7 +40,7 @@ def _sheet(facts: Facts, number: str, title: str, table: Table, *notes: str) -> 
     table.numbered, table.empty = True, table.empty or _nothing_stationary()
     title = title if facts.is_short else msg("Table {number}. {title}", number=number, title=title)
     head = [] if facts.is_short else heading.organisation(facts)
-    blocks = [*head, after, table, *(map(Note, notes) if table.rows else ())]
+    blocks: list[Table | Note] = [*head, after, table, *(map(Note, notes) if table.rows else ())]
     return Sheet(msgc("sheet", "Inventory {number}", number=number), title, blocks)
 
 

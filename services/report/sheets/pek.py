@@ -76,7 +76,12 @@ def _results(facts: Facts, checked: list[str]) -> Table:
         own = c.substances_in(
             facts, (mass for mass in facts.stationary if mass.source == name and mass.is_emitted)
         )
-        head = [number, c.source_name(facts, name), c.outlet_numbers(facts, name), c.source_type(facts, name)]
+        head: list[Cell] = [
+            number,
+            c.source_name(facts, name),
+            c.outlet_numbers(facts, name),
+            c.source_type(facts, name),
+        ]
         for pollutant in (each for each in own if each in checked):
             limits = [
                 row

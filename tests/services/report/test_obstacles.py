@@ -4,13 +4,15 @@ from datetime import date
 
 from pytest import approx
 
+from services.imports.stand_ins import fill_gaps
 from services.ledger import kafka
 from services.periods import Period
 from services.report.deadlines import deadlines
 from services.report.documents import make_report
 from services.report.obstacles import obstacles
 from tests.support.command import rows
-from tests.support.park import at
+from tests.support.park import Park, at
+from tests.support.park import entry as passage
 from tests.support.report import DEPOT, depot_at, event, report_of, row_with, rows_with
 from tests.support.works import REQUISITES, Works, limit, site_file
 
@@ -85,8 +87,24 @@ def test_fuel_with_no_duty_logs_is_told_with_its_mass(tmp_path):
         found, book = found_in(park)["unlogged_fuel"], report_of(park)
     # A diesel gives some tens of grams of pollutants from a kilogram.
     assert (found.level, found.source, 30 < found.grams / 2000 < 150) == ("mend", "traction", True)
-    assert rows_with(book["Completeness"], "traction", approx(found.grams / 1e6))
+    assert rows_with(book["Completeness"], found.text, approx(found.grams / 1e6))
     assert "4521" in row_with(book["Summary"], "Missing or doubled")[1]
+
+
+def test_a_gap_is_to_mend_until_stand_ins_fill_it_and_again_if_real_events_come(tmp_path):
+    days = [each for each in range(1, 32) if each not in (13, 14, 15)]
+    with Park(str(tmp_path / "l.db")) as park:
+        park.send(*(passage(str(day), f"2026-01-{day:02}T08:00:00") for day in days))
+        assert found_in(park, "2026-01")["gap"].text == (
+            "yard: no data for 3 days on which there should be some: 2026-01-13 – 2026-01-15."
+        )
+        fill_gaps(park.ledger, None, Period.parse("2026-01"), clock=lambda: park.now)
+        found = found_in(park, "2026-01")
+        assert ("gap" in found, "covered" in found, found["estimated"].level) == (False, False, "check")
+        assert rows_with(report_of(park, "2026-01")["Completeness"], found["estimated"].text)
+        assert "estimated" not in found_in(park, "2026-02")
+        park.send(passage("found", "2026-01-14T08:00:00"))
+        assert found_in(park, "2026-01")["covered"].level == "mend"
 
 
 def test_messages_that_kafka_lost_are_told_in_their_period(depot):

@@ -20,6 +20,7 @@ export async function show(element, view) {
   } catch (error) {
     return fill(element, question(view, error));
   }
+  const { warning } = await view.get("completeness", { site: view.site, period: view.period });
   const isRussian = fee.country === "RU";
   const forms = isRussian ? "fee" : "tax";
   const actions = h("div.actions",
@@ -27,6 +28,7 @@ export async function show(element, view) {
     action("button", "rates", t("Rates…"), () => enterRates(view)),
     isRussian && action("button", "settings", t("The fee's settings…"), () => editSetting(view, ["fees"], { title: t("The fee's settings") })));
   fill(element,
+    warning && notice("warn", null, warning),
     tiles(view, fee),
     card(
       head(isRussian ? t("Fee for emissions") : t("Ecological tax"), `${periodName(view.period)} · ${t("Only stationary sources pay")}`),
