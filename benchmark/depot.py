@@ -7,6 +7,7 @@ MONTHLY_MEAN_C = [-6.9, -6.4, -2.2, 5.3, 12.6, 16.0, 17.8, 16.2, 11.6, 5.6, 0.0,
 NOTCHES = ["idle", "low", "low", "medium", "medium", "high", "high", "full", "full"]
 BUSES = [(f"АВ {1000 + number}-7", (4, 4, 3, 4, 2)[number % 5]) for number in range(600)]
 """Each plate, and the bus's size class."""
+VARIED_GROUPS = 80
 SHUNTERS = [f"ЧМЭ3-{4500 + number}" for number in range(14)]
 HAULERS = [f"2М62-{300 + number}" for number in range(6)]
 
@@ -60,17 +61,29 @@ grams_per_second = 10
 pollutant = "NO2"
 tonnes_per_year = 300
 
+[imports.gate]
+source = "yard"
+
 [vehicles]
 """
 
 
-def write_site_files(folder: Path, sites: list[str]) -> Path:
-    groups = {plate: f"bus-{size}" for plate, size in BUSES}
+def write_site_files(folder: Path, sites: list[str], varied: bool = False) -> Path:
+    """A `varied` site has its buses in 80 groups."""
+    groups = {
+        plate: f"bus-{size}-{number % VARIED_GROUPS}" if varied else f"bus-{size}"
+        for number, (plate, size) in enumerate(BUSES)
+    }
+    more = "".join(
+        f'[groups.{name}]\ncategory = "bus"\ndesign = "cis"\nsize = {name[4]}\nengine = "diesel"\n'
+        for name in (sorted(set(groups.values())) if varied else ())
+    )
     groups |= dict.fromkeys(SHUNTERS, "shunter") | dict.fromkeys(HAULERS, "hauler")
     register = "".join(f'"{vehicle}" = "{group}"\n' for vehicle, group in groups.items())
     folder.mkdir(exist_ok=True)
     for site in sites:
-        (folder / f"{site}.toml").write_text(f'[site]\nid = "{site}"\n{_FILE}{register}', encoding="utf-8")
+        text = f'[site]\nid = "{site}"\n{_FILE}{register}{more}'
+        (folder / f"{site}.toml").write_text(text, encoding="utf-8")
     return folder
 
 

@@ -1,7 +1,9 @@
 """Seeded streams of gate, service, fuel and duty events, which know the totals that they must give."""
 
+import json
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from functools import lru_cache
 from itertools import islice
 from random import Random
@@ -17,6 +19,14 @@ GAP_S = 365 * DAY / YEAR_EVENTS
 LIVE_SITES = 200
 REPEATED, LATE = 0.05, 0.02
 _OFFSET_S = 3 * 3600
+_OFFSETS = [
+    (_OFFSET_S, "+03:00"),
+    (_OFFSET_S, ""),
+    (0, "Z"),
+    (0, ".000Z"),
+    (19_800, "+05:30"),
+    (-14_400, "-04:00"),
+]
 
 T = TypeVar("T")
 Event = tuple[str, bytes]
@@ -24,6 +34,8 @@ Event = tuple[str, bytes]
 
 
 class Workload:
+    varied = False
+
     def __init__(self, sites: int, count: int, end: float, untidy: bool) -> None:
         """`count` deliveries that run up to `end`. If `untidy`, some are repeats and some are late."""
         self.sites = [f"depot-{number:03}" for number in range(sites)]
@@ -58,7 +70,7 @@ class Workload:
         self.grams[site, source] += grams
         self.made[site] += 1
         head = f'"id":"e{self.made[site]:09}","site":"{site}","source":"{source}","type":"{kind}"'
-        return f'{{{head},"time":"{_spelt(time)}",{fields}}}'.encode()
+        return f'{{{head},"time":"{self._spelt(time)}",{fields}}}'.encode()
 
     def _activity(self, time: int) -> tuple[str, str, str, float]:
         """Source, type, own fields and grams: 54% at the gate, 4% service, 17% fuel and 25% duty."""
@@ -70,7 +82,7 @@ class Workload:
                 return "yard", "parking_exit", *self._exit(time, plate, size)
             return "yard", "parking_entry", f'"vehicle":"{plate}"', depot.entry_co(size)
         if chance < 0.58:
-            fields = f'"end":"{_spelt(time + 2400 + int(random() * 8400))}","vehicle":"{plate}"'
+            fields = f'"end":"{self._spelt(time + 2400 + int(random() * 8400))}","vehicle":"{plate}"'
             return "bay", "service_visit", fields, depot.visit_co(size)
         if chance < 0.745:
             litres = round(40 + random() * 140, 2)
@@ -96,10 +108,10 @@ class Workload:
         return fields, depot.exit_co(size, month, air_c, warmup_min, idle_min)
 
     def _duty(self, time: int) -> tuple[str, float]:
-        """A span of 5 to 35 minutes: mostly seconds by mode, and one in four at a single notch."""
+        """A span, by default of 5 to 35 minutes: mostly seconds by mode, and one in four at a single notch."""
         random = self._random
-        length, shunter = 300 + int(random() * 1800), depot.SHUNTERS[int(random() * len(depot.SHUNTERS))]
-        fields = f'"end":"{_spelt(time + length)}","vehicle":"{shunter}"'
+        length, shunter = self._duty_seconds(), depot.SHUNTERS[int(random() * len(depot.SHUNTERS))]
+        fields = f'"end":"{self._spelt(time + length)}","vehicle":"{shunter}"'
         if random() < 0.25:
             notch = int(random() * len(depot.NOTCHES))
             return f'{fields},"notch":{notch}', depot.duty_so2({depot.NOTCHES[notch]: length})
@@ -109,10 +121,49 @@ class Workload:
         modes = ",".join(f'"{mode}":{each}' for mode, each in seconds.items())
         return f'{fields},"mode_seconds":{{{modes}}}', depot.duty_so2(seconds)
 
+    def _duty_seconds(self) -> int:
+        return 300 + int(self._random() * 1800)
 
-def backfill(count: int, end: float) -> Workload:
+    def _spelt(self, time: int) -> str:
+        return _spelt(time, _OFFSET_S, "+03:00")
+
+
+class Varied(Workload):
+    """80 groups of buses, times with mixed offsets, and duty spans from 20 seconds to 30 hours."""
+
+    varied = True
+
+    def _duty_seconds(self) -> int:
+        return int(20 * 5400 ** self._random())
+
+    def _spelt(self, time: int) -> str:
+        return _spelt(time, *_OFFSETS[int(self._random() * len(_OFFSETS))])
+
+
+class Gate(Workload):
+    """Passages alone, which can also be written as the rows of a gate's log."""
+
+    HEADINGS = ("Дата", "Время", "Гос. номер", "Направление")
+
+    def _activity(self, time: int) -> tuple[str, str, str, float]:
+        plate, size = depot.BUSES[int(self._random() * len(depot.BUSES))]
+        if self._random() < 0.5:
+            return "yard", "parking_entry", f'"vehicle":"{plate}"', depot.entry_co(size)
+        month = gmtime(time + _OFFSET_S).tm_mon
+        grams = depot.exit_co(size, month, depot.MONTHLY_MEAN_C[month - 1], None, 1.0)
+        return "yard", "parking_exit", f'"vehicle":"{plate}"', grams
+
+    @staticmethod
+    def row(raw: bytes) -> tuple[datetime, str, str]:
+        """An event's local time, plate and direction."""
+        event = json.loads(raw)
+        direction = "выезд" if event["type"] == "parking_exit" else "въезд"
+        return datetime.fromisoformat(event["time"][:19]), event["vehicle"], direction
+
+
+def backfill(count: int, end: float, kind: type[Workload] = Workload) -> Workload:
     """One large depot in time order: a year for each million events."""
-    return Workload(1, count, end, untidy=False)
+    return kind(1, count, end, untidy=False)
 
 
 def live(count: int, end: float, sites: int = LIVE_SITES) -> Workload:
@@ -126,11 +177,11 @@ def chunks(items: Iterable[T], size: int) -> Iterator[list[T]]:
         yield chunk
 
 
-def _spelt(time: int) -> str:
-    minute, second = divmod(time, 60)
-    return f"{_minute(minute)}:{second:02}+03:00"
+def _spelt(time: int, offset_s: int, suffix: str) -> str:
+    minute, second = divmod(time + offset_s, 60)
+    return f"{_minute(minute)}:{second:02}{suffix}"
 
 
 @lru_cache(maxsize=1024)
 def _minute(minute: int) -> str:
-    return strftime("%Y-%m-%dT%H:%M", gmtime(minute * 60 + _OFFSET_S))
+    return strftime("%Y-%m-%dT%H:%M", gmtime(minute * 60))

@@ -17,7 +17,7 @@ from services.figures.packing import pack, unpack
 from services.figures.series import SPANNING, Catalogue, Floats, Ints
 from services.figures.shelf import Packed, Shelf
 from services.figures.summary import Summary
-from services.figures.windows import buckets, by_minute, highest, runs, window_grams
+from services.figures.windows import buckets, highest, pour, window_grams
 from services.periods import first_of, month_number
 
 _HOURS_AT_ONCE = 96
@@ -190,12 +190,9 @@ class Book:
     def _pour(self, rated: Cells, hours: list[int], grams: Floats) -> None:
         """Add cells to the [minute, rate] matrix of the given hours, which include all that a cell spans."""
         known, (used, column_of, feeding) = np.array(hours), self._catalogue.feeding(rated.series)
-        poured = np.zeros(len(grams) * used)
-        for part in rated.slices(60):
-            first, counts, amounts = by_minute(part.starts, part.ends, part.amounts)
-            hour = first // 60
-            row = first + (known.searchsorted(hour) - hour) * 60
-            np.add.at(poured, runs(column_of[part.series] * len(grams) + row, counts), amounts)
+        hour = (rated.starts // 3600).astype(np.int64)
+        zero = column_of[rated.series] * len(grams) + (known.searchsorted(hour) - hour) * 60
+        poured = pour(rated.starts, rated.ends, rated.amounts, zero, len(grams) * used)
         grams += poured.reshape(used, len(grams)).T @ feeding
 
     def _offer_peaks(self, hours: list[int], grams: Floats, edges: Floats, days: Days) -> None:

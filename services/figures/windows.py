@@ -44,20 +44,30 @@ def spread(starts: Floats, ends: Floats, edges: Floats | int) -> tuple[Ints, Int
     return span, bucket, np.divide(inside, end - start, out=np.ones(len(span)), where=end > start)
 
 
-def by_minute(starts: Floats, ends: Floats, amounts: Floats) -> tuple[Ints, Ints, Floats]:
-    """Each span's first minute and count of minutes, then the amount in every one of those in turn."""
+def pour(starts: Floats, ends: Floats, amounts: Floats, zero: Ints, size: int) -> Floats:
+    """Spread each amount evenly over the minutes of its span, and add them up in an array of this size.
+
+    `zero` is where each one's minute 0 since 1970 would lie in that array. A run of whole minutes is laid
+    down as blocks of 1, 2, 4... minutes, so that it costs the logarithm of its length and nothing is subtracted.
+    """
     first, last = buckets(starts, ends, 60)
-    counts = last - first + 1
-    if not (cut := (counts > 1).nonzero()[0]).size:
-        return first, counts, amounts
-    # Only a span's first and last minutes can be partly filled.
-    starts, ends, heads = starts[cut], ends[cut], (counts.cumsum() - counts)[cut]
-    per_second, per_minute = amounts[cut] / (ends - starts), amounts.copy()
-    per_minute[cut] = per_second * 60
-    pieces = per_minute.repeat(counts)
-    pieces[heads] = per_second * ((first[cut] + 1) * 60 - starts)
-    pieces[heads + counts[cut] - 1] = per_second * (ends - last[cut] * 60)
-    return first, counts, pieces
+    if not (cut := np.flatnonzero(last > first)).size:
+        return np.bincount(first + zero, amounts, size).astype(np.float64, copy=False)
+    starts, ends, zero_of_cut, last = starts[cut], ends[cut], zero[cut], last[cut]
+    per_second, heads = amounts[cut] / (ends - starts), amounts.copy()
+    heads[cut] = per_second * ((first[cut] + 1) * 60 - starts)
+    poured = np.zeros(size)
+    place, whole, per_minute = first[cut] + 1 + zero_of_cut, last - first[cut] - 1, per_second * 60
+    for power in reversed(range(int(whole.max()).bit_length())):
+        width = 1 << power
+        # Each block of twice this width is two of it.
+        poured[width:] += poured[:-width].copy()
+        taken = np.flatnonzero(whole & width)
+        np.add.at(poured, place[taken], per_minute[taken])
+        place[taken] += width
+    np.add.at(poured, first + zero, heads)
+    np.add.at(poured, last + zero_of_cut, per_second * (ends - last * 60))
+    return poured
 
 
 def window_grams(minutes: Floats) -> Floats:

@@ -3,12 +3,37 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from phrases import msg
 from services.errors import CannotRun
 
 Record = tuple[Any, ...]
+
+
+class Update(NamedTuple):
+    """A change to some columns of rows that are found by their keys. Values are text or whole numbers."""
+
+    table: str
+    keys: tuple[str, ...]
+    columns: tuple[str, ...]
+    adds: bool = False
+    """Whether its one value is added to the column's."""
+
+    def settings(self, value: str) -> str:
+        """In `value`, {} stands for the column's name."""
+        return ", ".join(
+            f"{each} = {f'{self.table}.{each} + ' if self.adds else ''}{value.format(each)}"
+            for each in self.columns
+        )
+
+    def merged(self, records: Sequence[Record]) -> list[Record]:
+        """One for each row."""
+        found: dict[Record, Record] = {}
+        for record in records:
+            key = record[: len(self.keys)]
+            found[key] = (*key, found[key][-1] + record[-1]) if self.adds and key in found else record
+        return list(found.values())
 
 
 class Database(ABC):
@@ -22,7 +47,7 @@ class Database(ABC):
     def __init__(self) -> None:
         self.memo: dict[Hashable, Any] = {}
         """What has been worked out in this transaction."""
-        self._later: dict[str, dict[str | None, list[Record]]] = {}
+        self._later: dict[str, dict[Update | None, list[Record]]] = {}
 
     @abstractmethod
     def begin(self, write: bool, deadline: float) -> None:
@@ -86,21 +111,27 @@ class Database(ABC):
         """The rows of `select` with one of the keys in this selected column, each found by an index."""
 
     def insert_later(self, table: str, records: Sequence[Record]) -> None:
-        self.run_later(table, None, records)
-
-    def run_later(self, table: str, sql: str | None, records: Sequence[Record]) -> None:
-        """Hold a change to a table until a statement names it, so that many sites' go together."""
+        """Held until a statement names the table, so that many sites' rows go together."""
         if records:
-            self._later.setdefault(table, {}).setdefault(sql, []).extend(records)
+            self._later.setdefault(table, {}).setdefault(None, []).extend(records)
+
+    def update_later(self, update: Update, record: Record) -> None:
+        """Likewise. The record holds the row's key, and then its values."""
+        self._later.setdefault(update.table, {}).setdefault(update, []).append(record)
 
     def flush(self, before: str | None = None) -> None:
         """Carry out what was held for later: all, or what a statement could see."""
         for table in [each for each in self._later if before is None or each in before]:
-            for sql, records in self._later.pop(table).items():
-                if sql is None:
+            for update, records in self._later.pop(table).items():
+                if update is None:
                     self._insert(table, records)
                 else:
-                    self._run_many(sql, records)
+                    self._update(update, update.merged(records))
+
+    def _update(self, update: Update, records: Sequence[Record]) -> None:
+        keys = len(update.keys)
+        sql = f"UPDATE {update.table} SET {update.settings('?')} WHERE {' = ? AND '.join(update.keys)} = ?"
+        self._run_many(sql, [(*each[keys:], *each[:keys]) for each in records])
 
     @abstractmethod
     def _run(self, sql: str, values: Record) -> list[Record]: ...

@@ -11,7 +11,7 @@ from psycopg.sql import SQL, Identifier
 
 from phrases import msg
 from services.errors import CannotRun
-from services.ledger.database import Database, Record
+from services.ledger.database import Database, Record, Update
 
 # A server that vanishes without closing its sockets is noticed within about 20 seconds.
 _DEFAULTS = {
@@ -130,11 +130,18 @@ class Postgres(Database):
             return []
         # Given a list, the planner reads all the rows of a site that its statistics take to be small.
         # OFFSET keeps it from turning this back into such a join.
-        kind = "text" if isinstance(keys[0], str) else "bytea" if isinstance(keys[0], bytes) else "bigint"
+        kind = _kind(keys[0])
         each = f"LATERAL ({select} AND {column} = wanted OFFSET 0) AS found"
         sql = f"SELECT found.* FROM unnest(%b::{kind}[]) AS wanted, {_translated(each)}"
         self.flush(select)
         return self._cursor.execute(sql, (list(dict.fromkeys(keys)), *values)).fetchall()
+
+    def _update(self, update: Update, records: Sequence[Record]) -> None:
+        arrays = ", ".join(f"%b::{_kind(each)}[]" for each in records[0])
+        same = " AND ".join(f"{update.table}.{key} = given.{key}" for key in update.keys)
+        given = f"unnest({arrays}) AS given ({', '.join((*update.keys, *update.columns))})"
+        sql = f"UPDATE {update.table} SET {update.settings('given.{}')} FROM {given} WHERE {same}"
+        self._cursor.execute(sql, list(map(list, zip(*records, strict=True))))
 
     def _insert(self, table: str, records: Sequence[Record]) -> None:
         with self._connection.cursor() as cursor, cursor.copy(f"COPY {table} FROM STDIN") as copy:
@@ -152,6 +159,10 @@ class Postgres(Database):
 
     def close(self) -> None:
         self._connection.close()
+
+
+def _kind(value: object) -> str:
+    return "text" if isinstance(value, str) else "bytea" if isinstance(value, bytes) else "bigint"
 
 
 @lru_cache(maxsize=512)

@@ -104,7 +104,7 @@ _loaded: OrderedDict[str, "Site"] = OrderedDict()
 MOST_LOADED = 2000
 
 
-def site_version(db: Database, site: str, version: int) -> "Site":
+def site_version(db: Database, site: str, version: int, keep: bool = True) -> "Site":
     """One version of a site's file, loaded when it is first needed."""
     from services.site.build import build_site  # It loads every calculator, which plain queries do not need.
 
@@ -112,7 +112,7 @@ def site_version(db: Database, site: str, version: int) -> "Site":
     if (loaded := _loaded.get(digest)) is None:
         name = msg("version {version} of site {site}", version=version, site=site)
         loaded = build_site(*version_text(db, site, version), name)
-    return remember(loaded)
+    return remember(loaded) if keep else loaded
 
 
 def remember(site: "Site") -> "Site":

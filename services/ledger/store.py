@@ -1,7 +1,8 @@
 """Changing the events that stand at one site, and keeping all that follows from them in step."""
 
-from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
 from math import inf
 from operator import attrgetter
 
@@ -10,7 +11,7 @@ from services.figures.cells import Cells
 from services.figures.series import Catalogue
 from services.ledger import blocks, identities, readings, verdicts
 from services.ledger.blocks import BLOCK_EVENTS, LONG, TAIL, Block, StoredEvent
-from services.ledger.database import Database, Record
+from services.ledger.database import Database, Record, Update
 from services.ledger.events import blocks_holding, in_pages, overlapping_blocks
 from services.ledger.figures import StoredShelf
 from services.ledger.identities import Identity, identity_record, key_of
@@ -23,6 +24,12 @@ _SMALL, _MOST_SMALL = 250, 8
 
 _STARTS, _VERSION = attrgetter("starts"), attrgetter("version")
 _AMOUNTS = attrgetter("starts", "ends", "halves", "cells", "parts")
+_EVENTS = Update("versions", ("site", "version"), ("events",), adds=True)
+_SERIES = Update("sites", ("id",), ("series",))
+_COUNTS = Update(
+    "sites", ("id",), ("accepted", "duplicates", "rejected", "changes", "blocks", "tail", "tail_blocks")
+)
+_COUNTED = attrgetter(*_COUNTS.keys, *_COUNTS.columns)
 
 
 class SiteStore:
@@ -37,7 +44,7 @@ class SiteStore:
         old: Mapping[str, StoredEvent],
         new: Mapping[str, StoredEvent],
         checks: Mapping[str, Record | None],
-        known: Container[str],
+        known: Collection[str],
         may_wait: bool = False,
     ) -> None:
         """Take out the `old` events and put in the `new`, both by key.
@@ -47,7 +54,8 @@ class SiteStore:
         """
         stored, added = self._stored, list(new.values())
         self._index(old, new, known)
-        verdicts.replace(self._db, [old[key] for key in checks if key in old], checks.values())
+        if checks:
+            verdicts.replace(self._db, [old[key] for key in checks if key in old], checks.values())
         readings.replace(self._db, self._site, old, new)
         self._count(old.values(), added)
         # Sites that began together should not all come to be folded in one batch.
@@ -139,46 +147,36 @@ class SiteStore:
             yield Cells.of([each for each in amounts if each.ends >= low and each.starts < high])
 
     def _index(
-        self, old: Mapping[str, StoredEvent], new: Mapping[str, StoredEvent], known: Container[str]
+        self, old: Mapping[str, StoredEvent], new: Mapping[str, StoredEvent], known: Collection[str]
     ) -> None:
         records = [identity_record(key, new[key]) for key in sorted(new)]
-        if again := [each for each in records if each[0] in known or each[0] in old]:
+        again = [each for each in records if each[0] in known or each[0] in old] if known or old else []
+        if again:
             records = [each for each in records if each[0] not in known and each[0] not in old]
         again += [identity_record(key, None) for key in old if key not in new]
         self._db.insert_later("identities", records)
         if again:
             self._db.run_many(identities.UPSERT, again)
 
-    def _count(self, old: Iterable[StoredEvent], new: Iterable[StoredEvent]) -> None:
-        counts = Counter(map(_VERSION, new))
-        counts.subtract(map(_VERSION, old))
-        self._db.run_later(
-            "versions",
-            "UPDATE versions SET events = events + ? WHERE site = ? AND version = ?",
-            [(count, self._site, version) for version, count in counts.items() if count],
-        )
+    def _count(self, old: Collection[StoredEvent], new: Iterable[StoredEvent]) -> None:
+        counts = dict.fromkeys(map(_VERSION, old), 0)
+        for version, same in groupby(map(_VERSION, new)):
+            counts[version] = counts.get(version, 0) + len(list(same))
+        for event in old:
+            counts[event.version] -= 1
+        for version, count in counts.items():
+            if count:
+                self._db.update_later(_EVENTS, (self._site, version, count))
 
     def _save(self) -> None:
         stored = self._stored
         stored.changes += 1
         if self._catalogue.text != stored.series_text:
             stored.series_text = self._catalogue.text
-            self._db.run_later(
-                "sites", "UPDATE sites SET series = ? WHERE id = ?", [(stored.series_text, stored.id)]
-            )
+            self._db.update_later(_SERIES, (stored.id, stored.series_text))
         save_counts(self._db, stored)
         self._db.memo.pop(("figures", stored.id), None)
 
 
 def save_counts(db: Database, stored: StoredSite) -> None:
-    db.run_later(
-        "sites",
-        """UPDATE sites SET accepted = ?, duplicates = ?, rejected = ?, changes = ?, blocks = ?, tail = ?,
-           tail_blocks = ? WHERE id = ?""",
-        [
-            (
-                *(stored.accepted, stored.duplicates, stored.rejected, stored.changes),
-                *(stored.blocks, stored.tail, stored.tail_blocks, stored.id),
-            )
-        ],
-    )
+    db.update_later(_COUNTS, _COUNTED(stored))

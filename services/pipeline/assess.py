@@ -31,7 +31,7 @@ READING = "meter_reading"
 _MOST_FAULTS = 5
 _YEAR_2000, _YEAR_3000 = 946_684_800, 32_503_680_000
 _NAMES = ("id", "site", "source", "device", "vehicle", "group")
-_WITH_OFFSET = {len("2026-01-15T06:42:10Z"), len("2026-01-15T06:42:10+03:00")}
+_WHOLE_SECONDS = {len(f"2026-01-15T06:42:10{offset}") for offset in ("", "Z", "+03:00")}
 _PAST_THE_HOUR = {f":{second // 60:02}:{second % 60:02}": float(second) for second in range(3600)}
 
 _Event = TypeVar("_Event", bound=Envelope)
@@ -41,8 +41,8 @@ def instant(value: object, zone: ZoneInfo, field: str = "time") -> float:
     """Unix seconds from ISO 8601 or from a number. A local time that occurs twice is the first."""
     seconds: float | None = None
     if type(value) is str:
-        if len(value) in _WITH_OFFSET:
-            hour, past = _hour(value[:13], value[19:]), _PAST_THE_HOUR.get(value[13:19])
+        if len(value) in _WHOLE_SECONDS:
+            hour, past = _hour(value[:13], value[19:], zone), _PAST_THE_HOUR.get(value[13:19])
             if hour is not None and past is not None:
                 return hour + past
         try:
@@ -74,14 +74,16 @@ def instant(value: object, zone: ZoneInfo, field: str = "time") -> float:
 
 
 @lru_cache(maxsize=4096)
-def _hour(hour: str, offset: str) -> float | None:
-    """The start of an hour such as "2026-01-15T06", if its offset is explicit and all of it is in range."""
+def _hour(hour: str, offset: str, zone: ZoneInfo) -> float | None:
+    """The start of an hour such as "2026-01-15T06", if all of it is in range and its clock runs evenly."""
     try:
         start = datetime.fromisoformat(f"{hour}:00:00{offset}")
     except ValueError:
         return None
-    is_plain = start.tzinfo and offset[0] in "Z+-" and hour == f"{start:%Y-%m-%dT%H}"
-    return start.timestamp() if is_plain and 2000 < start.year < 2999 else None
+    if hour != f"{start:%Y-%m-%dT%H}" or offset[:1] not in "Z+-" or not 2000 < start.year < 2999:
+        return None
+    start = start if offset else start.replace(tzinfo=zone)
+    return start.timestamp() if start.utcoffset() == start.replace(minute=59, second=59).utcoffset() else None
 
 
 def parse_void(fields: dict[str, Any], site: Site) -> Void:
@@ -192,7 +194,7 @@ def calculate(
 ) -> Result:
     """In the month of `time`, by default the event's own."""
     try:
-        month = _month((time or event.time) // 900, depot.timezone)
+        month = month_of((time or event.time) // 900, depot.timezone)
         if is_shared:
             return source.calculate_shared(event, depot, month)  # type: ignore[return-value]
         return source.calculate(event, depot, month)
@@ -208,7 +210,7 @@ def calculate(
 
 
 @lru_cache(maxsize=4096)
-def _month(quarter_hour: float, zone: ZoneInfo) -> int:
+def month_of(quarter_hour: float, zone: ZoneInfo) -> int:
     """Every zone's days start on a quarter of an hour."""
     return datetime.fromtimestamp(quarter_hour * 900, zone).month
 

@@ -28,6 +28,7 @@ from services.pipeline.outcome import Outcome
 from services.pipeline.rivals import Content
 from services.site.row_ids import is_made
 
+_LONG_RUN = 1000
 _MOST_COMPARED = 8
 """Only voids can be set aside in numbers under one revision, and those need no telling apart."""
 
@@ -42,7 +43,9 @@ def identify(db: Database, stored: StoredSite, deliveries: Sequence[Delivery]) -
     site = stored.id
     for each in deliveries:
         fields = each.fields
-        each.key = key_of(site, key_in(fields, "id"), key_in(fields, "device") if "device" in fields else "")
+        if type(name := fields.get("id")) is not str or len(name) > 256 or not name.isprintable():
+            name = key_in(fields, "id")
+        each.key = key_of(site, name, key_in(fields, "device") if "device" in fields else "")
     return [each.key for each in deliveries]
 
 
@@ -96,6 +99,8 @@ class SiteBatch:
                 fresh.append(each)
             met.add(key)
         self._count(fresh)
+        if len(fresh) < _LONG_RUN:
+            self._calculation.rest()
         if doubtful := [each for each in doubtful if not self._is_plain_repeat(each, known.get(each.key))]:
             self._known |= (found := {each.key: known[each.key] for each in doubtful if each.key in known})
             self.draft.load(found.values())

@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from dataclasses import fields as fields_of
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from msgspec.structs import replace
@@ -12,21 +12,21 @@ from calculators.core.depot import Depot
 from calculators.core.events import Event
 from calculators.core.result import Result, Timing, Verdict
 from calculators.core.source import Source
-from calculators.core.trace import Basis, Value
+from calculators.core.trace import Basis
 from phrases import to_data
 from services.figures.packing import CELL
-from services.figures.series import BOOKKEEPING, OFF_SITE, SPANNING, Catalogue, Series
+from services.figures.series import BOOKKEEPING, OFF_SITE, SPANNING, Catalogue
 from services.ledger.blocks import DAY, StoredEvent
 from services.ledger.database import Record
 from services.ledger.imports import LIVE, Holders
 from services.pipeline import assess
-from services.pipeline.recipes import Recipe
+from services.pipeline.recipes import CellMaker
 from services.readers.messages import decode
 from services.site.site import Site
 
 _ESTIMATED = int(Basis.ESTIMATED)
 _ENDS, _BOOKKEEPING = Timing.ENDS, Timing.BOOKKEEPING
-_MOST_RECIPES = 8192
+_MOST_ALIKE = 16_384
 
 Entry = tuple[StoredEvent, Record | None]
 """An event, and a row of `verdicts` if it was a check."""
@@ -37,7 +37,15 @@ class Calculation:
 
     def __init__(self, site: Site, version: int, catalogue: Catalogue) -> None:
         self.site, self.version, self.catalogue = site, version, catalogue
-        self._recipes: dict[tuple[object, ...], Recipe] = {}
+        self._maker = CellMaker(catalogue)
+        self._alike: dict[tuple[object, ...], StoredEvent] = {}
+        self._by_group = {
+            name
+            for name, source in site.depot.sources.items()
+            if getattr(source, "BY_GROUP", False)
+            and all(type(each.depot.sources.get(name)) is type(source) for each in site.epochs)
+            and not any(name in each.depot.sharers for each in site.epochs)
+        }
 
     def entry(
         self,
@@ -48,6 +56,45 @@ class Calculation:
         previous: bytes | None = None,
     ) -> Entry:
         """Raise Invalid if the event cannot be counted. `previous` is the reading before a meter's."""
+        source = fields.get("source")
+        if type(source) is not str or source not in self._by_group or "end" in fields:
+            return self._entry(fields, raw, received, holders, previous)
+        # Most passages differ from an earlier one only in id, time and vehicle, and so emit what it did.
+        rest = fields.copy()
+        event_id, time, vehicle = rest.pop("id", None), rest.pop("time", None), rest.pop("vehicle", None)
+        if not (_is_name(event_id) and _is_name(vehicle)) or "meta" in rest or "refused" in rest:
+            return self._entry(fields, raw, received, holders, previous)
+        site = self.site
+        starts = assess.instant(time, site.timezone)
+        depot = site.at(starts).depot
+        member = depot.member(vehicle, starts)
+        values = rest.values()
+        month = assess.month_of(starts // 900, site.timezone)
+        key = (depot, month, member and member[1], assess.is_date(time), *rest, *values, *map(type, values))
+        try:
+            like = self._alike.get(key)
+        except TypeError:  # A value is a list or a table.
+            like = member = None
+        if like is not None and member is not None and starts <= received + DAY:
+            event = like.__copy__()  # type: ignore[attr-defined]
+            event.starts = event.ends = starts
+            event.id, event.received, event.raw = event_id, received, raw
+            event.vehicle, event.holders = member[0], holders
+            return event, None
+        entry = self._entry(fields, raw, received, holders, previous)
+        if member is not None and entry[1] is None:
+            if len(self._alike) >= _MOST_ALIKE:
+                self._alike.clear()
+            self._alike[key] = entry[0]
+        return entry
+
+    def rest(self) -> None:
+        """Let go of what only a long run of events needs."""
+        self._alike.clear()
+
+    def _entry(
+        self, fields: dict[str, Any], raw: bytes, received: float, holders: Holders, previous: bytes | None
+    ) -> Entry:
         site, kind = self.site, fields.get("type")
         if kind == "void":
             void = assess.parse_void(fields, site)
@@ -130,24 +177,14 @@ class Calculation:
             flags |= OFF_SITE
         if result.timing is _BOOKKEEPING:
             flags |= BOOKKEEPING
-        if device and device not in source.devices:
-            device = ""
-        tallies = result.tallies
-        parts: list[object] = [name, device, *tallies] if tallies else [name, device]
-        amounts = []
-        for profile, amount in result.terms:
-            # Traced amounts are rare, and carry flags of their own.
-            parts.append((profile, amount.basis) if type(amount) is Value else profile)
-            amounts.append(amount)
-            if amount < 0:
-                flags |= BOOKKEEPING
-        recipe = self._recipes.get(key := (flags, *parts))
-        if recipe is None:
-            if len(self._recipes) >= _MOST_RECIPES:
-                self._recipes.clear()
-            activity = Series(name, device, int(flags))
-            recipe = self._recipes[key] = Recipe(self.catalogue, depot, activity, result.terms, tallies or ())
-        return recipe.cells(amounts, tallies)
+        return self._maker.cells(
+            result, depot, name, device if device and device in source.devices else "", flags
+        )
+
+
+def _is_name(value: object) -> TypeGuard[str]:
+    """Surely valid as an id or a vehicle."""
+    return type(value) is str and 0 < len(value) <= 256 and value.isprintable()
 
 
 def cut_to(event: StoredEvent, share: float) -> StoredEvent:

@@ -2,26 +2,25 @@
 
 import gc
 import time
-from collections import OrderedDict, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
 from calculators.core.model import Invalid
 from factors.names import sparing_advice
 from phrases import msg
-from services.ledger import sites as stored_sites
 from services.ledger.database import Database
 from services.ledger.identities import identities
 from services.ledger.ledger import Ledger
 from services.ledger.rejects import sites_with_rejects
-from services.ledger.sites import UNKNOWN_SITE, StoredSite, lock_sites, site_version, sites_with_tails
+from services.ledger.sites import UNKNOWN_SITE, StoredSite, lock_sites, sites_with_tails
 from services.ledger.store import SiteStore, save_counts
 from services.pipeline.batch import SiteBatch, identify
 from services.pipeline.claims import Claims
 from services.pipeline.delivery import Delivery, key_in
 from services.pipeline.entries import Calculation
 from services.pipeline.kept import KeptRejects
+from services.pipeline.loaded import Loaded
 from services.pipeline.outcome import Outcome
 from services.readers.messages import decode
 from services.validation import shown
@@ -77,7 +76,7 @@ class Pipeline:
 
     def __init__(self, ledger: Ledger, clock: Callable[[], float] = time.time) -> None:
         self.ledger, self.clock = ledger, clock
-        self._calculations: OrderedDict[str, Calculation] = OrderedDict()
+        self._loaded = Loaded()
 
     def process(
         self,
@@ -156,15 +155,7 @@ class Pipeline:
         return len(names)
 
     def calculation(self, db: Database, stored: StoredSite) -> Calculation:
-        """What was worked out for earlier batches, unless the file or the series have changed since."""
-        known = self._calculations.pop(stored.id, None)
-        if known is None or known.version != stored.version or known.catalogue.text != stored.series_text:
-            known = Calculation(site_version(db, stored.id, stored.version), stored.version, stored.catalogue)
-        self._calculations[stored.id] = known
-        with suppress(KeyError):
-            while len(self._calculations) > stored_sites.MOST_LOADED:
-                self._calculations.popitem(last=False)
-        return known
+        return self._loaded.calculation(db, stored)
 
 
 def _closed_site(name: str, stored: StoredSite | None) -> Invalid:
