@@ -48,7 +48,7 @@ def pour(starts: Floats, ends: Floats, amounts: Floats, zero: Ints, size: int) -
     """Spread each amount evenly over the minutes of its span, and add them up in an array of this size.
 
     `zero` is where each one's minute 0 since 1970 would lie in that array. A run of whole minutes is laid
-    down as blocks of 1, 2, 4... minutes, so that it costs the logarithm of its length and nothing is subtracted.
+    down as blocks of 1, 2, 4... minutes: that costs the logarithm of its length, and subtracts nothing.
     """
     first, last = buckets(starts, ends, 60)
     if not (cut := np.flatnonzero(last > first)).size:

@@ -42,7 +42,7 @@ class Calculation:
         self._by_group = {
             name
             for name, source in site.depot.sources.items()
-            if getattr(source, "BY_GROUP", False)
+            if source.BY_GROUP
             and all(type(each.depot.sources.get(name)) is type(source) for each in site.epochs)
             and not any(name in each.depot.sharers for each in site.epochs)
         }

@@ -15,7 +15,7 @@ from services.site.site import Epoch, Site
 
 MOST_BYTES = 700_000_000
 _SITE_BYTES, _VEHICLE_BYTES, _RULES_BYTES = 30_000, 140, 600_000
-"""As measured: a site's own, each name in its register, and rules with the profiles that they come to hold."""
+"""A site's own, each name in its register, and rules with the profiles that they come to hold."""
 _FEW_EPOCHS = 4
 _RULES = ("fuels", "groups", "sources", "overrides", "substances")
 

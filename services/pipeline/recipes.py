@@ -5,7 +5,7 @@ import struct
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, ref
 
 import numpy as np
 
@@ -62,7 +62,7 @@ class CellMaker:
         amounts: list[float] = []
         for profile, amount in terms:
             if amounts:
-                key.append(profile)
+                key.append(ref(profile))
             if type(amount) is Value:
                 # Traced amounts are rare, and carry flags of their own.
                 key.append(amount.basis)
@@ -74,9 +74,7 @@ class CellMaker:
         if (recipe := known.get(name := (flags, *key))) is None:
             if len(known) >= _MOST_OF_A_PROFILE:
                 known.clear()
-            recipe = _Recipe(result, depot, source, device, int(flags))
-            if first not in key:  # Or the profile would keep itself alive.
-                known[name] = recipe
+            recipe = known[name] = _Recipe(result, depot, source, device, int(flags))
         layout = recipe.layout
         if (cells := self._blanks.get(layout)) is None:
             cells = self._blanks[layout] = [
