@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmark import delay, files, planning, streams
+from benchmark import delay, files, planning, railway, stalls, streams
 from benchmark.bench import Bench
 from benchmark.commands import Failed
 from benchmark.results import HEADING, Figure
@@ -21,10 +21,14 @@ from deploy.kafka.broker import BrokerError
 
 MEASURES: dict[str, Callable[[Bench], Iterator[Figure]]] = {
     "backfill": files.backfill,
+    "varied": files.varied,
+    "tables": files.tables,
+    "stalls": stalls.stalls,
     "arrays": streams.arrays,
     "single": streams.single,
     "postgres": streams.postgres,
     "delay": delay.delay,
+    "railway": railway.railway,
     "startup": files.startup,
     "late": files.late,
     "history": files.history,

@@ -47,8 +47,8 @@ class Bench:
     def live(self, events: int, sites: int | None = None) -> Workload:
         return workloads.live(events, time.time(), sites or self.sites)
 
-    def backfill(self, years: int = 1) -> Workload:
-        return workloads.backfill(self.year_events * years, self._started - _ROOM_S)
+    def backfill(self, years: int = 1, kind: type[Workload] = Workload) -> Workload:
+        return workloads.backfill(self.year_events * years, self._started - _ROOM_S, kind)
 
     def write(self, workload: Workload) -> Path:
         """As JSON Lines."""
@@ -59,8 +59,8 @@ class Bench:
 
     def config(self, workload: Workload) -> Path:
         """The folder of its sites' files."""
-        folder = self.folder / f"sites-{len(workload.sites)}"
-        return folder if folder.exists() else write_site_files(folder, workload.sites)
+        folder = self.folder / f"sites-{len(workload.sites)}-{workload.varied}"
+        return folder if folder.exists() else write_site_files(folder, workload.sites, workload.varied)
 
     @cached_property
     def short_history(self) -> History:

@@ -55,6 +55,11 @@ class Process:
             if found := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{self._process.pid}/status").read_text()):
                 self.peak_bytes = int(found[1]) * 1024
 
+    def cpu_seconds(self) -> float:
+        """So far, by Linux's account."""
+        user, system = Path(f"/proc/{self._process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+        return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
     def wait_for(self, condition: Callable[[], T | None], timeout_s: float = _START_TIMEOUT_S) -> T:
         deadline = time.monotonic() + timeout_s
         while not (answer := condition()):
@@ -83,10 +88,10 @@ class Process:
         return Failed(f"{' '.join(self._command)} did not finish its work:\n{self.output[-3000:]}")
 
 
-def ingest(file: Path, config: Path, db: Path, workload: Workload) -> tuple[float, int]:
+def ingest(file: Path, config: Path, db: Path, workload: Workload, *options: str) -> tuple[float, int]:
     """Its seconds from start to exit, and its peak memory."""
     started = time.perf_counter()
-    process = Process(*DEPOTAIR, "ingest", file, "--config", config, "--db", db)
+    process = Process(*DEPOTAIR, "ingest", file, "--config", config, "--db", db, *options)
     process.finish()
     seconds = time.perf_counter() - started
     check_totals(db, workload)

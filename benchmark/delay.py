@@ -26,7 +26,7 @@ Moment = tuple[float, Counter[str]]
 
 def delay(bench: Bench) -> Iterator[Figure]:
     """From sending to `/metrics` at half of one worker's rate, and a scrape of every site."""
-    rate = sqlite_rate(bench, Topic(bench, bench.live(bench.scaled(ARRAY_EVENTS))).fill()) / 2
+    rate = sqlite_rate(bench, Topic(bench, bench.live(bench.scaled(ARRAY_EVENTS))).fill()).rate / 2
     for sites in dict.fromkeys((bench.sites, min(bench.sites, _FEW_SITES))):
         yield from _at(bench, rate, sites)
 

@@ -1,6 +1,7 @@
 """The depot that every workload runs, and its grams worked out with none of depotair's code."""
 
 from bisect import bisect_right
+from functools import cache
 from pathlib import Path
 
 MONTHLY_MEAN_C = [-6.9, -6.4, -2.2, 5.3, 12.6, 16.0, 17.8, 16.2, 11.6, 5.6, 0.0, -4.5]
@@ -68,7 +69,12 @@ source = "yard"
 """
 
 
-def write_site_files(folder: Path, sites: list[str], varied: bool = False) -> Path:
+def site_text(site: str, varied: bool = False) -> str:
+    return f'[site]\nid = "{site}"\n{_body(varied)}'
+
+
+@cache
+def _body(varied: bool) -> str:
     """A `varied` site has its buses in 80 groups."""
     groups = {
         plate: f"bus-{size}-{number % VARIED_GROUPS}" if varied else f"bus-{size}"
@@ -80,10 +86,13 @@ def write_site_files(folder: Path, sites: list[str], varied: bool = False) -> Pa
     )
     groups |= dict.fromkeys(SHUNTERS, "shunter") | dict.fromkeys(HAULERS, "hauler")
     register = "".join(f'"{vehicle}" = "{group}"\n' for vehicle, group in groups.items())
+    return f"{_FILE}{register}{more}"
+
+
+def write_site_files(folder: Path, sites: list[str], varied: bool = False) -> Path:
     folder.mkdir(exist_ok=True)
     for site in sites:
-        text = f'[site]\nid = "{site}"\n{_FILE}{register}{more}'
-        (folder / f"{site}.toml").write_text(text, encoding="utf-8")
+        (folder / f"{site}.toml").write_text(site_text(site, varied), encoding="utf-8")
     return folder
 
 

@@ -2,36 +2,77 @@
 
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
+from pathlib import Path
 from statistics import median
 
+from openpyxl import Workbook
+
+from benchmark import workloads
 from benchmark.bench import Bench, remove
 from benchmark.commands import DEPOTAIR, Process, Server, check_totals, ingest, serving
 from benchmark.results import Figure, ratios
-from benchmark.workloads import WEEK, Workload
+from benchmark.workloads import WEEK, Gate, Varied, Workload
 
 _REQUESTS = 15
 """A sample is the median of this many."""
 _BATCH = 100
+_TABLE_ROWS = 500_000
 
 
 def backfill(bench: Bench) -> Iterator[Figure]:
     """`ingest` beside the floor, and the ledger's size."""
     workload = bench.backfill()
-    file, ours, floor, sizes = bench.write(workload), [], [], []
+    yield from _beside_the_floor(bench, "backfill", workload, bench.write(workload), {"": None}, 0.5)
+
+
+def varied(bench: Bench) -> Iterator[Figure]:
+    """The same with 80 groups, mixed offsets and duty spans of any length."""
+    workload = bench.backfill(kind=Varied)
+    yield from _beside_the_floor(bench, "varied", workload, bench.write(workload), {"": None}, 0.35)
+
+
+def tables(bench: Bench) -> Iterator[Figure]:
+    """A gate's log through a mapping, as CSV and as xlsx, beside the floor of the same events as JSON."""
+    workload = workloads.backfill(bench.scaled(_TABLE_ROWS), time.time() - WEEK, Gate)
+    lines = bench.write(workload)
+    rows = [Gate.row(raw) for raw in lines.read_bytes().splitlines()]
+    text, book = lines.with_suffix(".csv"), lines.with_suffix(".xlsx")
+    written = (f"{moment:%d.%m.%Y;%H:%M:%S};{plate};{way}" for moment, plate, way in rows)
+    text.write_text("\r\n".join([";".join(Gate.HEADINGS), *written]), encoding="cp1251")
+    sheet = (workbook := Workbook(write_only=True)).create_sheet()
+    sheet.append(Gate.HEADINGS)
+    for moment, plate, way in rows:
+        sheet.append((moment.date(), moment.time(), plate, way))
+    workbook.save(book)
+    yield from _beside_the_floor(bench, "gate", workload, lines, {" CSV": text, " xlsx": book}, 0.25)
+
+
+def _beside_the_floor(
+    bench: Bench, heading: str, workload: Workload, lines: Path, files: dict[str, Path | None], target: float
+) -> Iterator[Figure]:
+    """A file of None is `lines` itself. The target is the first file's."""
+    ours, floor, sizes = defaultdict(list), [], []
     for _ in bench.repeats:
-        db = bench.new_db()
-        ours.append(workload.count / ingest(file, bench.config(workload), db, workload)[0])
-        sizes.append(db.stat().st_size / file.stat().st_size)
+        for name, file in files.items():
+            db, options = bench.new_db(), ("--as", "gate") if file else ()
+            seconds, _ = ingest(file or lines, bench.config(workload), db, workload, *options)
+            ours[name].append(workload.count / seconds)
+            sizes.append(db.stat().st_size / lines.stat().st_size)
+            remove(db)
+        floor.append(workload.count / _seconds(sys.executable, "-m", "benchmark.peers.floor", lines, db))
         remove(db)
-        floor.append(workload.count / _seconds(sys.executable, "-m", "benchmark.peers.floor", file, db))
-        remove(db)
-    file.unlink()
-    yield Figure("backfill: ingest into SQLite", ours, "events/s")
-    yield Figure("backfill: the floor", floor, "events/s")
-    yield Figure("backfill: ingest / floor", ratios(ours, floor), at_least=0.25)
-    yield Figure("ledger / JSON Lines", sizes, at_most=4)
+    for file in {lines, *files.values()} - {None}:
+        Path(str(file)).unlink()
+    yield Figure(f"{heading}: the floor", floor, "events/s")
+    for number, (name, rates) in enumerate(ours.items()):
+        yield Figure(f"{heading}{name}: ingest into SQLite", rates, "events/s")
+        yield Figure(
+            f"{heading}{name}: ingest / floor", ratios(rates, floor), at_least=None if number else target
+        )
+    yield Figure(f"{heading}: ledger / JSON Lines", sizes, at_most=1.5)
 
 
 def late(bench: Bench) -> Iterator[Figure]:

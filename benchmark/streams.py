@@ -9,7 +9,7 @@ from benchmark.commands import Failed, Process, last_line
 from benchmark.files import memory_figures
 from benchmark.peers.environment import peers_python
 from benchmark.results import Figure, ratios
-from benchmark.topics import Topic
+from benchmark.topics import Run, Topic
 
 ARRAY_EVENTS, SINGLE_EVENTS = 500_000, 200_000
 _PEER_SECONDS = 16
@@ -48,14 +48,15 @@ def postgres(bench: Bench) -> Iterator[Figure]:
     """Arrays into PostgreSQL, with one worker and with two."""
     topic = Topic(bench, bench.live(bench.scaled(ARRAY_EVENTS))).fill()
 
-    def rate(workers: int) -> float:
+    def rate(workers: int) -> Run:
         with bench.postgres.database() as url:
-            return topic.drain(url, workers)[0]
+            return topic.drain(url, workers)
 
     rates = _in_turn(bench, {"one worker": partial(rate, 1), "two workers": partial(rate, 2)})
-    for name, samples in rates.items():
-        yield Figure(f"PostgreSQL: {name}", samples, "events/s")
-    yield Figure("PostgreSQL: two workers / one", ratios(rates["two workers"], rates["one worker"]))
+    yield from _beside("PostgreSQL", rates, {})
+    yield Figure(
+        "PostgreSQL: two workers / one", ratios(_rates(rates["two workers"]), _rates(rates["one worker"]))
+    )
 
 
 def worker_memory(bench: Bench) -> Iterator[Figure]:
@@ -63,21 +64,21 @@ def worker_memory(bench: Bench) -> Iterator[Figure]:
     peaks = []
     for events in (bench.year_events, 10 * bench.year_events):
         db = bench.new_db()
-        rate, peak_bytes = Topic(bench, bench.live(events), "families").fill().drain(db)
+        rate, _, peak_bytes = Topic(bench, bench.live(events), "families").fill().drain(db)
         yield Figure(f"worker: {events:,} events in four topics", [rate], "events/s")
         peaks.append(peak_bytes)
         remove(db)
     yield from memory_figures("worker", bench, *peaks)
 
 
-def sqlite_rate(bench: Bench, topic: Topic) -> float:
+def sqlite_rate(bench: Bench, topic: Topic) -> Run:
     db = bench.new_db()
-    rate, _ = topic.drain(db)
+    run = topic.drain(db)
     remove(db)
-    return rate
+    return run
 
 
-def _peer_rate(bench: Bench, topic: Topic, module: str, *options: str) -> float:
+def _peer_rate(bench: Bench, topic: Topic, module: str, *options: str) -> Run:
     arguments = (
         bench.broker,
         topic.name,
@@ -90,10 +91,10 @@ def _peer_rate(bench: Bench, topic: Topic, module: str, *options: str) -> float:
     )
     if options != ("idle",) and not done["summed"]:
         raise Failed(f"{module} read {done['events']} events and summed nothing")
-    return float(done["events"] / done["seconds"])
+    return Run(done["events"] / done["seconds"], 1e6 * done["cpu"] / done["events"])
 
 
-def _in_turn(bench: Bench, contenders: dict[str, Callable[[], float]]) -> dict[str, list[float]]:
+def _in_turn(bench: Bench, contenders: dict[str, Callable[[], Run]]) -> dict[str, list[Run]]:
     rates = defaultdict(list)
     for _ in bench.repeats:
         for name, rate in contenders.items():
@@ -102,10 +103,17 @@ def _in_turn(bench: Bench, contenders: dict[str, Callable[[], float]]) -> dict[s
     return rates
 
 
-def _beside(
-    heading: str, rates: dict[str, list[float]], targets: dict[str, float | None]
-) -> Iterator[Figure]:
+def _rates(runs: list[Run]) -> list[float]:
+    return [each.rate for each in runs]
+
+
+def _beside(heading: str, rates: dict[str, list[Run]], targets: dict[str, float | None]) -> Iterator[Figure]:
     for name, samples in rates.items():
-        yield Figure(f"{heading}: {name}", samples, "events/s")
+        yield Figure(f"{heading}: {name}", _rates(samples), "events/s")
+        yield Figure(f"{heading}: {name}, CPU", [each.cpu_us for each in samples], "µs/event")
     for name, target in targets.items():
-        yield Figure(f"{heading}: depotair / {name}", ratios(rates["depotair"], rates[name]), at_least=target)
+        yield Figure(
+            f"{heading}: depotair / {name}",
+            ratios(_rates(rates["depotair"]), _rates(rates[name])),
+            at_least=target,
+        )

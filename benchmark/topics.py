@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 from unittest.mock import patch
 
 from kafka import KafkaAdminClient
@@ -27,6 +27,14 @@ _FAMILY = "gate"
 _SLOWEST_EVENTS_PER_S = 500
 
 Packing = Literal["arrays", "single", "families"]
+
+
+class Run(NamedTuple):
+    rate: float
+    """Events a second."""
+    cpu_us: float
+    """For each event."""
+    peak_bytes: int = 0
 
 
 class Topic:
@@ -82,19 +90,25 @@ class Topic:
             if self._producer.settings.group in {group["group_id"] for group in admin.list_groups()}:
                 admin.delete_groups([self._producer.settings.group])
 
-    def drain(self, db: Path | str, workers: int = 1) -> tuple[float, int]:
-        """Events a second from the first batch's receipt to the last one's commit, and peak memory."""
-        count = self.workload.count
+    def drain(self, db: Path | str, workers: int = 1) -> Run:
+        """Timed from the first batch's receipt to the last one's commit."""
+        count, used = self.workload.count, []
+
+        def is_stored() -> bool:
+            used.append((time.time(), sum(each.cpu_seconds() for each in started)))
+            return self._is_stored(ledger)
+
         with Ledger(db, create=True) as ledger:
             with self.workers(db, workers) as started:
-                started[0].wait_for(lambda: self._is_stored(ledger), 120 + count / _SLOWEST_EVENTS_PER_S)
+                started[0].wait_for(is_stored, 120 + count / _SLOWEST_EVENTS_PER_S)
                 ended = time.time()
             with ledger.reading() as reading:
                 began, stored = min(each.received for each in every_event(reading)), count_events(reading)
         if stored != self.workload.made.total():
             raise Failed(f"the ledger holds {stored:,} events of {self.workload.made.total():,}")
         check_totals(db, self.workload)
-        return count / (ended - began), started[0].peak_bytes
+        cpu = used[-1][1] - max(seconds for moment, seconds in used if moment <= began)
+        return Run(count / (ended - began), 1e6 * cpu / count, started[0].peak_bytes)
 
     def _is_stored(self, ledger: Ledger) -> bool:
         """Deliveries alone do not tell: when a second worker joins, some are read twice."""

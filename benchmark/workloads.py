@@ -108,7 +108,7 @@ class Workload:
         return fields, depot.exit_co(size, month, air_c, warmup_min, idle_min)
 
     def _duty(self, time: int) -> tuple[str, float]:
-        """A span, by default of 5 to 35 minutes: mostly seconds by mode, and one in four at a single notch."""
+        """A span: mostly seconds by mode, and one in four at a single notch."""
         random = self._random
         length, shunter = self._duty_seconds(), depot.SHUNTERS[int(random() * len(depot.SHUNTERS))]
         fields = f'"end":"{self._spelt(time + length)}","vehicle":"{shunter}"'

@@ -19,9 +19,11 @@ class Task:
         self.broker, self.topic, events, seconds, self.folder, *self.options = sys.argv[1:]
         self._wanted, self._most_s = int(events), float(seconds)
         self._events, self._started, self._summed = 0, 0.0, False
+        self._cpu_before = 0.0
 
     def read(self, events: int) -> None:
-        self._started = self._started or time.perf_counter()
+        if not self._started:
+            self._started, self._cpu_before = time.perf_counter(), time.process_time()
         self._events += events
 
     def summed(self, _: object = None) -> None:
@@ -33,7 +35,8 @@ class Task:
 
     def end(self) -> None:
         seconds = time.perf_counter() - self._started
-        print(json.dumps({"events": self._events, "seconds": seconds, "summed": self._summed}), flush=True)
+        done = {"events": self._events, "seconds": seconds, "cpu": time.process_time() - self._cpu_before}
+        print(json.dumps({**done, "summed": self._summed}), flush=True)
         os._exit(0)
 
 

@@ -44,6 +44,22 @@ def spread(starts: Floats, ends: Floats, edges: Floats | int) -> tuple[Ints, Int
     return span, bucket, np.divide(inside, end - start, out=np.ones(len(span)), where=end > start)
 
 
+def by_minute(starts: Floats, ends: Floats, amounts: Floats) -> tuple[Ints, Ints, Floats]:
+    """Each span's first minute and count of minutes, then the amount in every one of those in turn."""
+    first, last = buckets(starts, ends, 60)
+    counts = last - first + 1
+    if not (cut := (counts > 1).nonzero()[0]).size:
+        return first, counts, amounts
+    # Only a span's first and last minutes can be partly filled.
+    starts, ends, heads = starts[cut], ends[cut], (counts.cumsum() - counts)[cut]
+    per_second, per_minute = amounts[cut] / (ends - starts), amounts.copy()
+    per_minute[cut] = per_second * 60
+    pieces = per_minute.repeat(counts)
+    pieces[heads] = per_second * ((first[cut] + 1) * 60 - starts)
+    pieces[heads + counts[cut] - 1] = per_second * (ends - last[cut] * 60)
+    return first, counts, pieces
+
+
 def pour(starts: Floats, ends: Floats, amounts: Floats, zero: Ints, size: int) -> Floats:
     """Spread each amount evenly over the minutes of its span, and add them up in an array of this size.
 

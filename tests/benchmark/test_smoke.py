@@ -17,12 +17,28 @@ END = datetime.fromisoformat("2026-03-01T00:00:00+03:00").timestamp()
 
 
 def test_the_command_prints_a_row_for_each_figure(tmp_path):
-    options = ["backfill", "late", "--scale", "0.0005", "--repeats", "1", "--folder", tmp_path]
+    options = [
+        "backfill",
+        "varied",
+        "tables",
+        "late",
+        "--scale",
+        "0.0005",
+        "--repeats",
+        "1",
+        "--folder",
+        tmp_path,
+    ]
     done = subprocess.run(
         [sys.executable, "-m", "benchmark", *options], cwd=ROOT, capture_output=True, text=True
     )
     assert done.returncode == ("MISSED" in done.stdout), done.stderr
-    for name in ("backfill: ingest / floor", "ledger / JSON Lines", "100 events, a week late / on time"):
+    for name in (
+        "backfill: ingest / floor",
+        "varied: ledger / JSON Lines",
+        "gate xlsx: ingest / floor",
+        "100 events, a week late / on time",
+    ):
         assert f"| {name} " in done.stdout
     assert not list(tmp_path.iterdir())
 
