@@ -50,9 +50,8 @@ def stalls(bench: Bench) -> Iterator[Figure]:
 
         long = _sending({**each, "end": each["time"] + 369 * 86_400} for each in _good(spans))
         void = _sending([{"id": "0", "site": "depot", "type": "void"}])
-        yield _beside(
-            f"voiding one of {spans:,} spans of 369 days", timed(void, long), timed(_sending(_good(spans)))
-        )
+        name = f"voiding one of {spans:,} spans of 369 days / storing them"
+        yield Figure(name, ratios(timed(void, long), timed(long)), at_most=2)
 
         far = timed(_importing("far.xlsx", _workbook(_rows(count, '<c r="XFD{}"/>'))))
         yield _beside(
@@ -168,12 +167,13 @@ def _workbook(rows: list[str]) -> bytes:
         return f'<Relationships xmlns="{_PACKAGE}/relationships">{link}</Relationships>'
 
     sheets = '<sheets><sheet name="log" sheetId="1" r:id="r1"/></sheets>'
+    data = f"<sheetData>{''.join(rows)}</sheetData>"
     parts = {
         "[Content_Types].xml": f'<Types xmlns="{_PACKAGE}/content-types"/>',
         "_rels/.rels": relations("officeDocument", "xl/workbook.xml"),
         "xl/workbook.xml": f'<workbook xmlns="{_MAIN}" xmlns:r="{_RELATIONS}">{sheets}</workbook>',
         "xl/_rels/workbook.xml.rels": relations("worksheet", "worksheets/sheet1.xml"),
-        "xl/worksheets/sheet1.xml": f'<worksheet xmlns="{_MAIN}"><sheetData>{"".join(rows)}</sheetData></worksheet>',
+        "xl/worksheets/sheet1.xml": f'<worksheet xmlns="{_MAIN}">{data}</worksheet>',
     }
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as book:
         for name, text in parts.items():

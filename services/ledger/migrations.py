@@ -98,12 +98,15 @@ def _set_aside(db: Database, stored: StoredSite) -> list[tuple[str, bytes]]:
 
 
 def _rejected_rows(db: Database, stored: StoredSite) -> list[tuple[str, bytes]]:
-    """Those with made ids come to be kept under them."""
-    rows = db.run("SELECT digest, id, raw FROM rejects WHERE site = ? AND id <> ''", stored.id)
-    rows = [row for row in rows if is_format_1(row[1])]
-    moves = {rejects.digest_of(stored.id, event_id, 0, raw): old for old, event_id, raw in rows}
+    """Those with made ids. Rows of tables come to be kept under what they say, not under their bytes."""
+    made, moves = [], {}
+    for page in db.pages("rejects WHERE site = ?", _PAGE_ROWS, stored.id):
+        for old, _, event_id, *_, raw in (row[:9] for row in page):
+            if (new := rejects.digest_of(stored.id, event_id, 0, raw)) != rejects.digest(raw):
+                moves[new] = old
+            made += [(event_id, raw)] if is_format_1(event_id) else []
     db.run_many("UPDATE rejects SET digest = ? WHERE digest = ?", list(moves.items()))
-    return [(event_id, raw) for _, event_id, raw in rows]
+    return made
 
 
 MIGRATIONS: dict[int, Callable[[Database, Progress], None]] = {2: _to_2}

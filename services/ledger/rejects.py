@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -103,12 +104,23 @@ class RejectsWanted:
         return " AND ".join(["hidden = 0", *terms]), list(terms.values())
 
 
+class _Refused(msgspec.Struct):
+    row: str
+    refused: msgspec.Raw
+
+
+_refused = msgspec.json.Decoder(_Refused).decode
+
+
 def digest(raw: bytes) -> bytes:
     return hashlib.blake2b(raw, digest_size=16).digest()
 
 
 def digest_of(site: str, event_id: str, revision: object, raw: bytes) -> bytes:
-    """What a reject is kept under. A row's made id says all that the row says, however it was spelt."""
+    """What a reject is kept under. A table's row is the same however it is spelt, or its fault worded."""
+    if raw.startswith(b'{"site":') and b'"refused":' in raw:
+        with suppress(msgspec.MsgspecError, UnicodeError, RecursionError):
+            return digest(f"\0{site}\0\0{_refused(raw).row}".encode())
     if not revision and (is_made(event_id) or is_format_1(event_id)) and b'"void"' not in raw:
         return digest(f"\0{site}\0{event_id}".encode())
     return digest(raw)

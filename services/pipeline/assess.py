@@ -4,7 +4,7 @@ import hashlib
 import json
 from contextlib import suppress
 from datetime import datetime
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
@@ -16,7 +16,7 @@ from calculators.core.events import Envelope, Event, Void
 from calculators.core.model import Invalid
 from calculators.core.result import Result, Timing
 from calculators.core.source import Source
-from factors.names import suggest
+from factors.names import may_search, suggest
 from factors.table import MissingFactor
 from phrases import joined, message_of, msg
 from services.ledger.blocks import DAY
@@ -248,11 +248,26 @@ def _validate(model: type[_Event], fields: dict[str, Any]) -> _Event:
     try:
         event: _Event = model.__pydantic_validator__.validate_python(fields)
     except ValidationError as error:
+        if error.error_count() > _MOST_FAULTS and not may_search():
+            # One sender's fault, repeated throughout a batch: telling it in full would cost several events.
+            names = _field_names(model)
+            if unknown := [key[:80] for key in fields if key not in names]:
+                fault = msg(
+                    "unknown keys, {count} in all: {keys}",
+                    count=len(unknown),
+                    keys=", ".join(unknown[:_MOST_FAULTS]),
+                )
+                raise Invalid("unknown_field", fault) from None
         if _respell(fields, error):
             return _validate(model, fields)
         faults = describe(error, model)
         raise Invalid(faults[0][0], joined((text for _, text in faults[:_MOST_FAULTS]), "; ")) from None
     return event
+
+
+@cache
+def _field_names(model: type[Envelope]) -> frozenset[str]:
+    return frozenset(field.alias or name for name, field in model.model_fields.items())
 
 
 def _respell(fields: dict[str, Any], error: ValidationError) -> bool:

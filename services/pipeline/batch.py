@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace as changed
 from itertools import chain, islice
+from math import inf
 
 from msgspec.structs import replace
 
@@ -188,9 +189,8 @@ class SiteBatch:
         key, claims = delivery.key, self._claims
         rival, kept = self.draft.standing(key), self.kept.earlier(delivery)
         is_replaced = rival is not None and claims.is_replacing and not claims.active(rival.holders, rival)
-        if rival is not None and (
-            rival.raw == delivery.raw or self._repeats(delivery, rival.raw, is_replaced)
-        ):
+        is_level = rival is not None and rival.revision == revision_in(delivery.fields)
+        if rival is not None and is_level and self._repeats(delivery, rival.raw, is_replaced):
             twin = None if is_replaced or not delivery.holders else self._twin(delivery)
             holders = self._admit(delivery, rival, kept)
             if holders != rival.holders:
@@ -205,9 +205,10 @@ class SiteBatch:
             self.kept.update(changed(kept, hidden=True))
             return self._is_duplicate(None)
         if twin is not None and not claims.active(holders, twin):
-            self._keep_aside(changed(twin, holders=holders))
+            if holders != twin.holders:
+                self._keep_aside(changed(twin, holders=holders))
             return self._is_duplicate(None)
-        received = min(each.received for each in (delivery, twin, kept) if each is not None)
+        received = min(delivery.received, twin.received if twin else inf, kept.received if kept else inf)
         try:
             entry = self._calculation.entry(delivery.fields, delivery.raw, received, holders)
             if is_replaced and rival is not None:
@@ -257,6 +258,8 @@ class SiteBatch:
     def _admit(
         self, delivery: Delivery, same: StoredEvent | SetAside | None, kept: StoredReject | None
     ) -> Holders:
+        if same is None and kept is None:
+            return delivery.holders or (self._claims.holder,)
         earlier = merged(*(each.holders for each in (kept, same) if each is not None))
         return (
             merged(earlier, delivery.holders)
@@ -292,6 +295,8 @@ class SiteBatch:
         return True
 
     def _repeats(self, delivery: Delivery, raw: bytes, exactly: bool = False) -> bool:
+        if delivery.raw == raw:
+            return True
         return self._content(delivery.raw, delivery.key).repeats(self._content(raw, delivery.key), exactly)
 
     def _content(self, raw: bytes, key: str) -> Content:

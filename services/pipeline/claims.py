@@ -40,6 +40,8 @@ class Claims:
         self._db, self._current, self._explicit = db, current, explicit
         self.holder = current.number if current else LIVE
         self.is_replacing = bool(current and current.cover)
+        self.has_admitted = False
+        """Whether the import has become a holder of anything that was there before."""
         self._records = {current.number: current} if current else {}
         self._replacing: dict[str, list[ImportRecord]] = {}
         self._zones: dict[str, ZoneInfo] = {}
@@ -59,6 +61,7 @@ class Claims:
             files = {self._record(each).file for each in earlier if each > 0}
             if self._current.file in files or not self.active(earlier, held):
                 return earlier
+        self.has_admitted = True
         return (*earlier, self.holder)
 
     def active(self, holders: Holders, held: Held) -> list[int]:

@@ -76,13 +76,14 @@ class ImportRun:
         arrivals, record = Arrivals(raws, self._clock(), place, refused), self.record
         self._before_batch(arrivals.sites)
         with self._writing(arrivals.sites) as db:
-            outcome = self._pipeline.count(db, arrivals, Claims(db, record, self._explicit), self._observe)
+            claims = Claims(db, record, self._explicit)
+            outcome = self._pipeline.count(db, arrivals, claims, self._observe)
             record.sites = sorted({*record.sites, *lock_sites(db, arrivals.sites)})
         record.accepted += outcome.accepted
         record.duplicates += outcome.duplicates
         record.rejected += outcome.rejected
         self._reach(each.time for each in outcome.rejects if each.time and each.code != "broken_clock")
-        self._has_news |= any(each.is_new for each in outcome.rejects)
+        self._has_news |= claims.has_admitted or any(each.is_new for each in outcome.rejects)
         self._uncommitted += len(raws)
         if self._uncommitted >= ATOMIC_EVENTS:
             self.commit()
@@ -111,7 +112,7 @@ class ImportRun:
                 _review(db, self._pipeline, record, Claims(db, record, True), self.changes)
                 record.withdrawn = self.changes.withdrawn
             elif not self._explicit and not self._has_news:
-                # Its number may stand among the holders of nothing, so it can go.
+                # It holds nothing, so its number can go.
                 imports.forget(db, record.number)
         self._end()
 

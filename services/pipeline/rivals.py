@@ -22,8 +22,8 @@ class Content:
 
     def repeats(self, other: "Content", exactly: bool = False) -> bool:
         """A row's made id says all that the row says, so two such rows are the same however spelt."""
-        if self.raw == other.raw or self.rank != other.rank:
-            return self.raw == other.raw
+        if self.rank != other.rank:
+            return False
         if exactly:
             return self._timing == other._timing and self._said == other._said
         both_rows = self._is_row and (other._is_row or is_format_1(self._id))

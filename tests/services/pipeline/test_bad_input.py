@@ -3,6 +3,8 @@
 import pytest
 from pytest import approx
 
+from calculators.core.model import Invalid
+from services.pipeline.refusals import refusal
 from services.readers.messages import split
 from tests.support.park import ENTRY_CO, Park, entry, raw, void
 
@@ -83,3 +85,30 @@ def test_an_event_from_a_fast_clock_stays_rejected_when_its_time_comes(db):
 )
 def test_a_message_is_cut_into_its_events(message, events):
     assert split(message) == events
+
+
+def test_a_refused_row_is_kept_once_however_its_fault_is_worded(tmp_path):
+    with Park(tmp_path / "ledger.db") as park:
+        for reason in ("bad date", "the date is bad"):
+            park.send(refusal("park", "32.01.2026;выезд", Invalid("unreadable_row", reason)))
+        assert [row["reason"] for row in park.rejects()] == ["the date is bad"]
+
+
+def test_a_batch_full_of_unknown_keys_names_them_all_and_advises_on_the_first(tmp_path):
+    with Park(tmp_path / "ledger.db") as park:
+        park.send(*(entry(str(n), **{f"odd{n}-{k}": 1 for k in range(20)}) for n in range(100)))
+        rejects = park.outcome.rejects
+    assert [(each.code, f"odd{n}-0" in each.reason) for n, each in enumerate(rejects)] == [
+        ("unknown_field", True)
+    ] * 100
+    assert ("vehicle" in rejects[0].reason, "20 in all" in rejects[-1].reason) == (True, True)
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [{"id": "a\tb"}, {"id": ""}, {"count": True}, {"vehicle": "АВ\t1234-7"}, {"time": "2026-06-20T08:00"}],
+)
+def test_a_passage_like_a_good_one_is_still_checked(tmp_path, odd):
+    with Park(tmp_path / "ledger.db") as park:
+        good = entry("1", "2026-06-01T08:00", count=1)
+        assert park.send(good, {**good, "id": "2", **odd}, {**good, "id": "3"}) == (2, 0, 1)

@@ -150,6 +150,8 @@ def test_only_an_explicit_import_revives_what_was_withdrawn_or_dismissed(park):
 def test_a_restarted_watch_does_not_bring_back_an_undone_file_but_a_live_feed_counts(park):
     load(park, on(1), on(2), kind="watch")
     undo_import(park.ledger, 1)
+    load(park, on(1), on(2), kind="watch")
+    assert len(park.ask(import_records)) == 1
     assert counts(load(park, on(1), on(2), on(3), kind="watch", resume=1)) == (1, 2, 0)
     assert counts(load(park, on(4), kind="watch", resume=2)) == (2, 2, 0)
     assert (park.send(on(1)), entries(park)) == ((1, 0, 0), 3)
