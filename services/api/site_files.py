@@ -6,10 +6,8 @@ from functools import partial
 from typing import Annotated, Any, Literal
 
 import msgspec
-from anyio import from_thread
 from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from starlette.requests import ClientDisconnect
 
 from phrases import msg, render
 from services.api import query as q
@@ -17,6 +15,7 @@ from services.api.access import Admin
 from services.api.bodies import read_body
 from services.api.cookies import tidy_name
 from services.api.service import Served
+from services.api.work import computed
 from services.editing import history
 from services.editing.editor import Saved
 from services.editing.edits import FILE, Edit
@@ -63,7 +62,6 @@ class _Edits(msgspec.Struct, forbid_unknown_fields=True):
 
 
 async def _saving(
-    request: Request,
     admin: Admin,
     period: q.PeriodFilter,
     check: Annotated[bool, Query(description="Only look for faults.")] = False,
@@ -76,10 +74,6 @@ async def _saving(
     if_match: Annotated[str | None, Header(description="The ETag of the version that was edited.")] = None,
     if_none_match: Annotated[str | None, Header(description="`*` refuses a site that exists.")] = None,
 ) -> dict[str, Any]:
-    def stop_if_gone(events: int) -> None:
-        if from_thread.run(request.is_disconnected):
-            raise ClientDisconnect
-
     return {
         "author": admin.name,
         "note": _tidy_note(note),
@@ -90,7 +84,6 @@ async def _saving(
         "recalculate": {"true": "wait", "1": "wait", "background": "background"}.get(
             recalculate.lower(), "no"
         ),
-        "progress": stop_if_gone,
     }
 
 
@@ -101,8 +94,8 @@ def _tidy_note(note: str | None) -> str | None:
     return tidy_name(note or "", most=500)
 
 
-async def _saved(save: Callable[[], Saved]) -> Response:
-    saved = await run_in_threadpool(save)
+async def _saved(request: Request, saving: Saving, save: Callable[[], Saved]) -> Response:
+    saved = await (computed(request, save) if saving["mode"] == "dry_run" else run_in_threadpool(save))
     return q.json_response(saved, 201 if saved.created else 200, {"ETag": saved.etag} if saved.etag else None)
 
 
@@ -131,7 +124,7 @@ async def put_file(request: Request, service: Served, site: str, saving: Saving)
     ):
         raise HTTPException(415, render(msg("send the file with Content-Type: application/toml")))
     body = await read_body(request)
-    return await _saved(lambda: service.editor.put(site, text_of(body, FILE), **saving))
+    return await _saved(request, saving, lambda: service.editor.put(site, text_of(body, FILE), **saving))
 
 
 @router.get("/settings", response_model=history.Settings)
@@ -156,14 +149,14 @@ async def post_edits(request: Request, service: Served, site: str, saving: Savin
         raise CannotRun(fault) from None
     edits = [Edit(each.path, each.value) for each in asked.edits]
     saving["note"] = _tidy_note(asked.note) or saving["note"]
-    return await _saved(partial(service.editor.edit, site, edits, asked.since, **saving))
+    return await _saved(request, saving, partial(service.editor.edit, site, edits, asked.since, **saving))
 
 
 @router.post("/limits/read", response_model=Permit, openapi_extra={"requestBody": _FILE_BODY})
 async def read_limits(request: Request, service: Served, admin: Admin, site: str) -> Response:
     """Read a permit's table, pasted or as a file, into `[[limits]]` entries. Nothing is stored."""
     body = await read_body(request)
-    return q.json_response(await run_in_threadpool(read_permit, service.ledger, site, body))
+    return q.json_response(await computed(request, partial(read_permit, service.ledger, site, body)))
 
 
 @router.get("/versions", response_model=list[history.Version])
@@ -186,9 +179,11 @@ def get_changes(
 
 
 @router.post("/versions/{version}/restore", response_model=Saved, responses=_REFUSALS)
-async def restore_version(service: Served, site: str, version: int, saving: Saving) -> Response:
+async def restore_version(
+    request: Request, service: Served, site: str, version: int, saving: Saving
+) -> Response:
     """Make an earlier version current again."""
-    return await _saved(partial(service.editor.restore, site, version, **saving))
+    return await _saved(request, saving, partial(service.editor.restore, site, version, **saving))
 
 
 @router.get("/recalculation", response_model=Progress)

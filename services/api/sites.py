@@ -14,7 +14,7 @@ from services.api.service import Served
 from services.editing.climates import Climate, climates
 from services.ledger.database import Database
 from services.ledger.sites import site_version
-from services.queries.overview import MOST_SITES, SiteState, overview
+from services.overview import MOST_SITES, SiteState, overview
 from services.queries.selection import Row
 from services.queries.sites import site_outline, sites
 from services.site.estimate import warnings

@@ -1,6 +1,5 @@
 """Saving a site: as text, as edits of its settings, or as it was."""
 
-import threading
 import time
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
@@ -56,8 +55,6 @@ class Saving:
     """A check finds the faults, and a dry run also the effect on the totals of `period`."""
     period: Period = Period()  # noqa: RUF009
     recalculate: Literal["no", "background", "wait"] = "no"
-    progress: Callable[[int], None] = lambda events: None
-    """Called during a dry run. It may raise, to end it."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +79,6 @@ class Editor:
         self, ledger: Ledger, files: SiteFiles | None = None, clock: Callable[[], float] = time.time
     ) -> None:
         self._ledger, self._files, self._clock = ledger, files or SiteFiles([], None), clock
-        self._previews = threading.Semaphore(4)
         self.jobs = Jobs(ledger)
 
     def put(self, site: str, text: str, **saving: Any) -> Saved:
@@ -165,7 +161,7 @@ class Editor:
         effect = progress = None
         saved = saving.mode == "save"
         if saving.mode == "dry_run":
-            effect = self._effect(site, saving) if before else Effect([], 0, 0, 0)
+            effect = effect_of(self._ledger, site, saving.period) if before else Effect([], 0, 0, 0)
         if saved and saving.recalculate != "no":
             progress = self.jobs.start(site.id)
             if saving.recalculate == "wait" and (progress := self.jobs.wait(site.id)).error:
@@ -192,14 +188,6 @@ class Editor:
             effect,
             progress,
         )
-
-    def _effect(self, site: Site, saving: Saving) -> Effect:
-        if not self._previews.acquire(blocking=False):
-            raise Unavailable(msg("other edits are being tried out"))
-        try:
-            return effect_of(self._ledger, site, saving.period, saving.progress)
-        finally:
-            self._previews.release()
 
 
 def _check_base(saving: Saving, current: StoredFile | None) -> None:

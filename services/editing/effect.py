@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from services.ledger.ledger import Ledger
@@ -10,6 +9,7 @@ from services.periods import Period
 from services.pipeline.recalculate import Recalculation
 from services.queries.selection import Selection
 from services.queries.totals import totals
+from services.readers.limits import check_wanted
 from services.site.site import Site
 
 
@@ -33,13 +33,13 @@ class Effect:
     """Rejects that would count."""
 
 
-def effect_of(ledger: Ledger, site: Site, period: Period, progress: Callable[[int], None]) -> Effect:
-    """`site` is a stored one, as it would be. `progress` may raise, to end the work."""
+def effect_of(ledger: Ledger, site: Site, period: Period) -> Effect:
+    """`site` is a stored one, as it would be."""
     grams: defaultdict[str, float] = defaultdict(float)
     with ledger.reading() as db:
         for row in totals(db, Selection(site.id, period=period)):
             grams[row["pollutant"]] += row["grams"]
-    changes = Recalculation(ledger, site.id, site, period, dry_run=True).run(progress)
+    changes = Recalculation(ledger, site.id, site, period, dry_run=True).run(lambda events: check_wanted())
     new = grams.copy()
     for key in {*changes.before, *changes.after}:
         new[key[1]] += changes.after.get(key, 0.0) - changes.before.get(key, 0.0)

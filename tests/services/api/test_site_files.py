@@ -1,7 +1,7 @@
 """Editing a site over HTTP."""
 
 import tomllib
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 from pytest import approx
@@ -254,3 +254,10 @@ def test_a_site_keeps_the_register_that_it_already_names_and_can_drop_a_row_of_i
     publish_sites(park.ledger, load_sites([path]))
     assert edit(client, (["vehicles", "ЕК 2"], None)).json()["changed"]
     assert park.send(entry("1", vehicle="ЕК 1"), entry("2", vehicle="ЕК 2")) == (1, 0, 1)
+
+
+def test_the_overview_counts_a_recent_silence(park, client):
+    days = [date(2026, 4, 1) + timedelta(n) for n in range(60) if not 45 <= n < 52]
+    park.send(*(entry(str(day), f"{day}T08:00") for day in days))
+    (row,) = client.get("/v1/overview").json()
+    assert (row["last_day"], row["gaps"], row["attention"]) == ("2026-05-30", 1, True)

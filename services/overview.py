@@ -3,10 +3,13 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import timedelta
 
+from services.imports.gaps import gaps
 from services.ledger.database import Database
 from services.ledger.rejects import RejectsWanted, reject_causes
 from services.ledger.sites import stored_sites
+from services.periods import Period
 from services.pipeline.mixed import outdated_events
 from services.queries.checks import CheckFilter, checks
 from services.queries.limits.usage import limits
@@ -14,6 +17,7 @@ from services.queries.selection import Row, Selection, figures_of
 from services.queries.sites import sites
 from services.site.errors import SiteError
 
+_RECENT = timedelta(29)
 MOST_SITES = 100
 """In one answer: judging a site's limits means loading it."""
 
@@ -31,6 +35,8 @@ class SiteState:
     outdated_events: int
     checks: int
     """Vehicles, cleaners and places whose check has a problem."""
+    gaps: int
+    """Silences of its sources, in the 30 days up to `last_day`."""
     file_fault: str | None
     attention: bool
 
@@ -53,13 +59,21 @@ def overview(
     def state(row: Row) -> SiteState:
         site = row["site"]
         _, last = figures_of(db, stored_sites(db, site)[0]).extent() or (None, None)
-        judged, problems, fault = Counter[str](), 0, file_fault(site)
+        judged, problems, silences, fault = Counter[str](), 0, 0, file_fault(site)
         try:
             judged.update(each["status"] for each in limits(db, Selection(site), now))
             problems = len(checks(db, CheckFilter(site, attention=True), now))
+            silences = len(gaps(db, site, Period(last - _RECENT), now=now)) if last else 0
         except SiteError as error:
             fault = error.message
-        counts = judged["exceeded"], judged["at_risk"], rejects[site], outdated.get(site, 0), problems
+        counts = (
+            judged["exceeded"],
+            judged["at_risk"],
+            rejects[site],
+            outdated.get(site, 0),
+            problems,
+            silences,
+        )
         return SiteState(
             site, row["name"], last and last.isoformat(), *counts, fault, bool(fault or any(counts))
         )
