@@ -75,7 +75,7 @@ def overview(
             silences,
         )
         return SiteState(
-            site, row["name"], last and last.isoformat(), *counts, fault, bool(fault or any(counts))
+            site, row["name"], last.isoformat() if last else None, *counts, fault, bool(fault or any(counts))
         )
 
     rows = [row for row in sites(db) if not row["retired"]]
