@@ -127,7 +127,8 @@ def drop_notices(db: Database, notices: Sequence[Notice]) -> None:
 
 
 def current_versions(db: Database) -> dict[str, int]:
-    return dict(db.run("SELECT id, version FROM sites WHERE id <> ''"))
+    """Of the sites that take events."""
+    return dict(db.run("SELECT id, version FROM sites WHERE id <> '' AND retired IS NULL"))
 
 
 def naming_a_topic(db: Database, sites: list[str]) -> list[str]:

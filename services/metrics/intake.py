@@ -37,7 +37,7 @@ def ledger_lines(db: Database) -> Iterator[Text]:
     kept, size = rejects.kept(db)
     yield from (REJECTS.line((), kept), REJECTS_BYTES.line((), size), LEDGER_BYTES.line((), db.size()))
     gaps = kafka.gaps(db)
-    for topic in sorted({each.topic for each in (*kafka.positions(db), *gaps)}):
+    for topic in sorted({each.topic for each in kafka.positions(db)} | {gap.topic for gap in gaps}):
         own = [gap for gap in gaps if gap.topic == topic]
         yield KAFKA_GAPS.line((topic,), sum(gap.acknowledged is None for gap in own))
         yield KAFKA_LOST.line((topic,), sum(gap.messages or 0 for gap in own))

@@ -10,11 +10,11 @@ import re2
 from numpy.typing import NDArray
 
 from phrases import Message, msg
-from services.errors import CannotRun, Unavailable
+from services.errors import CannotRun
 from services.figures.series import Floats
 from services.ledger.database import Database
 from services.ledger.ledger import Ledger
-from services.ledger.sites import StoredSite, stored_sites
+from services.ledger.sites import StoredSite, sites_named, stamps
 from services.metrics import read_protocol as wire
 from services.metrics.history import FAMILIES, Family, Key
 
@@ -143,12 +143,8 @@ def _parts(db: Database, query: wire.Query, now: float) -> Iterator[_Part]:
 
 
 def _sites(db: Database, selector: _Selector) -> list[StoredSite]:
-    try:
-        return [site for site in stored_sites(db, selector.site) if selector.allows({"site": site.id})]
-    except Unavailable:
-        raise
-    except CannotRun:
-        return []
+    names = stamps(db) if selector.site is None else [selector.site]
+    return sites_named(db, [name for name in names if name.isprintable() and selector.allows({"site": name})])
 
 
 def _read(part: _Part, budget: _Budget) -> Iterator[bytes]:

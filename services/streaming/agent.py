@@ -92,10 +92,9 @@ class Agent:
             await asyncio.sleep(IDLE_S)
             # The watch reports a failing ledger.
             with suppress(CannotRun):
-                while monotonic() - self._busy_at > IDLE_S and await self._in_thread(
-                    self._keeper.pipeline.fold
-                ):
-                    pass
+                while monotonic() - self._busy_at > IDLE_S:
+                    if await self._in_thread(self._keeper.fold) == 0:
+                        break
 
     async def _run(self, stream: faust.StreamT[Any]) -> None:
         async for event in stream.events():

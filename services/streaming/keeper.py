@@ -31,7 +31,7 @@ class Stored:
 class Keeper:
     def __init__(self, ledger: Ledger, producer: Producer, mapped: MappedTopics) -> None:
         self._ledger, self._producer, self._mapped = ledger, producer, mapped
-        self.pipeline = Pipeline(ledger)
+        self._pipeline = Pipeline(ledger)
 
     def opened(self, batch: Batch) -> tuple[list[bytes], list[Move]]:
         """Its raw events and its moves. A topic whose mapping has just been removed stays where it was."""
@@ -59,8 +59,11 @@ class Keeper:
             stored.moves = kafka.move(db, moves)
             kafka.queue_notices(db, stored.notices, time.time())
 
-        stored.outcome = self.pipeline.process(raws, also=also)
+        stored.outcome = self._pipeline.process(raws, also=also)
         return stored
+
+    def fold(self) -> int:
+        return self._pipeline.fold()
 
     def publish(self, notices: list[Notice]) -> None:
         self._producer.send_messages(Packed("rejected", each.key, each.value) for each in notices)

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from aiohttp import web
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, generate_latest
 
-from phrases import LANGUAGES, localised, msg
+from phrases import LANGUAGES, Language, localised, msg
 from services.errors import CannotRun
 from services.pipeline.outcome import Outcome
 from services.streaming import log
@@ -121,7 +121,7 @@ class Status:
         return runner
 
     async def _healthz(self, request: web.Request) -> web.Response:
-        language = next((each for each in LANGUAGES if each == request.query.get("language")), "en")
+        language: Language = next((each for each in LANGUAGES if each == request.query.get("language")), "en")
         problems = localised({name: PROBLEMS[name] for name in self._problems}, language)
         body = {"status": "unavailable" if problems else "ok", "problems": problems}
         return web.json_response(body, status=503 if problems else 200)

@@ -9,18 +9,22 @@ from types import SimpleNamespace
 
 import pytest
 from kafka import KafkaProducer, TopicPartition
+from kafka.structs import OffsetAndMetadata
 
 from services.errors import CannotRun
 from services.ledger import kafka
+from services.ledger.events import every_event
 from services.ledger.ledger import Ledger
 from services.metrics.scrape import scrape
 from services.queries.kafka_gaps import kafka_gaps
+from services.queries.rejects import RejectFilter, dismiss, rejects
 from services.streaming.connection import client_options
 from services.streaming.keeper import Keeper
 from services.streaming.mapped import MappedTopics
-from services.streaming.positions import acknowledge_gaps
+from services.streaming.positions import acknowledge_gaps, read_again
+from services.streaming.resume import OUR_COMMIT, resume
 from tests.support.command import depotair, rows
-from tests.support.feed import event, results
+from tests.support.feed import event, results, undisturbed
 from tests.support.servers import wait_until
 from tests.support.service import client_of
 from tests.support.workers import Cluster
@@ -195,3 +199,35 @@ def test_a_mapping_with_a_topic_is_read_once_both_exist(cluster, config):
     worker = cluster.start()
     worker.holds(7)
     assert (worker.healthy().metric("events_total"), gaps(cluster)) == (0, [])
+
+
+def test_reading_again_revives_no_dismissed_reject_or_withdrawn_row(cluster, config, tmp_path):
+    """The first export has a row too many, and comes through Kafka too once it has been replaced."""
+    worker, export = cluster.start().healthy(), tmp_path / "gate.jsonl"
+    for names, options in ((["kept", "wrong"], []), (["kept"], ["--replace"])):
+        export.write_bytes(b"\n".join(map(event, names)))
+        depotair("ingest", export, "--config", config, "--db", cluster.db, "--site", "depot-0", *options)
+    cluster.send_as_they_are([event("kept"), event("wrong"), event("bad", group="nobody's")])
+    cluster.catch_up()
+    with Ledger(cluster.db) as ledger:
+        with ledger.writing() as db:
+            assert dismiss(db, RejectFilter()) == 1
+        read_again(ledger, cluster.broker, datetime(2000, 1, 1, tzinfo=UTC))
+        worker.wait_until(lambda: worker.metric("events_total") == 6, "the second reading")
+        cluster.catch_up()
+        with ledger.reading() as db:
+            assert ([each.id for each in every_event(db)], rejects(db, RejectFilter())) == (["kept"], [])
+    assert len(cluster.read("rejected")) == 1
+
+
+@pytest.mark.parametrize(("fed", "metadata", "lost"), [(True, "", 1), (False, "", 3), (True, OUR_COMMIT, 3)])
+def test_only_an_earlier_releases_offsets_vouch_for_what_is_gone(cluster, config, fed, metadata, lost):
+    undisturbed([event("stored")] if fed else [], config, cluster.db)
+    send(cluster, range(5))
+    gate = TopicPartition(cluster.gate, 0)
+    with cluster.admin() as admin:
+        admin.delete_records({gate: 3})
+        admin.alter_group_offsets(cluster.settings.group, {gate: OffsetAndMetadata(2, metadata, -1)})
+    with Ledger(cluster.db) as ledger:
+        (move,) = resume(ledger, cluster.producer, [gate])
+    assert (move.new.offset, move.gap.messages) == (3, lost)
