@@ -31,6 +31,13 @@ _WORDS = {
     "catalyst": msgc("symbol", "catalyst"),
     "periodic": msgc("symbol", "periodic"),
     "half": msgc("symbol", "half"),
+    "low": msgc("symbol", "low"),
+    "medium": msgc("symbol", "medium"),
+    "high": msgc("symbol", "high"),
+    "full": msgc("symbol", "full"),
+    "cold": msgc("symbol", "cold"),
+    "warm": msgc("symbol", "warm"),
+    "units": msgc("symbol", "units"),
     "share": msgc("symbol", "share"),
 }
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -38,7 +45,11 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def symbol_name(symbol: str) -> Message:
     """In Russian, a setting stands as its title in brackets, and an index as the methods write it."""
-    title = render(setting(None, symbol).title, "ru") if re.match("[a-z]{3}", symbol) else ""
+    title = (
+        render(setting(None, symbol).title, "ru")
+        if symbol not in _WORDS and re.match("[a-z]{2}[a-z_]", symbol)
+        else ""
+    )
     if title and not title.isascii():
         return in_both(symbol, f"[{title[:1].lower()}{title[1:]}]")
     first, *indices = (render(_WORDS.get(word, word), "ru") for word in symbol.split("_"))

@@ -23,14 +23,19 @@ _MOST_SPANS = 6
 class Omission(NamedTuple):
     code: str
     text: str
-    source: str | None = None
+    sources: tuple[str, ...] = ()
     grams: float | None = None
     """The mass at stake, where it is known."""
     hinders: bool = True
     """False for what a reader should know, and nobody need mend."""
 
+    @property
+    def source(self) -> str | None:
+        """The only one that it is about."""
+        return self.sources[0] if len(self.sources) == 1 else None
+
     def said_of(self, inventory: Inventory) -> str:
-        return joined([inventory.label(self.source), self.text], ": ") if self.source else self.text
+        return joined(map(inventory.label, self.sources)) + ": " + self.text if self.sources else self.text
 
 
 def omissions_of(db: Database, stored: StoredSite, period: Period, now: float) -> list[Omission]:
@@ -46,6 +51,8 @@ def _of_gaps(db: Database, stored: StoredSite, period: Period, now: float) -> It
     by_sender: defaultdict[tuple[str, str | None], list[Gap]] = defaultdict(list)
     for gap in gaps(db, stored.id, period, now=now):
         by_sender[gap.source, gap.device].append(gap)
+    # Where many fell silent together, as before the first import, one line tells of them all.
+    alike: defaultdict[Message, list[str]] = defaultdict(list)
     for (source, device), found in by_sender.items():
         spans = joined((_days(each.first, each.last) for each in found[:_MOST_SPANS]), "; ")
         text = msgn(
@@ -54,9 +61,8 @@ def _of_gaps(db: Database, stored: StoredSite, period: Period, now: float) -> It
             sum(each.days for each in found),
             spans=spans + "; …" * (len(found) > _MOST_SPANS),
         )
-        yield Omission(
-            "gap", msg("device {device}: {text}", device=device, text=text) if device else text, source
-        )
+        alike[msg("device {device}: {text}", device=device, text=text) if device else text].append(source)
+    yield from (Omission("gap", text, tuple(sources)) for text, sources in alike.items())
 
 
 def _of_stand_ins(db: Database, stored: StoredSite, period: Period) -> Iterator[Omission]:
@@ -94,4 +100,4 @@ def _of_fuel(db: Database, stored: StoredSite, period: Period) -> Iterator[Omiss
     for (source, kind), doubts in by_kind.items():
         each = (item for doubt in doubts for item in doubt.grams.items())
         grams = sum(own for name, own in each if name not in known or known[name].kind != "greenhouse")
-        yield Omission(kind, joined(notices_of(doubts), " "), source, grams)
+        yield Omission(kind, joined(notices_of(doubts), " "), (source,), grams)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from calculators.core.trace import Basis
-from phrases import joined, msg, msgc
+from phrases import joined, msg, msgc, render
 from services.figures.series import ACTIVITY, BOOKKEEPING
 from services.queries import reject_words
 from services.queries.masses import Mass
@@ -147,7 +147,7 @@ def _strangers(facts: Facts) -> Table:
     found = [each for each in found if not any(depot.registered(each.vehicle) for depot in depots)]
     found.sort(key=lambda each: -each.events)
     rows: list[list[Cell]] = [
-        [facts.inventory.label(each.source), each.vehicle, each.group, each.events]
+        [facts.inventory.label(each.source), each.vehicle, _group(facts, each.group), each.events]
         for each in found[:_MOST_STRANGERS]
     ]
     if rest := found[_MOST_STRANGERS:]:
@@ -162,6 +162,10 @@ def _strangers(facts: Facts) -> Table:
     return Table(columns, rows, msg("Vehicles that are not in the register"))
 
 
+def _group(facts: Facts, name: str) -> str:
+    return terms.group_name(name, facts.inventory.group_on(name, facts.last_day))
+
+
 def _fuel(facts: Facts) -> Table:
     columns = [
         Column(msgc("report", "Locomotive"), 28),
@@ -172,9 +176,15 @@ def _fuel(facts: Facts) -> Table:
         Column(msg("Dispensed less logs, kg"), 20, "number"),
         Column(msg("Share of dispensed"), 20, "share"),
     ]
-    fields = ("vehicle", "group", "fuel_dispensed_kg", "fuel_modelled_kg", "fuel_tested_kg", "gap_kg")
+    fields = ("fuel_dispensed_kg", "fuel_modelled_kg", "fuel_tested_kg", "gap_kg")
     rows = [
-        [*(row[field] for field in fields), row["gap_pct"] and row["gap_pct"] / 100] for row in facts.fuel
+        [
+            row["vehicle"],
+            _group(facts, row["group"]),
+            *(row[field] for field in fields),
+            row["gap_pct"] and row["gap_pct"] / 100,
+        ]
+        for row in facts.fuel
     ]
     title = msg("Locomotives' fuel: a wide gap means missing logs or missing fuel records")
     return Table(columns, rows, title)
@@ -205,7 +215,7 @@ def _basis(facts: Facts) -> Sheet:
         *(
             Column(
                 name,
-                max(11, max(map(len, name.split())) + 4),
+                max(11, max(map(len, render(name).split())) + 4),
                 "share",
                 msg("Share of the mass"),
             )

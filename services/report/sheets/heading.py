@@ -50,9 +50,9 @@ def signature(facts: Facts) -> Note:
     text: Message = msg(
         "{post}   {line}   {name}        Date {date}",
         post=signer.post or msg("Signed by (post, signature, name)"),
-        line="_" * 22,
-        name=signer.name or "_" * 22,
-        date="_" * 14,
+        line="_" * 16,
+        name=signer.name or "_" * 16,
+        date="_" * 10,
     )
     contacts = [each for each in (signer.phone, signer.email) if each]
     return Note("\n" + text + ("\n" + joined(contacts) if contacts else ""), "body")

@@ -6,7 +6,7 @@ from calculators.core.depot import Depot, Group
 from calculators.core.source import Source
 from calculators.titles import choice_title
 from factors.documents import LABS, NIIAT, RAIL, cite_table
-from phrases import joined, msg, msgc
+from phrases import joined, msg, msgc, render
 from services.report import terms
 from services.report.facts import Facts
 from services.report.layout import Cell, Column, Sheet, Table
@@ -96,6 +96,8 @@ def _documents(facts: Facts) -> Iterator[tuple[str, str]]:
     sources = facts.inventory.sources.values()
     used = {section.split()[0] for source in sources for section in source.SECTIONS}
     yield from (each for key, each in _TITLES.items() if key in used)
+    others = (each for source in sources if source.METHOD not in _TITLES for each in source.citations())
+    yield from ((msg("Another method"), each) for each in others)
     caution = msg("Newer methods, codes and hazard classes may apply where you report: check them.")
     yield msgc("report", "Editions"), caution
 
@@ -171,10 +173,16 @@ def _settings(facts: Facts) -> Iterator[tuple[str, str]]:
 def _groups(facts: Facts) -> Iterator[tuple[str, str]]:
     depots = [epoch.depot for epoch in facts.epochs]
     found = [
-        [(terms.group_name(name, group), _group(depot, group)) for name, group in depot.groups.items()]
+        [(_with_id(name, group), _group(depot, group)) for name, group in depot.groups.items()]
         for depot in depots
     ]
     return _since(facts, found)
+
+
+def _with_id(name: str, group: Group) -> str:
+    """Warnings name a group by its id."""
+    called = terms.group_name(name, group)
+    return name if render(called) == name else called + f" ({name})"
 
 
 def _group(depot: Depot, group: Group) -> str:

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from calculators.core.source import Source
 from calculators.titles import choice_title, setting
+from factors.bilingual import row_name
 from phrases import joined, msg, msgc
 from services.queries.masses import Mass, balances
 from services.report import terms
@@ -68,7 +69,7 @@ def _source(facts: Facts, name: str, source: Source) -> Iterator[_Block]:
     )
     yield from (Note(terms.sentence(text)) for each, text in facts.warnings if each == name)
     yield _results(facts, name, source)
-    if rows := [[title, value] for title, value in _settings(facts, source)]:
+    if rows := [[title, value] for title, value in _settings(facts, source, source)]:
         yield Table(
             [Column(msgc("report", "Setting"), 45), Column(msgc("report", "Value"), 55)],
             rows,
@@ -80,13 +81,13 @@ def _source(facts: Facts, name: str, source: Source) -> Iterator[_Block]:
     depots = (epoch.depot for epoch in reversed(facts.epochs) if name in epoch.depot.sources)
     if depot := next(depots, None):
         estimates = depot.sources[name].estimate(depot)
-        plan = Note(_value(facts, getattr(depot.sources[name], "plan", []), "plan"))
+        plan = Note(_value(facts, source, getattr(depot.sources[name], "plan", []), "plan"))
         yield from lines.of_plan(estimates, plan)
     yield from lines.factors()
 
 
 def _settings(
-    facts: Facts, model: BaseModel, skipped: Iterable[str] = _NO_INPUT
+    facts: Facts, source: Source, model: BaseModel, skipped: Iterable[str] = _NO_INPUT
 ) -> Iterator[tuple[str, str]]:
     """Those that the site file gives."""
     for key, field in type(model).model_fields.items():
@@ -96,26 +97,30 @@ def _settings(
             and (value := getattr(model, key)) is not None
         ):
             title, unit, _ = setting(type(model), key, field.title)
-            yield title + ", " + unit if unit else title, _value(facts, value, key)
+            yield title + ", " + unit if unit else title, _value(facts, source, value, key)
 
 
-def _value(facts: Facts, value: Any, key: str) -> str:
-    if key.endswith("group") and isinstance(value, str):
-        return terms.group_name(value, facts.inventory.group_on(value, facts.last_day))
+def _value(facts: Facts, source: Source, value: Any, key: str) -> str:
+    if isinstance(value, str) and (name := _named(facts, source, value, key)):
+        return name
     match value:
         case bool():
             return msg("yes") if value else msg("no")
         case int() | float():
             return terms.number(value)
         case BaseModel():
-            return joined((title + ": " + text for title, text in _settings(facts, value, ())), "; ")
+            return joined((title + ": " + text for title, text in _settings(facts, source, value, ())), "; ")
         case dict():
             return joined(
-                (str(name) + " — " + joined([_value(facts, each, key)]) for name, each in value.items()), "; "
+                (
+                    str(name) + " — " + joined([_value(facts, source, each, key)])
+                    for name, each in value.items()
+                ),
+                "; ",
             )
         case list():
             return joined(
-                (_value(facts, each, key) for each in value),
+                (_value(facts, source, each, key) for each in value),
                 "\n" if value and isinstance(value[0], BaseModel) else "; ",
             )
     return (
@@ -123,6 +128,16 @@ def _value(facts: Facts, value: Any, key: str) -> str:
         if isinstance(value, str) and re.fullmatch(r"[a-z0-9_]+", value)
         else str(value)
     )
+
+
+def _named(facts: Facts, source: Source, value: str, key: str) -> str | None:
+    """Where a setting names a group, a source or a table's row."""
+    if key.endswith("group"):
+        return terms.group_name(value, facts.inventory.group_on(value, facts.last_day))
+    if key == "serves":
+        return c.source_name(facts, value)
+    row = facts.epoch.depot.table(source.MATERIALS[key]).find(value) if key in source.MATERIALS else None
+    return row and row_name(row)
 
 
 def _results(facts: Facts, name: str, source: Source) -> Table:
@@ -140,7 +155,7 @@ def _results(facts: Facts, name: str, source: Source) -> Table:
         *c.substance_columns(40),
         Column(msg("Captured, t"), 15, "tonnes"),
         Column(msg("Emitted, t"), 15, "tonnes"),
-        Column(msg("Highest rate, g/s"), 15, "number"),
+        Column(msg("Highest rate, g/s"), 19, "number"),
     ]
     table = Table(columns, rows, msgc("report", "Results"), c.nothing_emitted())
     return table if any(each.captured for each in sums.values()) else table.without(2)
@@ -159,6 +174,6 @@ def _totals(facts: Facts) -> Table:
     rows += [Total([None, msgc("report", "Total"), *cells(masses)])] if rows else []
     columns = [
         *c.substance_columns(40),
-        *(Column(each, 16, "tonnes") for each in (msg("Stationary, t"), msg("Mobile, t"), msg("In all, t"))),
+        *(Column(each, 21, "tonnes") for each in (msg("Stationary, t"), msg("Mobile, t"), msg("In all, t"))),
     ]
     return Table(columns, rows, empty=c.nothing_emitted())

@@ -145,12 +145,13 @@ class Workings:
                 yield Note(self._line("G", pollutant, peak, msg("g/s")), "formula")
 
     def factors(self) -> Iterator[Table]:
-        """Sure factors are listed by their table. Any other has a row of its own, with its mark."""
+        """Listed by their table, and by their mark if they are not sure."""
         values: defaultdict[tuple[str, str, str], set[float]] = defaultdict(set)
         for each in (each for number in self._used for each in inputs(number)):
             cited = each
-            if each.factor and each.factor.table and each.factor.is_sure:
-                cited = tabled("", replace(each.factor, row="", column="", status="read", note=""))
+            if (factor := each.factor) and factor.table:
+                factor = replace(factor, status="read", note="") if factor.is_sure else factor
+                cited = tabled("", replace(factor, row="", column=""))
             values[each.symbol, each.unit, origin_of(cited)].add(float(each))
         rows: list[list[Cell]] = [
             [
@@ -164,10 +165,10 @@ class Workings:
             )
         ]
         columns = [
-            Column(msgc("report", "Symbol"), 19, "symbol"),
-            Column(msgc("report", "Value"), 24),
+            Column(msgc("report", "Symbol"), 17, "symbol"),
+            Column(msgc("report", "Value"), 16),
             Column(msgc("report", "Unit"), 10, "centre"),
-            Column(msg("Where it comes from"), 47),
+            Column(msg("Where it comes from"), 57),
         ]
         if rows:
             yield Table(columns, rows, msg("The quantities in the formulas"))

@@ -7,10 +7,15 @@ import pytest
 from docx import Document
 from pytest import approx
 
+from calculators.registry import SOURCES
+from phrases import render, speaking
 from services.periods import Period
 from services.report.documents import make_report, recorded_report
+from services.report.facts import gather
+from services.report.layout import Note
+from services.report.sheets import form_2tp, inventory, note, pek
 from tests.support.command import depotair
-from tests.support.park import ENTRY_CO, VISIT_CO
+from tests.support.park import ENTRY_CO, VISIT_CO, Park, at
 from tests.support.report import DEPOT, depot_at, entry
 
 YEAR = Period.parse("2026")
@@ -56,6 +61,28 @@ def test_every_formula_with_its_numbers_gives_its_result_and_they_add_up_to_the_
     assert tonnes == approx(
         sum(row["grams"] for row in depot.totals("2026") if row["pollutant"] != "CO2") / 1e6, rel=1e-6
     )
+
+
+@pytest.mark.parametrize("kind", [each for each in SOURCES if not each.GIVES_VERDICTS])
+def test_every_types_example_fills_the_forms_and_its_formulas_hold(kind, tmp_path):
+    header = f'[site]\nid = "s"\ncountry = "RU"\ntimezone = "UTC"\nmonthly_mean_c = {[-9, 0, 9] * 4}\n'
+    with Park(str(tmp_path / "l.db"), header + kind.EXAMPLE) as park:
+        park.now = at("2027-06-01T00:00:00")
+        assert (
+            park.send(*({**each, "id": str(n), "site": "s"} for n, each in enumerate(kind.EXAMPLE_EVENTS)))[2]
+            == 0
+        )
+        facts = park.ask(gather, None, YEAR, park.now, True, "note")
+    with speaking("ru"):
+        sheets = [sheet for part in (form_2tp, inventory, pek, note) for sheet in part.sheets(facts)]
+    notes = [block.text for sheet in sheets for block in sheet.blocks if isinstance(block, Note)]
+    lines = [each for each in notes if re.match(r"[MG]\(", each) and each.count(" = ") > 1]
+    assert lines or not facts.pollutants
+    assert not [each for each in notes if "otherwise than" in each]
+    for line in lines:
+        *_, numbers, result = line.split(" = ")
+        if re.match(r"[-(\d]", numbers) and not re.search("[A-Za-z]", numbers):
+            assert worked_out(numbers) == approx(float(result.split(" ")[0]), rel=1e-6), render(line)
 
 
 def test_a_source_has_its_method_and_its_formulas_as_the_method_writes_them(depot):
