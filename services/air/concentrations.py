@@ -10,6 +10,7 @@ from factors.substances import substances
 from phrases import Message, joined, msg
 from services.air.surroundings import TITLES, Surroundings, Target
 from services.air.winds import worst_case
+from services.queries.answers import Rows
 from services.errors import CannotRun
 from services.figures.series import BOOKKEEPING, OFF_SITE, Floats, Ints
 from services.figures.windows import TIE, WINDOW_MINUTES
@@ -88,7 +89,7 @@ class LeftOut:
 
 
 @dataclass
-class AirAnswer:
+class AirAnswer(Rows[Concentration]):
     rows: list[Concentration] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     notices: list[Message] = field(default_factory=list)

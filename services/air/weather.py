@@ -7,6 +7,7 @@ from datetime import timedelta
 import numpy as np
 
 from phrases import Message, msg
+from services.queries.answers import Rows
 from services.errors import CannotRun
 from services.figures.series import WHOLE_SITE
 from services.figures.windows import TIE, WINDOW_MINUTES
@@ -77,7 +78,7 @@ class JournalEntry:
 
 
 @dataclass
-class Journal:
+class Journal(Rows[JournalEntry]):
     rows: list[JournalEntry]
     notices: list[Message]
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from factors.names import suggest
 from phrases import Message, joined, msg
+from services.queries.answers import Rows
 from services.errors import CannotRun
 from services.figures.cells import Cells
 from services.figures.series import OFF_SITE
@@ -51,7 +52,7 @@ class RankedMeasure:
 
 
 @dataclass
-class Ranking:
+class Ranking(Rows[RankedMeasure]):
     rows: list[RankedMeasure]
     notices: list[Message]
 

@@ -9,6 +9,7 @@ import numpy as np
 from factors.names import suggest
 from phrases import Message, msg
 from services.air.weather import reduced_limits
+from services.queries.answers import Rows
 from services.errors import CannotRun
 from services.figures.series import WHOLE_SITE, Floats
 from services.figures.windows import WINDOW_MINUTES
@@ -77,7 +78,7 @@ class Chart:
 
 
 @dataclass
-class Plan:
+class Plan(Rows[PlannedDeparture]):
     site: str
     period: str
     pollutant: str

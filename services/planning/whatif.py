@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from phrases import Message, message_of, msg, msgn
+from services.queries.answers import Rows
 from services.errors import CannotRun
 from services.fees.pricing import price
 from services.figures.series import WHOLE_SITE
@@ -90,7 +91,7 @@ class FeeDifference:
 
 
 @dataclass
-class WhatIf:
+class WhatIf(Rows[Difference]):
     rows: list[Difference]
     limits: list[LimitDifference]
     fees: list[FeeDifference]
