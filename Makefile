@@ -2,12 +2,15 @@ PYTHON ?= python3
 PORT ?= 9092
 BIN := .venv/bin
 
-.PHONY: help install demo test lint reference broker dashboards soak
+.PHONY: help install start demo test lint reference wording benchmark broker dashboards soak
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
 
 install: .venv/.installed ## Install depotair into .venv
+
+start: install ## Open the page, where a site is set up and run
+	$(BIN)/depotair start
 
 demo: install ## Show the example depots, then serve them live
 	$(BIN)/depotair demo
@@ -23,6 +26,9 @@ lint: .venv/.installed-dev ## Check style, types and the direction of imports
 
 reference: install ## Write docs/reference from the models
 	$(BIN)/python -m services.reference docs/reference
+
+wording: .venv/.installed ## Bring the Russian catalogue up to date with the code
+	$(BIN)/python -m services.wording
 
 broker: ## Run one Apache Kafka node on 127.0.0.1:PORT (needs Java 17 and Maven)
 	@exec $(PYTHON) deploy/kafka/broker.py --port $(PORT)
