@@ -19,8 +19,9 @@ from services.ledger.ledger import Ledger
 from services.periods import Period
 from services.pipeline.process import BATCH_EVENTS, Pipeline
 from services.pipeline.publish import publish_sites
+from services.planning.plan import PlanRequest
 from services.planning.ranking import ranking
-from services.planning.schedule import PlanRequest, schedule
+from services.planning.schedule import schedule
 from services.planning.whatif import what_if
 from services.queries.selection import Selection
 from services.site.build import build_site

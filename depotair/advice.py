@@ -12,8 +12,9 @@ from services.air.concentrations import AirAnswer, concentrations
 from services.air.map import AirMap, RatesFrom, air_map
 from services.air.weather import Journal, journal
 from services.editing.weather import declare_weather
+from services.planning.plan import Plan, PlanRequest
 from services.planning.ranking import Ranking, ranking
-from services.planning.schedule import Plan, PlanRequest, schedule, with_timetable
+from services.planning.schedule import schedule, with_timetable
 from services.planning.whatif import WhatIf, read_overlay, what_if
 from services.readers.inputs import Input
 

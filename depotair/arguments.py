@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
 from datetime import date, datetime
 from os import PathLike
+from pathlib import Path
 from typing import Any, TypedDict
 
 import msgspec
@@ -73,7 +73,11 @@ def encoded(event: Mapping[str, Any]) -> bytes:
     try:
         if not isinstance(event, Mapping):
             raise TypeError(type(event).__name__)
-        given = {key: value for key, value in event.items() if not isinstance(value, float | date) or value == value}
+        given = {
+            key: value
+            for key, value in event.items()
+            if not isinstance(value, float | date) or value == value
+        }
         return msgspec.json.encode(given, enc_hook=_plain)
     except (TypeError, ValueError, RecursionError) as error:
         fault = msg("an event is a dict of text, numbers and times, and this has {what}", what=str(error))

@@ -54,7 +54,9 @@ class Results:
     def limits(self, **filters: Unpack[Filters]) -> list[rows.LimitUse]:
         """Each limit's share used, forecast and episodes. By default, for the current year."""
         found = self._ask(usage.limits, selection(**filters), time.time())
-        return [rows.LimitUse(**row | {"episodes": [rows.Episode(**e) for e in row["episodes"]]}) for row in found]
+        return [
+            rows.LimitUse(**row | {"episodes": [rows.Episode(**e) for e in row["episodes"]]}) for row in found
+        ]
 
     def against_plan(self, **filters: Unpack[Filters]) -> list[rows.AgainstPlan]:
         """Each plan's estimate beside what happened."""
@@ -70,12 +72,21 @@ class Results:
         return [rows.Reject(**row) for row in found]
 
     def checks(
-        self, *, subject: str | None = None, latest: bool = False, attention: bool = False, **filters: Unpack[Filters]
+        self,
+        *,
+        subject: str | None = None,
+        latest: bool = False,
+        attention: bool = False,
+        **filters: Unpack[Filters],
     ) -> list[rows.Check | rows.CheckCount]:
         """Verdicts; or where each subject stands; or, with `by`, their counts."""
         asked = selection(**filters)
-        which = checks.CheckFilter(asked.site, asked.source, None, subject, None, asked.period, asked.by, latest, attention)
-        row_type = rows.CheckCount if asked.by else rows.CheckStanding if which.wants_standings else rows.Check
+        which = checks.CheckFilter(
+            asked.site, asked.source, None, subject, None, asked.period, asked.by, latest, attention
+        )
+        row_type = (
+            rows.CheckCount if asked.by else rows.CheckStanding if which.wants_standings else rows.Check
+        )
         return [row_type(**row) for row in self._ask(checks.checks, which)]
 
     def fuel(self, *, vehicle: str | None = None, **filters: Unpack[Filters]) -> list[rows.FuelBalance]:
@@ -132,4 +143,6 @@ class Results:
         """What has changed since one was recorded."""
         with self._store.reading() as db:
             found = records.baselines(db, site, None, number)
-            return [rows.ReportChange(**row) for each in found for row in records.changes(db, each, time.time())]
+            return [
+                rows.ReportChange(**row) for each in found for row in records.changes(db, each, time.time())
+            ]

@@ -10,13 +10,13 @@ from factors.substances import substances
 from phrases import Message, joined, msg
 from services.air.surroundings import TITLES, Surroundings, Target
 from services.air.winds import worst_case
-from services.queries.answers import Rows
 from services.errors import CannotRun
 from services.figures.series import BOOKKEEPING, OFF_SITE, Floats, Ints
 from services.figures.windows import TIE, WINDOW_MINUTES
 from services.ledger.database import Database
 from services.ledger.sites import StoredSite, site_version, stored_sites
 from services.periods import Period, local_time
+from services.queries.answers import Rows
 from services.queries.limits.seasons import epochs_between
 from services.queries.rates import minute_rates
 from services.queries.selection import Selection, summaries_by, summary_of

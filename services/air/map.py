@@ -37,9 +37,9 @@ from services.site.site import Site
 
 RatesFrom = Literal["peak", "estimate"]
 
-_POINTS = 45
-"""Along the plan's longer side."""
-_LEVELS = 6
+_STEPS = (48, 38)
+"""Of the plan's grid, to the east and to the north."""
+_LEVELS = 7
 
 
 @dataclass(frozen=True)
@@ -155,10 +155,9 @@ def _grid(around: Surroundings, rates: dict[Rate, float]) -> tuple[Floats, Float
     corners = np.array([*points, *(each.at for each in around.receptors.values())])
     low, high = corners.min(axis=0), corners.max(axis=0)
     margin = max(50.0, 0.2 * float((high - low).max()), *(1.2 * plume.distance_m for plume, _, _ in plumes))
-    step = (float((high - low).max()) + 2 * margin) / (_POINTS - 1)
-    counts = np.ceil((high - low + 2 * margin) / step - 1e-9)
+    step = float(((high - low + 2 * margin) / _STEPS).max())
     east, north = (
-        m + step * (np.arange(n + 1) - n / 2) for m, n in zip((low + high) / 2, counts, strict=True)
+        m + step * (np.arange(n + 1) - n / 2) for m, n in zip((low + high) / 2, _STEPS, strict=True)
     )
     return east, north
 
@@ -207,7 +206,7 @@ def _levels(low: float, high: float) -> list[float]:
         return [float(f"{digit}e{p}") for p in range(power - 3, power + 1) for digit in (1, 2, 5)]
 
     levels = [each for each in rounds(high) if low < each < high][-_LEVELS:]
-    if len(levels) < 3:
+    if len(levels) < 4:
         step = next(each for each in rounds(high - low) if (high - low) / each <= _LEVELS)
         levels = [float(f"{n * step:.12g}") for n in range(floor(low / step) + 1, floor(high / step) + 1)]
     return sorted({*levels, *([1.0] if low < 1 < high else [])})

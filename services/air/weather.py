@@ -7,13 +7,13 @@ from datetime import timedelta
 import numpy as np
 
 from phrases import Message, msg
-from services.queries.answers import Rows
 from services.errors import CannotRun
 from services.figures.series import WHOLE_SITE
 from services.figures.windows import TIE, WINDOW_MINUTES
 from services.ledger.database import Database
 from services.ledger.sites import StoredSite, site_version, stored_sites
 from services.periods import local_day, local_time, midnight
+from services.queries.answers import Rows
 from services.queries.limits.seasons import epochs_between
 from services.queries.rates import minute_rates
 from services.queries.selection import Selection
@@ -149,7 +149,7 @@ def journal(db: Database, selection: Selection, now: float) -> Journal:
             found.notices.append(
                 msg(
                     "The cuts of site {site} are the defaults for its category, and rest on one source. Give "
-                    "those of its agreed plan as adverse_weather.cuts_pct.",
+                    "those of its agreed plan as `adverse_weather.cuts_pct`.",
                     site=site.id,
                 )
             )

@@ -12,14 +12,8 @@ from services.api import query as q
 from services.api.bodies import read_body
 from services.api.service import Served, Service
 from services.api.work import computed
-from services.planning.schedule import (
-    MOST_MINUTES,
-    Plan,
-    PlannedDeparture,
-    PlanRequest,
-    schedule,
-    with_timetable,
-)
+from services.planning.plan import Plan, PlannedDeparture, PlanRequest
+from services.planning.schedule import MOST_MINUTES, schedule, with_timetable
 from services.planning.sheets import dispatcher_sheet
 from services.queries.selection import current_site
 from services.readers.inputs import Input

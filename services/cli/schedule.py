@@ -12,6 +12,7 @@ from services.cli import options as o
 from services.cli.output import Column, note, print_json, print_rows
 from services.ledger.ledger import Ledger
 from services.planning import schedule as planner
+from services.planning.plan import PlanRequest
 from services.planning.sheets import dispatcher_sheet
 from services.queries.selection import current_site
 from services.readers.inputs import Input
@@ -89,7 +90,7 @@ def schedule(
     output: o.OutputFormat = "table",
 ) -> None:
     """Move a day's departures by whole minutes, to give the site's lowest 20-minute peak."""
-    asked = planner.PlanRequest(
+    asked = PlanRequest(
         site, period, pollutant, earlier, later, keep_limit, limit, fixed or (), gate_capacity
     )
     asked, now = replace(asked, source=source, air_temp_c=air_temp_c, like=like), time.time()

@@ -1,5 +1,6 @@
 """The measures that a depot can take, each as an overlay and a change to its events."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,7 +13,7 @@ from calculators.traction.events import LocoDuty
 from calculators.traction.group import locomotive
 from calculators.traction.profiles import mode_profiles
 from factors.traction import TESTS
-from phrases import Message, msg
+from phrases import Message, joined, msg
 from services.pipeline.assess import parse_event
 from services.planning.whatif import Transform
 from services.site.site import Epoch, Site
@@ -85,7 +86,7 @@ def _storage(name: str, park: Parking) -> Iterator[Measure]:
         yield measure(
             "engine_heating",
             "open_heated",
-            msg("Engine heating at {source}", source=park.name or name),
+            msg("Engine heating at {source!r}", source=park.name or name),
             msg(
                 "Every place has engine heating, so warm-ups follow note 3 of NIIAT table 2.20, and none is "
                 "needed in the night. Measured warm-up times stay. The heaters' own emission is not counted."
@@ -95,7 +96,7 @@ def _storage(name: str, park: Parking) -> Iterator[Measure]:
         yield measure(
             "heated_garage",
             "closed_heated",
-            msg("A heated garage in place of {source}", source=park.name or name),
+            msg("A heated garage in place of {source!r}", source=park.name or name),
             msg(
                 "Engines start warm, need 1.5 minutes, and none in the night; distances and measured warm-up "
                 "times stay. A garage is a stationary source, and is charged. Heating it is not counted."
@@ -207,19 +208,20 @@ def _less_idling(site: Site) -> Measure:
 
 
 def _cleaners(depot: Depot, harm: Harm) -> Iterator[Measure]:
-    caught: dict[str, float] = {}
+    caught: defaultdict[str, dict[str, float]] = defaultdict(dict)
     for (name, pollutant), amount in harm.by_source.items():
         source = depot.sources.get(name)
         if not isinstance(source, Cleaned) or source.capture is not None:
             continue
         if source.is_stationary and source.cleaner_takes(depot, pollutant):
-            caught[name] = caught.get(name, 0.0) + amount
-    for name in sorted(caught, key=lambda name: -caught[name])[:_MOST_CLEANERS]:
+            caught[name][pollutant] = amount
+    for name in sorted(caught, key=lambda name: -sum(caught[name].values()))[:_MOST_CLEANERS]:
         yield Measure(
             f"cleaner:{name}",
-            msg("A gas cleaner at {source}", source=depot.sources[name].name or name),
+            msg("A gas cleaner at {source!r}", source=depot.sources[name].name or name),
             msg(
-                "It captures 85% of the solids, as a good cyclone does, and never stops. Gases pass through."
+                "It never stops, and captures 85% of these: {names}.",
+                names=joined((depot.substances[each].label for each in sorted(caught[name])), "; "),
             ),
             {"sources": {name: {"capture": _CAPTURE}}},
         )

@@ -10,7 +10,6 @@ import numpy as np
 
 from factors.names import suggest
 from phrases import Message, joined, msg
-from services.queries.answers import Rows
 from services.errors import CannotRun
 from services.figures.cells import Cells
 from services.figures.series import OFF_SITE
@@ -18,6 +17,7 @@ from services.ledger.database import Database
 from services.ledger.events import events_between
 from services.planning.measures import Harm, Measure, measures
 from services.planning.whatif import Difference, Study, WhatIf
+from services.queries.answers import Rows
 from services.queries.selection import Selection, summaries_by
 from services.site.build import with_overlay
 from services.site.errors import SiteError

@@ -1,7 +1,7 @@
 """A plan of departures: the lowest 20-minute peak, or the least change that keeps the limits."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -9,94 +9,33 @@ import numpy as np
 from factors.names import suggest
 from phrases import Message, msg
 from services.air.weather import reduced_limits
-from services.queries.answers import Rows
 from services.errors import CannotRun
 from services.figures.series import WHOLE_SITE, Floats
-from services.figures.windows import WINDOW_MINUTES
 from services.ledger.database import Database
 from services.ledger.sites import one_site, site_version
 from services.periods import Period, local_day, local_time
+from services.planning.caps import (
+    WINDOW,
+    WINDOW_NAMES,
+    Caps,
+    caps_of,
+    highest_share,
+    limit_name,
+    tightest,
+    within,
+)
 from services.planning.departures import Day, Departure, Identity, Rate
+from services.planning.plan import Chart, Plan, PlannedDeparture, PlanRequest
 from services.planning.solver import Load, Move, NoPlan, Solution, sliding, solve, window_sums
-from services.planning.timetable import Planned, read_timetable
+from services.planning.timetable import read_timetable
 from services.readers.inputs import Input
 from services.site.site import Site
-from services.units import figure
+from services.units import figure, percent
 
 FIELDS = ("id", "vehicle", "source", "time", "new_time", "shift_min", "group", "fixed")
 MOST_MINUTES = 120
 
-_WINDOW = WINDOW_MINUTES["20m"]
 _KEPT = 1 + 1e-7
-_Caps = dict[tuple[Rate, int], Floats]
-"""By rate and window's length: the most grams in the window that ends in each minute."""
-
-
-@dataclass(frozen=True)
-class PlanRequest:
-    site: str | None = None
-    period: str | None = None
-    """A day. With a timetable, tomorrow by default."""
-    pollutant: str | None = None
-    """NO2 by default; but with `keep_limit`, all that have limits."""
-    earlier: int = 15
-    later: int = 0
-    keep_limit: bool = False
-    limit_grams_per_second: float | None = None
-    """For the site's 20-minute rate, in place of the permit's limits."""
-    fixed: Sequence[str] = ()
-    """Vehicles that may not move."""
-    gate_per_minute: int | None = None
-    timetable: Sequence[Planned] | None = None
-    source: str | None = None
-    """With a timetable, that of the rows that name none. Without one, only its departures move."""
-    air_temp_c: float | None = None
-    like: str | None = None
-    """The day whose other sources stand as a timetable's background."""
-
-
-@dataclass(frozen=True)
-class PlannedDeparture:
-    id: str
-    vehicle: str | None
-    source: str
-    time: str
-    new_time: str
-    shift_min: int
-    group: str
-    fixed: bool
-
-
-@dataclass(frozen=True)
-class Chart:
-    """The site's 20-minute g/s of the plan's substance, in the window that ends in each minute."""
-
-    times: list[str]
-    before: list[float]
-    after: list[float]
-    limit: list[float | None]
-
-
-@dataclass
-class Plan(Rows[PlannedDeparture]):
-    site: str
-    period: str
-    pollutant: str
-    rows: list[PlannedDeparture]
-    grams_per_second: float
-    new_grams_per_second: float
-    """The site's 20-minute peak, from a replay of the plan."""
-    bound_grams_per_second: float | None
-    """Proven: no plan has a lower peak. None where the plan only keeps the limits."""
-    limit_share: float | None
-    new_limit_share: float | None
-    """The highest share of a limit in g/s that departures count against."""
-    keeps_limit: bool | None
-    moved: int
-    minutes_moved: int
-    is_least_change: bool
-    chart: Chart
-    notices: list[Message] = field(default_factory=list)
 
 
 def with_timetable(db: Database, request: PlanRequest, file: Input, now: float) -> PlanRequest:
@@ -126,7 +65,7 @@ def schedule(db: Database, request: PlanRequest, now: float) -> Plan:
         )
     asked = _pollutant(site, day, request.pollutant or "NO2")
     is_any = request.keep_limit and request.pollutant is None and request.limit_grams_per_second is None
-    caps = _caps(day, None if is_any else asked, request.limit_grams_per_second)
+    caps = caps_of(day, None if is_any else asked, request.limit_grams_per_second)
     if request.keep_limit and not caps:
         raise CannotRun(
             msg(
@@ -135,13 +74,13 @@ def schedule(db: Database, request: PlanRequest, now: float) -> Plan:
             )
         )
     if is_any:
-        asked = max(caps, key=lambda key: _share(day.grams, {key: caps[key]}))[0][1]
+        asked = tightest(day.grams, caps)[0][1]
     rate, fixed = (WHOLE_SITE, asked), _fixed(day, request)
     movable = [each for each in day.departures if each.identity not in fixed]
     before = _rates(day, day.grams, rate)
     # Any cap will do as the lowest peak's unit, and the present peak keeps the solver's figures near 1.
-    unit = float(before.max()) * 60 * _WINDOW or 1.0
-    goals = caps if request.keep_limit else {(rate, _WINDOW): _within(day, unit)}
+    unit = float(before.max()) * 60 * WINDOW or 1.0
+    goals = caps if request.keep_limit else {(rate, WINDOW): within(day, unit)}
     solution, expected = _solved(day, movable, goals, request)
 
     shifts = {
@@ -152,8 +91,8 @@ def schedule(db: Database, request: PlanRequest, now: float) -> Plan:
     for ((each, window), _), sums in zip(goals.items(), expected, strict=False):
         if not np.allclose(sliding(grams.get(each, day.nothing()), window), sums, 1e-7, sums.max() * 1e-9):
             raise CannotRun(msg("the plan's replay does not give the solver's figures; please report it"))
-    after, own = _rates(day, grams, rate), caps.get((rate, _WINDOW), _within(day, np.inf))[day.minutes]
-    new_share = _share(grams, caps) if caps else None
+    after, own = _rates(day, grams, rate), caps.get((rate, WINDOW), within(day, np.inf))[day.minutes]
+    new_share = highest_share(grams, caps) if caps else None
     plan = Plan(
         site=site.id,
         period=str(period.name),
@@ -163,20 +102,22 @@ def schedule(db: Database, request: PlanRequest, now: float) -> Plan:
         ],
         grams_per_second=float(before.max()),
         new_grams_per_second=float(after.max()),
-        bound_grams_per_second=None if request.keep_limit else solution.bound * unit / (60 * _WINDOW),
-        limit_share=_share(day.grams, caps) if caps else None,
+        bound_grams_per_second=None if request.keep_limit else solution.bound * unit / (60 * WINDOW),
+        limit_share=highest_share(day.grams, caps) if caps else None,
         new_limit_share=new_share,
         keeps_limit=None if new_share is None else new_share <= _KEPT,
         moved=sum(map(bool, shifts.values())),
         minutes_moved=sum(map(abs, shifts.values())),
         is_least_change=solution.is_least_change,
-        chart=_chart(day, before, after, own / (60 * _WINDOW)),
+        chart=_chart(day, grams, tightest(day.grams, caps) if request.keep_limit else (rate, WINDOW), caps),
     )
     if request.keep_limit:
         is_hopeless = solution.bound > _KEPT or (solution.share <= _KEPT and not plan.keeps_limit)
     else:
-        is_hopeless = (plan.bound_grams_per_second or 0) * 60 * _WINDOW > own.max() * _KEPT
-    plan.notices = list(_notices(plan, day, request, is_hopeless))
+        is_hopeless = (plan.bound_grams_per_second or 0) * 60 * WINDOW > own.max() * _KEPT
+    plan.notices = list(_notices(plan, day, request))
+    if caps:
+        plan.notices.insert(1, _verdict(plan, request, limit_name(day, tightest(grams, caps)), is_hopeless))
     return plan
 
 
@@ -220,34 +161,8 @@ def _fixed(day: Day, request: PlanRequest) -> set[Identity]:
     return held | day.named(request.fixed)
 
 
-def _within(day: Day, cap: float) -> Floats:
-    caps = day.nothing() + np.inf
-    caps[day.minutes] = cap
-    return caps
-
-
-def _caps(day: Day, pollutant: str | None, given: float | None) -> _Caps:
-    """The limits that departures count against, cut where adverse weather is declared."""
-    if pollutant is not None and given is not None:
-        return {((WHOLE_SITE, pollutant), _WINDOW): _within(day, given * 60 * _WINDOW)}
-    loaded = {rate for each in day.departures for rate in each.grams if pollutant in (None, rate[1])}
-    caps: _Caps = {}
-    for limit in day.site.at(day.low).limits:
-        rate, window = (limit.source or WHOLE_SITE, limit.pollutant), WINDOW_MINUTES[str(limit.window)]
-        if limit.grams_per_second and rate in loaded:
-            caps[rate, window] = _within(day, limit.grams_per_second * 60 * window)
-    for cut in reduced_limits(day.site, day.low, day.high) if caps else ():
-        key = ((cut.source or WHOLE_SITE, cut.pollutant), WINDOW_MINUTES[cut.window])
-        if key in caps and cut.low < day.high and day.low < cut.high:
-            first, stop = (
-                day.minute_of(t + 59.999) for t in (max(cut.low, day.low), min(cut.high, day.high))
-            )
-            caps[key][first:stop] = cut.grams_per_second * 60 * key[1]
-    return caps
-
-
 def _solved(
-    day: Day, movable: Sequence[Departure], goals: _Caps, request: PlanRequest
+    day: Day, movable: Sequence[Departure], goals: Caps, request: PlanRequest
 ) -> tuple[Solution, list[Floats]]:
     """The solution, and the window sums that it should give for each goal."""
     patterns = [[each.grams.get(rate, (0.0,)) for rate, _ in goals] for each in movable]
@@ -265,7 +180,7 @@ def _solved(
         passing, moving = day.nothing(), {each.identity for each in movable}
         for each in day.departures:
             passing[day.minute_of(each.time)] += each.count * (each.identity not in moving)
-        loads.append(Load(1, passing, _within(day, request.gate_per_minute), is_hard=True))
+        loads.append(Load(1, passing, within(day, request.gate_per_minute), is_hard=True))
         patterns = [[*own, (float(each.count),)] for own, each in zip(patterns, movable, strict=True)]
     moves = [Move(minute, tuple(own)) for minute, own in zip(minutes, patterns, strict=True)]
     try:
@@ -281,13 +196,8 @@ def _solved(
     return solution, window_sums(loads, moves, solution.minutes)
 
 
-def _share(grams: Mapping[Rate, Floats], caps: _Caps) -> float:
-    shares = (sliding(grams[rate], window) / each for (rate, window), each in caps.items() if rate in grams)
-    return max((float(each.max()) for each in shares), default=0.0)
-
-
-def _rates(day: Day, grams: Mapping[Rate, Floats], rate: Rate) -> Floats:
-    return sliding(grams.get(rate, day.nothing()), _WINDOW)[day.minutes] / (60 * _WINDOW)
+def _rates(day: Day, grams: Mapping[Rate, Floats], rate: Rate, window: int = WINDOW) -> Floats:
+    return sliding(grams.get(rate, day.nothing()), window)[day.minutes] / (60 * window)
 
 
 def _row(site: Site, departure: Departure, shift: int, is_fixed: bool) -> PlannedDeparture:
@@ -297,13 +207,18 @@ def _row(site: Site, departure: Departure, shift: int, is_fixed: bool) -> Planne
     )
 
 
-def _chart(day: Day, before: Floats, after: Floats, limits: Floats) -> Chart:
+def _chart(day: Day, grams: Mapping[Rate, Floats], load: tuple[Rate, int], caps: Caps) -> Chart:
     """The minutes around what changes, or else around the peak."""
-    changed = np.flatnonzero(~np.isclose(before, after, 1e-9, before.max() * 1e-12)).tolist() or [
-        int(before.argmax())
-    ]
-    shown = range(max(0, changed[0] - 45), min(len(before), changed[-1] + 46))
+    (source, pollutant), window = load
+    before, after = (_rates(day, each, *load) for each in (day.grams, grams))
+    limits = caps.get(load, within(day, np.inf))[day.minutes] / (60 * window)
+    changed = np.flatnonzero(~np.isclose(before, after, 1e-9, before.max() * 1e-12)).tolist()
+    first, last = (changed[0], changed[-1]) if changed else [int(before.argmax())] * 2
+    shown = range(max(0, first - 45), min(len(before), last + 46))
     return Chart(
+        source=source or None,
+        pollutant=pollutant,
+        window=WINDOW_NAMES[window],
         times=[local_time(day.low + 60 * minute, day.site.timezone) for minute in shown],
         before=before[shown].tolist(),
         after=after[shown].tolist(),
@@ -311,7 +226,7 @@ def _chart(day: Day, before: Floats, after: Floats, limits: Floats) -> Chart:
     )
 
 
-def _notices(plan: Plan, day: Day, request: PlanRequest, is_hopeless: bool) -> Iterator[Message]:
+def _notices(plan: Plan, day: Day, request: PlanRequest) -> Iterator[Message]:
     yield msg(
         "The 20-minute peak of {pollutant} goes from {old} to {new} g/s, checked by replay. "
         "Departures moved: {moved:,} of {count:,}, by {minutes:,} min in all.",
@@ -330,22 +245,26 @@ def _notices(plan: Plan, day: Day, request: PlanRequest, is_hopeless: bool) -> I
     has_permit = request.limit_grams_per_second is None and plan.keeps_limit is not None
     if has_permit and any(reduced_limits(day.site, day.low, day.high)):
         yield msg("The limits are cut for the adverse weather declared on this day.")
-    share = figure(100 * (plan.new_limit_share or 0), 3)
-    if plan.keeps_limit:
-        yield msg("The plan keeps the limit: its highest share is {share} %.", share=share)
-    elif is_hopeless:
-        yield msg(
-            "No plan keeps the limit within these minutes. This one reaches {share} % of it.", share=share
-        )
-    elif plan.keeps_limit is not None and request.keep_limit:
-        yield msg(
-            "No plan that keeps the limit was found in time. This one reaches {share} % of it.", share=share
-        )
-    elif plan.keeps_limit is not None:
-        yield msg("This plan reaches {share} % of a limit. Ask for one that keeps the limit.", share=share)
     if request.timetable is not None and request.like is None:
         yield msg(
             "Other sources count only as far as the ledger has them for this day. A like day can stand in."
         )
     if request.timetable is not None and request.air_temp_c is None:
         yield msg("With no forecast temperature, warm-ups follow the month's mean.")
+
+
+def _verdict(plan: Plan, request: PlanRequest, limit: Message, is_hopeless: bool) -> Message:
+    reached = msg(
+        "This plan reaches {share} of the tightest one ({limit}).",
+        share=percent(plan.new_limit_share or 0),
+        limit=limit,
+    )
+    if plan.keeps_limit:
+        verdict = msg("The limits are kept.")
+    elif is_hopeless:
+        verdict = msg("No plan keeps the limit within these minutes.")
+    elif request.keep_limit:
+        verdict = msg("No plan that keeps the limit was found in time.")
+    else:
+        verdict = msg("A limit is exceeded: ask for a plan that only keeps the limits.")
+    return verdict + " " + reached

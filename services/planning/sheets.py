@@ -4,7 +4,7 @@ from itertools import groupby
 
 from phrases import Language, Message, msg, msgc
 from services.air.weather import Journal, JournalEntry
-from services.planning.schedule import Plan
+from services.planning.plan import Plan
 from services.report.layout import Cell, Column, Marked, Note, Sheet, Table, Tone, moment
 from services.report.xlsx import workbook_of
 from services.site.site import Site

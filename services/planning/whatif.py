@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import Any
 
 from phrases import Message, message_of, msg, msgn
-from services.queries.answers import Rows
 from services.errors import CannotRun
 from services.fees.pricing import price
 from services.figures.series import WHOLE_SITE
@@ -17,6 +16,7 @@ from services.ledger.database import Database
 from services.ledger.sites import one_site, site_version
 from services.periods import Period
 from services.pipeline.replay import read_history, replay
+from services.queries.answers import Rows
 from services.queries.limits import usage
 from services.queries.notices import mixed_sites
 from services.queries.peaks import peaks_in

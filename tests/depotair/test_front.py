@@ -49,7 +49,9 @@ def test_an_import_is_counted_once_and_can_be_undone(site, db, tmp_path):
         first = ledger.ingest(entry(str(n), f"2026-0{n}-15T08:00:00") for n in (1, 2))
         assert (first.accepted, ledger.ingest(entry("1")).duplicates) == (2, 1)
         file = tmp_path / "gate.csv"
-        file.write_text("Дата;Время;Гос. номер;Направление;Источник\n16.01.2026;6:00;AB1234-7;выезд;yard", "cp1251")
+        file.write_text(
+            "Дата;Время;Гос. номер;Направление;Источник\n16.01.2026;6:00;AB1234-7;выезд;yard", "cp1251"
+        )
         second = ledger.ingest(str(file))
         frame = pd.DataFrame(ledger.totals(by="month", pollutant="CO"))
         assert dict(zip(frame.period, frame.grams, strict=True)) == approx(
@@ -70,7 +72,11 @@ def test_a_data_frames_records_go_in_as_they_are(ledger):
 
 def test_rows_are_those_of_the_commands(ledger, tmp_path):
     smoke = {"source": "meter", "type": "smoke_test", "eco_class": 3, "mileage_km": 320_000, "turbo": True}
-    events = [*exits("06:00:00", "06:01:00"), entry("x", vehicle="77"), entry("s", **smoke, readings_per_m=[1.1] * 4)]
+    events = [
+        *exits("06:00:00", "06:01:00"),
+        entry("x", vehicle="77"),
+        entry("s", **smoke, readings_per_m=[1.1] * 4),
+    ]
     assert ledger.ingest(events).rejected == 1
     ledger.report("2026-01", tmp_path / "january.xlsx", language="ru")
     ledger.ingest(entry("late"))
@@ -86,7 +92,10 @@ def test_rows_are_those_of_the_commands(ledger, tmp_path):
         (ledger.report_changes(1), ("report", "--changes", "--number", 1)),
     ]:
         printed = rows(*command, "--db", tmp_path / "depotair.db")
-        assert found and [{key: asdict(a)[key] for key in b} for a, b in zip(found, printed, strict=True)] == printed
+        assert (
+            found
+            and [{key: asdict(a)[key] for key in b} for a, b in zip(found, printed, strict=True)] == printed
+        )
     assert ledger.recorded_report(1).content == (tmp_path / "january.xlsx").read_bytes()
     assert ledger.explain("late")["id"] == "late"
     assert ledger.explain(pollutant="CO", period="2026-01")["grams"] == approx(2 * COLD_EXIT_CO + ENTRY_CO)

@@ -7,7 +7,8 @@ from openpyxl import Workbook, load_workbook
 from pytest import approx
 
 from services.errors import CannotRun
-from services.planning.schedule import PlanRequest, schedule, with_timetable
+from services.planning.plan import PlanRequest
+from services.planning.schedule import schedule, with_timetable
 from services.readers.inputs import Input
 from tests.support.air import COLD_EXIT_CO, exits, rate_limit, weather
 from tests.support.command import rows
@@ -74,7 +75,7 @@ def test_keeping_the_limit_changes_least(park):
     park.send(*exits(*RUSH))
     found = plan(park, keep_limit=True, pollutant=None)
     assert (found.pollutant, found.minutes_moved, found.keeps_limit) == ("CO", 10, True)
-    assert found.new_limit_share == approx(1)
+    assert found.new_limit_share == approx(1) and found.chart.limit[0] == approx(3 * ONE)
     assert plan(park, keep_limit=True, limit_grams_per_second=4 * ONE).minutes_moved == 0
 
 

@@ -35,6 +35,8 @@ export async function show(element, view) {
   const receptorName = (key) => tree.receptors?.[key]?.name ?? key;
   const groups = [...new Set(rows.filter((row) => row.mg_per_m3 == null).map((row) => row.pollutant))].map((each) => [each, nameOf(each)]);
   const level = (row) => (row.share == null ? t("{figure} mg/m³", { figure: figure(row.mg_per_m3, 3) }) : t("{figure} of the limit", { figure: figure(row.share, 2) }));
+  const sorted = rows.toSorted((a, b) => (b.share ?? -1) - (a.share ?? -1));
+  const shown = view.asked.all ? sorted : sorted.filter((row, index) => index < 12 || row.share > 0.5);
   const placing = placer(view, settings);
   const plan = drawPlan({
     map: map.contours && map,
@@ -69,10 +71,11 @@ export async function show(element, view) {
           { title: t("Substance"), value: (row) => nameOf(row.pollutant) },
           { title: t("mg/m³"), numeric: true, value: (row) => row.mg_per_m3, show: (row) => row.mg_per_m3 != null && figure(row.mg_per_m3, 3) },
           { title: t("Share of the air limit"), numeric: true, value: (row) => row.share, show: (row) => (row.share > 1 ? badge("bad", figure(row.share, 3)) : row.share == null ? "—" : figure(row.share, 2)) },
-          { title: t("When"), value: (row) => row.start, show: (row) => row.start && span(row.start, row.end) },
+          { title: t("When"), value: (row) => row.start, show: (row) => row.start && h("span.nowrap", span(row.start, row.end)) },
           { title: t("Chiefly from"), value: (row) => row.parts[0] && view.sourceName(row.parts[0].source),
             show: (row) => row.parts[0] && button("text", `${row.receptor} ${row.pollutant}`, () => parts(view, row, receptorName(row.receptor), nameOf), view.sourceName(row.parts[0].source)) },
-        ], rows.toSorted((a, b) => (b.share ?? -1) - (a.share ?? -1))),
+        ], shown),
+        shown.length < rows.length && button("more", "all", () => view.go({ all: 1 }), t("Show all {n}", { n: rows.length })),
         remarks(air.notices))));
 }
 

@@ -8,6 +8,7 @@ import { t, tc } from "../language.js";
 import { lineChart } from "../lines.js";
 import { action, badge, card, head, progress } from "../parts.js";
 import { dataTable } from "../table.js";
+import { term } from "../terms.js";
 import { change, emitted, remarks, tile } from "./planning/parts.js";
 
 let kept = null;
@@ -92,7 +93,7 @@ function outcome(view, plan) {
   const lines = [
     { title: t("As timetabled"), values: chart.before, tone: "muted" },
     { title: t("By the plan"), values: chart.after, tone: "w20m", filled: true },
-    ...(chart.limit.some(Boolean) ? [{ title: tc("whatif", "Limit"), values: chart.limit, tone: "bad", dashed: true }] : []),
+    ...(chart.limit.some((each) => each && each < 2 * Math.max(...chart.before)) ? [{ title: tc("whatif", "Limit"), values: chart.limit, tone: "bad", dashed: true }] : []),
   ];
   return [
     h("div.tiles",
@@ -102,7 +103,7 @@ function outcome(view, plan) {
       plan.keeps_limit === null
         ? tile(t("Share of the limit"), "—", "", t("No limit in g/s"))
         : tile(t("Share of the limit"), percent(plan.new_limit_share), "", badge(plan.keeps_limit ? "good" : "bad", plan.keeps_limit ? t("Kept") : t("Not kept")))),
-    card(head(t("Before and after"), `${view.substanceName(plan.pollutant)} · ${fullDay(plan.period)} · ${unit("g/s")}`),
+    card(head(t("Before and after"), [view.subject(chart.pollutant, chart.source), term("peak", chart.window), fullDay(plan.period)].join(" · ")),
       h("div.stack", lineChart(chart.times.map(clock), lines, { show: rate }), remarks(plan.notices))),
     card(head(t("For the dispatcher"), null, button("button.primary", "sheet", download, t("Download the sheet"))),
       dataTable([

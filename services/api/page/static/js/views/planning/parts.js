@@ -9,6 +9,7 @@ export const remarks = (notices) => h("ul.remarks", notices.map((each) => h("li"
 /** How far a figure fell or rose. */
 export function change(old, value) {
   if (!old || value == null || Math.abs(value / old - 1) < 1e-9) return "";
+  if (Math.abs(value / old - 1) < 1e-3) return h("span.muted", "≈\u00a00");
   return h(value < old ? "span.better" : "span.worse", value < old ? "−" : "+", percent(Math.abs(value / old - 1)));
 }
 
