@@ -5,7 +5,7 @@
         ledger.ingest("gate.csv", mapping="gate")
         pandas.DataFrame(ledger.totals(by="month"))
 
-Rows are dataclasses with the fields of the commands' JSON. Whatever is raised on purpose is a `DepotairError`.
+Rows are dataclasses with the fields of the commands' JSON. Each of our errors is a `DepotairError`.
 Messages are strings in English, which `render(message, "ru")` and `localised(rows, "ru")` give in Russian.
 """
 

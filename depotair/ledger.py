@@ -36,7 +36,7 @@ _EVENTS = "python.jsonl"
 
 
 def open(location: File, sites: Iterable[Site | File] = ()) -> "Ledger":
-    """A SQLite path or a postgresql:// URL. With `sites`, it is created if absent, and they become current."""
+    """A SQLite path or a postgresql:// URL. With `sites` it is created if need be, and takes them."""
     loaded = [each if isinstance(each, Site) else load_site(each) for each in sites]
     with ExitStack() as stack:
         store = stack.enter_context(Store(fspath(location), create=bool(loaded)))

@@ -96,7 +96,7 @@ class Results:
     def explain(self, id: str | None = None, **options: Any) -> dict[str, Any]:
         """An event's trace, or what makes up a total or a peak, as the JSON of `depotair explain`.
 
-        It takes the filters, and `device`, `revision`, `peak`, `window`, `end`, `group`, `vehicle` and `most`.
+        It takes the filters, and the fields of `Question`, such as `device`, `peak`, `window` and `vehicle`.
         """
         filters = {key: options.pop(key) for key in Filters.__annotations__.keys() & options.keys()}
         return self._ask(Question(selection(**filters), id, **options).answer)

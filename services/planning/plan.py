@@ -45,7 +45,7 @@ class PlannedDeparture:
 
 @dataclass(frozen=True)
 class Chart:
-    """The g/s in the window that ends in each minute: the site's, or those under the tightest limit to keep."""
+    """The g/s in the window that ends in each minute: the site's, or those of the tightest limit to keep."""
 
     source: str | None
     pollutant: str

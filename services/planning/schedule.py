@@ -262,9 +262,9 @@ def _verdict(plan: Plan, request: PlanRequest, limit: Message, is_hopeless: bool
     if plan.keeps_limit:
         verdict = msg("The limits are kept.")
     elif is_hopeless:
-        verdict = msg("No plan keeps the limit within these minutes.")
+        verdict = msg("No plan keeps the limits within these minutes.")
     elif request.keep_limit:
-        verdict = msg("No plan that keeps the limit was found in time.")
+        verdict = msg("No plan that keeps the limits was found in time.")
     else:
-        verdict = msg("A limit is exceeded: ask for a plan that only keeps the limits.")
+        verdict = msg("The limits are not kept: ask for a plan that keeps them.")
     return verdict + " " + reached

@@ -143,6 +143,7 @@ def test_every_error_has_one_base_and_speaks_russian(ledger, site, mistake):
 
 
 def test_the_package_is_light_until_used_and_runs_as_a_command():
-    code = "import depotair, sys; print('pydantic' in sys.modules, all(getattr(depotair, n) for n in depotair.__all__))"
+    code = "import depotair, sys; print('pydantic' in sys.modules, "
+    code += "all(getattr(depotair, n) for n in depotair.__all__))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["False", "True"]
     assert "totals" in subprocess.check_output([sys.executable, "-m", "depotair", "--help"], text=True)

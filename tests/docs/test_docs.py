@@ -11,7 +11,7 @@ from services.site.build import build_site
 from tests.support.command import depotair, rows
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*ROOT.glob("README*.md"), *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page):
@@ -59,3 +59,11 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+def test_the_python_pages_example_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    depotair("init", "bus")
+    ((_, code),) = blocks(ROOT / "docs/developer/python.md")
+    exec(code, {})
+    assert rows("totals", "--pollutant", "CO")[0]["grams"] > 0 and (tmp_path / "q1.xlsx").exists()
