@@ -93,7 +93,7 @@ def test_what_is_left_out_is_named(park):
     park.send(entry("5", "2026-02-01T08:00:00", estimated="the gate was dead"))
     assert [(each.source, each.cause) for each in air(park, "2026-02").left_out] == [("yard", "no_rate_data")]
     said = " ".join(render(each, "ru") for each in answer.notices)
-    assert "без учёта фона" in said and "не измерение" in said
+    assert "Без учёта фона" in said and "не измерение" in said
 
 
 def test_a_place_changes_from_its_date(park):
