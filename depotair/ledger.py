@@ -8,8 +8,6 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, Self, Unpack
 
-from services.imports.stand_ins import fill_gaps
-
 from depotair.advice import Advice
 from depotair.arguments import Dates, File, dated, encoded, file_faults
 from depotair.sites import load_site
@@ -18,6 +16,7 @@ from services.editing.edits import Edit
 from services.editing.history import Version, site_versions
 from services.imports import gaps, records
 from services.imports.importer import ingest_files
+from services.imports.stand_ins import fill_gaps
 from services.imports.summary import Summary
 from services.imports.target import Target
 from services.imports.watch import inputs_in

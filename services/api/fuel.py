@@ -3,28 +3,16 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
-from pydantic import BaseModel
 
 from services.api import query as q
 from services.api.service import Served
 from services.periods import Grain
 from services.queries.fuel import fuel
 from services.queries.fuel_doubts.doubts import fuel_doubts
+from services.queries.rows import FuelBalance
 from services.queries.selection import Selection
 
 router = APIRouter(tags=["results"])
-
-
-class FuelBalance(BaseModel):
-    site: str
-    period: str | None
-    vehicle: str | None
-    group: str
-    fuel_dispensed_kg: float | None
-    fuel_modelled_kg: float | None
-    fuel_tested_kg: float | None
-    gap_kg: float | None
-    gap_pct: float | None
 
 
 @router.get("/v1/fuel", response_model=list[FuelBalance])

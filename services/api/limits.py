@@ -1,67 +1,16 @@
 """Limits, the episodes above them, and plans beside what happened."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, Response
 
-from calculators.core.source import Window
 from services.api import query as q
-from services.api.results import Substance
 from services.api.service import Served
 from services.queries.limits import plan, usage
+from services.queries.rows import AgainstPlan, Episode, LimitUse
 from services.queries.selection import Selection
 
 router = APIRouter(tags=["limits"])
-
-
-class Episode(Substance):
-    window: Window
-    start: str
-    end: str
-    minutes: int
-    peak_grams_per_second: float
-    limit_grams_per_second: float
-    share: float
-    peak_start: str
-    peak_end: str
-
-
-class LimitUse(Substance):
-    period: str | None
-    window: Literal["year", "20m", "1h"]
-    first_day: str
-    last_day: str
-    status: Literal["exceeded", "at_risk", "within", "no_rate_data", "no_data"]
-    share: float | None
-    limit_grams: float | None
-    used_grams: float | None
-    period_grams: float | None
-    forecast_grams: float | None
-    forecast_share: float | None
-    forecast_profile: str | None
-    forecast_days: int | None
-    unmonitored_grams: float | None
-    limit_grams_per_second: float | None
-    peak_grams_per_second: float | None
-    peak_start: str | None
-    peak_end: str | None
-    unrated_grams: float | None
-    minutes_above: int | None
-    episodes: list[Episode]
-    notes: list[str]
-
-
-class AgainstPlan(Substance):
-    period: str | None
-    plan_grams: float
-    first_day: str | None
-    last_day: str | None
-    expected_grams: float | None
-    grams: float
-    share: float | None
-    window: Window
-    plan_grams_per_second: float | None
-    peak_grams_per_second: float | None
 
 
 async def _selection(

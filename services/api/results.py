@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
-from pydantic import BaseModel
 
 from calculators.core.source import Window
 from phrases import msg
@@ -16,36 +15,10 @@ from services.ledger.sites import one_site
 from services.periods import EARLIEST, LATEST
 from services.queries import peaks, rates, totals
 from services.queries.notices import notices
+from services.queries.rows import Peak, Point, Total
 from services.queries.selection import Row, Selection
 
 router = APIRouter(tags=["results"])
-
-
-class Substance(BaseModel):
-    site: str
-    source: str | None
-    pollutant: str
-    code: str | None
-
-
-class Total(Substance):
-    period: str | None
-    grams: float
-    basis: str | None
-
-
-class Peak(Substance):
-    period: str | None
-    window: Window
-    grams_per_second: float
-    start: str
-    end: str
-
-
-class Point(Substance):
-    window: Window
-    time: str
-    grams_per_second: float
 
 
 @dataclass(frozen=True)
