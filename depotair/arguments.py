@@ -68,7 +68,7 @@ def content_of(file: File) -> bytes:
         return Path(file).read_bytes()
 
 
-def encoded(event: Mapping[str, Any]) -> bytes:
+def encoded(event: Mapping[str, Any], **defaults: str) -> bytes:
     """As JSON. Times may be datetimes, and values may be numpy's or pandas's. A NaN is a blank."""
     try:
         if not isinstance(event, Mapping):
@@ -78,7 +78,7 @@ def encoded(event: Mapping[str, Any]) -> bytes:
             for key, value in event.items()
             if not isinstance(value, float | date) or value == value
         }
-        return msgspec.json.encode(given, enc_hook=_plain)
+        return msgspec.json.encode(defaults | given, enc_hook=_plain)
     except (TypeError, ValueError, RecursionError) as error:
         fault = msg("an event is a dict of text, numbers and times, and this has {what}", what=str(error))
         raise Invalid("invalid_json", fault) from None

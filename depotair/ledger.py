@@ -60,10 +60,13 @@ class Ledger(Advice):
         with self._store.reading() as db:
             sites = [site_version(db, each.id, each.version) for each in stored_sites(db, site)]
         target = Target.choose(sites, site, mapping)
+        own = {"site": target.site.id} if target.site and mapping is None else {}
         with ExitStack() as stack, file_faults():
             if isinstance(events, str | PathLike):
                 sources = [stack.enter_context(closing(each)) for each in inputs_in(Path(events))]
-            elif lines := b"\n".join(map(encoded, [events] if isinstance(events, Mapping) else events)):
+            elif lines := b"\n".join(
+                encoded(each, **own) for each in ([events] if isinstance(events, Mapping) else events)
+            ):
                 sources = [Input(_EVENTS, BytesIO(lines))]
             else:
                 return Summary()

@@ -84,10 +84,11 @@ class Results:
         which = checks.CheckFilter(
             asked.site, asked.source, None, subject, None, asked.period, asked.by, latest, attention
         )
-        row_type = (
-            rows.CheckCount if asked.by else rows.CheckStanding if which.wants_standings else rows.Check
-        )
-        return [row_type(**row) for row in self._ask(checks.checks, which)]
+        found = self._ask(checks.checks, which)
+        if asked.by:
+            return [rows.CheckCount(**row) for row in found]
+        row_type = rows.CheckStanding if which.wants_standings else rows.Check
+        return [row_type(**row | {"findings": [rows.Finding(**f) for f in row["findings"]]}) for row in found]
 
     def fuel(self, *, vehicle: str | None = None, **filters: Unpack[Filters]) -> list[rows.FuelBalance]:
         """Each locomotive's fuel dispensed, beside that modelled from its duty logs."""

@@ -26,7 +26,7 @@ def load_site(path: File) -> Site:
 def calculate(site: Site, event: Mapping[str, Any]) -> dict[str, float]:
     """The grams that one event emits, by substance. It needs no `id` or `site`. Raises Invalid."""
     grams: Counter[str] = Counter()
-    for part in results({"id": "event", "site": site.id} | decode(encoded(event)), site):
+    for part in results(decode(encoded(event, id="event", site=site.id)), site):
         grams.update({name: float(each) * part.share for name, each in emitted(part.result.terms).items()})
     return dict(grams)
 

@@ -1,58 +1,17 @@
 """The verdicts of compliance checks."""
 
-from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
-from pydantic import BaseModel
 
-from calculators.core.result import Finding
 from services.api import query as q
 from services.api.service import Served
 from services.periods import Grain
 from services.queries.checks import CheckFilter, Status, checks
+from services.queries.rows import Check, CheckCount, CheckStanding
 from services.queries.standings import Kind, Problem
 
 router = APIRouter(tags=["results"])
-
-
-@dataclass(frozen=True, slots=True)
-class LabelledFinding(Finding):
-    label: str = ""
-    """Its quantity in words."""
-
-
-class Check(BaseModel):
-    """A verdict. What comes from the event is null for a cleaner that has never been inspected."""
-
-    site: str
-    source: str
-    kind: Kind
-    subject: str
-    type: str | None
-    time: str | None
-    status: Status | None
-    summary: str
-    due: str | None
-    device: str | None
-    id: str | None
-    findings: list[LabelledFinding]
-
-
-class CheckStanding(Check):
-    """With `latest`, `attention` or `problem`."""
-
-    problems: list[Problem]
-
-
-class CheckCount(BaseModel):
-    """With `by`."""
-
-    site: str
-    source: str
-    period: str
-    status: Status
-    count: int
 
 
 @router.get("/v1/checks", response_model=list[Check] | list[CheckStanding] | list[CheckCount])

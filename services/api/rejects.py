@@ -14,21 +14,9 @@ from services.errors import CannotRun
 from services.imports.mending import mend
 from services.queries import rejects
 from services.queries.rejects import RejectFilter
+from services.queries.rows import Reject
 
 router = APIRouter(tags=["rejects"])
-
-
-class Reject(BaseModel):
-    site: str | None
-    id: str | None
-    reason: str
-    received: str
-    raw: str
-    code: str
-    place: str | None
-    time: str | None
-    key: str
-    import_number: int | None
 
 
 class Dismissal(BaseModel, extra="forbid"):

@@ -5,7 +5,6 @@ from typing import Annotated
 from urllib.parse import quote
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
-from pydantic import BaseModel
 
 from phrases import Language, msg
 from services.api import query as q
@@ -15,6 +14,7 @@ from services.errors import CannotRun
 from services.ledger.database import Database
 from services.ledger.sites import one_site
 from services.periods import Period
+from services.queries.rows import RecordedReport, ReportChange
 from services.queries.selection import Row
 from services.report import documents, records
 from services.report.deadlines import Deadline, deadlines
@@ -36,34 +36,6 @@ _Forms = Annotated[
     ),
 ]
 _Number = Annotated[int | None, Query(ge=1, description="A recorded report.")]
-
-
-class Report(BaseModel):
-    site: str
-    number: int
-    period: str
-    language: str
-    recorded: str
-    release: str
-    version: int
-    forms: list[str]
-
-
-class Change(BaseModel):
-    site: str
-    period: str
-    number: int
-    figure: str
-    source: str | None
-    pollutant: str | None
-    code: str | None
-    detail: str | None
-    unit: str
-    reported: float | None
-    current: float | None
-    change: float | None
-    share: float | None
-    name: str | None = None
 
 
 @router.get("/v1/report", response_class=Response, responses={200: {"content": {XLSX: {}, DOCX: {}}}})
@@ -109,7 +81,7 @@ def get_deadlines(service: Served, site: q.SiteFilter = None) -> Response:
     return q.answer(service, site, lambda db: deadlines(db, site, service.clock()))
 
 
-@router.post("/v1/reports", response_model=Report, status_code=201)
+@router.post("/v1/reports", response_model=RecordedReport, status_code=201)
 def record_report(
     service: Served,
     request: Request,
@@ -131,13 +103,13 @@ def record_report(
     return {name: getattr(made, name) for name in records.FIELDS}
 
 
-@router.get("/v1/reports", response_model=list[Report])
+@router.get("/v1/reports", response_model=list[RecordedReport])
 def list_reports(service: Served, site: q.SiteFilter = None, period: _Period = None) -> Response:
     """The recorded reports, oldest first."""
     return q.answer(service, site, lambda db: records.listed(db, site, _parsed(period)))
 
 
-@router.get("/v1/report/changes", response_model=list[Change])
+@router.get("/v1/report/changes", response_model=list[ReportChange])
 def get_changes(
     service: Served,
     site: q.SiteFilter = None,

@@ -1,7 +1,7 @@
 """The types of the rows that queries give as dicts: for the routes' schemas, and for `import depotair`."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 Window = Literal["20m", "1h"]
 
@@ -121,6 +121,21 @@ class Reject:
 
 
 @dataclass(frozen=True)
+class Finding:
+    """One measured value beside its limit."""
+
+    quantity: str
+    label: str
+    value: float | None
+    unit: str
+    limit: str
+    minimum: float | None
+    maximum: float | None
+    passed: bool
+    rule: str
+
+
+@dataclass(frozen=True)
 class Check:
     """A verdict. What comes from the event is null for a cleaner that has never been inspected."""
 
@@ -135,7 +150,7 @@ class Check:
     due: str | None
     device: str | None
     id: str | None
-    findings: list[dict[str, Any]]
+    findings: list[Finding]
 
 
 @dataclass(frozen=True)
