@@ -222,7 +222,7 @@ def _count(run: ImportRun, summary: Summary, before: dict[str, int]) -> None:
 
 def _note(ledger: Ledger, run: ImportRun, summary: Summary) -> None:
     done = run.record
-    summary.numbers.append(done.number)
+    summary.numbers += [done.number] if done.number else []
     summary.withdrawn += done.withdrawn
     summary.add_changes(run.changes)
     if (

@@ -99,6 +99,15 @@ def slot_page(
     return [each for held in found.values() for each in held if each.ends >= low and each.starts < high], end
 
 
+def some_events(db: Database, site: str, most: int) -> Iterator[list[StoredEvent]]:
+    """Pages of about `most` events from all through a site's history, and as many long spans. Or all."""
+    yield [event for event in tail_events(db, site) if event.type != "void"]
+    for slots in ((LONG, LONG), (0, LAST_SLOT)):
+        found = blocks_between(db, site, slots, -inf, inf)
+        for page in in_pages(found[:: -1 - sum(block.events for block in found) // most]):
+            yield [event for held in read_blocks(db, site, page).values() for event in held]
+
+
 def voids(db: Database, site: str) -> Iterator[list[StoredEvent]]:
     for block in blocks_between(db, site, (TAIL, VOID), -inf, inf):
         yield [event for event in read_blocks(db, site, [block])[block] if event.type == "void"]

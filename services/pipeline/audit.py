@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -18,7 +18,7 @@ from services.figures.windows import TIE
 from services.ledger import verdicts
 from services.ledger.blocks import DAY, StoredEvent
 from services.ledger.database import Database
-from services.ledger.events import events_between
+from services.ledger.events import events_between, some_events
 from services.ledger.sites import site_version, stored_sites
 from services.pipeline.entries import Calculation
 from services.site.essence import essence
@@ -26,8 +26,8 @@ from services.site.site import Epoch, Site
 
 MOST_SUSPECTS = 30_000
 """When an edit bears on more events than this, they are taken to be outdated."""
-_SAMPLES = 20
-"""Against a new release: so many events with different grams of each source, type, group and month."""
+_MOST_SAMPLED, _SAMPLES = 50_000, 20
+"""Against a new release: of so many events, this many with different grams of each kind and month."""
 _TABLE_MARKS = sum(Basis) & ~int(Basis.ESTIMATED | Basis.DEFAULT_GROUP | Basis.OVERRIDDEN)
 
 
@@ -48,31 +48,27 @@ def would_change(db: Database, site: str, version: int, trusts_methods: bool) ->
         Calculation(current, stored.version, stored.catalogue),
         _suspects(earlier, current),
     )
-    sampled: defaultdict[tuple[object, ...], set[bytes]] = defaultdict(set)
-    suspects = 0
-    for page in events_between(db, site, -inf, inf):
-        for event in page:
-            if event.version != version:
-                continue
-            if is_edited and is_suspect(event):
-                suspects += 1
-            elif trusts_methods:
-                continue
-            else:
-                kind = (
-                    event.source,
-                    event.type,
-                    event.vehicle_group,
-                    event.starts // (30 * DAY),
-                    event.slot < 0,
-                )
-                seen, mark = sampled[kind], event.cells if len(event.cells) > CELL.itemsize else event.raw
-                if len(seen) >= _SAMPLES or mark in seen:
-                    continue
-                seen.add(mark)
-            if suspects > MOST_SUSPECTS or differs(db, calculation, event):
+
+    def of_version(pages: Iterable[list[StoredEvent]]) -> Iterator[StoredEvent]:
+        return (event for page in pages for event in page if event.version == version)
+
+    if is_edited:
+        for count, event in enumerate(filter(is_suspect, of_version(events_between(db, site, -inf, inf)))):
+            if count >= MOST_SUSPECTS or differs(db, calculation, event):
                 return True
-    return False
+    samples = () if trusts_methods else _samples(of_version(some_events(db, site, _MOST_SAMPLED)))
+    return any(differs(db, calculation, event) for event in samples)
+
+
+def _samples(events: Iterable[StoredEvent]) -> Iterator[StoredEvent]:
+    sampled: defaultdict[tuple[object, ...], set[bytes]] = defaultdict(set)
+    for event in events:
+        kind = event.source, event.type, event.vehicle_group, event.starts // (30 * DAY), event.slot < 0
+        # A check has no grams to be told apart by.
+        seen, mark = sampled[kind], event.cells if len(event.cells) > CELL.itemsize else event.raw
+        if len(seen) < _SAMPLES and mark not in seen:
+            seen.add(mark)
+            yield event
 
 
 def differs(db: Database, calculation: Calculation, event: StoredEvent) -> bool:

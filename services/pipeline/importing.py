@@ -20,6 +20,7 @@ from services.ledger.publications import publish
 from services.ledger.scratch import Scratch
 from services.ledger.sites import UNKNOWN_SITE, StoredSite, lock_sites, remember
 from services.ledger.store import SiteStore
+from services.pipeline import mixed
 from services.pipeline.batch import SiteBatch
 from services.pipeline.changes import emitted
 from services.pipeline.claims import Claims
@@ -47,7 +48,10 @@ class ImportChanges:
 
 
 class ImportRun:
-    """A `Sink` that records who delivered what. Get one from `importing`."""
+    """A `Sink` that records who delivered what. Get one from `importing`.
+
+    If it leaves no record, its record's number becomes 0, since another import may take the one that it had.
+    """
 
     def __init__(
         self,
@@ -115,6 +119,8 @@ class ImportRun:
                 # It holds nothing, so its number can go.
                 imports.forget(db, record.number)
         self._end()
+        if record.cover is None and not self._explicit and not self._has_news:
+            record.number = 0
 
     def _abandon(self, error: BaseException) -> None:
         self._db = None
@@ -123,6 +129,8 @@ class ImportRun:
         if not self._is_stored and not isinstance(error, Unavailable):
             with suppress(Unavailable), self._ledger.writing() as db:
                 imports.forget(db, self.record.number)
+        if not self._is_stored:
+            self.record.number = 0
 
     @contextmanager
     def _writing(self, sites: Iterable[str]) -> Iterator[Database]:
@@ -213,6 +221,9 @@ def importing(
         except BaseException as error:
             run._abandon(error)
             raise
+        with suppress(Unavailable):
+            for each in () if isinstance(ledger, Scratch) else run.record.sites:
+                mixed.settle(ledger, each)
 
 
 def _resumed(db: Database, number: int | None) -> ImportRecord | None:

@@ -15,6 +15,7 @@ from services.ledger.ledger import Ledger
 from services.ledger.rejects import sites_with_rejects
 from services.ledger.sites import UNKNOWN_SITE, StoredSite, lock_sites, sites_with_tails
 from services.ledger.store import SiteStore, save_counts
+from services.pipeline import mixed
 from services.pipeline.batch import SiteBatch, identify
 from services.pipeline.claims import Claims
 from services.pipeline.delivery import Delivery, key_in
@@ -77,6 +78,8 @@ class Pipeline:
     def __init__(self, ledger: Ledger, clock: Callable[[], float] = time.time) -> None:
         self.ledger, self.clock = ledger, clock
         self._loaded = Loaded()
+        self._unsettled: list[str] | None = None
+        """The sites that an earlier release calculated, found once."""
 
     def process(
         self,
@@ -145,14 +148,24 @@ class Pipeline:
         return outcome
 
     def fold(self, most: int = 50) -> int:
-        """With time to spare, fold some sites' tails into their figures. Returns how many sites."""
+        """With time to spare, fold some sites' tails into their figures, or else settle whether one is mixed.
+
+        Returns how many sites it saw to.
+        """
         with self.ledger.reading() as db:
             names = sites_with_tails(db, most)
         if names:
             with self.ledger.writing(sites=names) as db:
                 for stored in lock_sites(db, names).values():
                     SiteStore(db, stored).fold()
-        return len(names)
+            return len(names)
+        if self._unsettled is None:
+            with self.ledger.reading() as db:
+                self._unsettled = mixed.unsettled(db)
+        if self._unsettled:
+            mixed.settle(self.ledger, self._unsettled.pop())
+            return 1
+        return 0
 
     def calculation(self, db: Database, stored: StoredSite) -> Calculation:
         return self._loaded.calculation(db, stored)
