@@ -6,7 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phrases import msg
+from services.errors import CannotRun
 from services.figures.series import Floats, Ints
+
+_MOST_CELLS = 400
+"""Before any is halved. A shape of 200 corners that does not zigzag has fewer."""
 
 Points = tuple[tuple[float, float], ...]
 
@@ -31,6 +36,14 @@ class Pairs(NamedTuple):
 def pairs(outline: Outline, receptors: Floats, ratio: float, smallest_m: float) -> Pairs:
     """A cell is halved until its longest side is within `ratio` of its distance, or `smallest_m`."""
     cells, shares = _first_cells(outline)
+    if len(cells) > _MOST_CELLS:
+        raise CannotRun(
+            msg(
+                "the area that starts at {x:g}, {y:g} is too intricate; draw it with fewer corners",
+                x=outline.points[0][0],
+                y=outline.points[0][1],
+            )
+        )
     owners = np.arange(len(receptors)).repeat(len(cells))
     cells, shares = np.tile(cells, (len(receptors), 1, 1)), np.tile(shares, len(receptors))
     found = []

@@ -14,7 +14,7 @@ from services.air.plume import Method, Mouth, Plume
 from services.air.winds import Winds, unit_field
 from services.errors import CannotRun
 from services.figures.series import Floats
-from services.site.air import AIR, RECEPTORS
+from services.site.air import AIR, MOST_RECEPTORS, RECEPTORS
 from services.site.site import Epoch, Site
 
 METHODS: dict[str, Method] = {"RU": "mrr-2017", "BY": "ond-86"}
@@ -76,6 +76,13 @@ class Surroundings:
                     site=site.id,
                 )
             )
+        if len(epoch[RECEPTORS]) > MOST_RECEPTORS:
+            fault = msg(
+                "site {site} has more than {most} receptors; keep the nearest",
+                site=site.id,
+                most=MOST_RECEPTORS,
+            )
+            raise CannotRun(fault)
         self.air, self.depot, self.receptors = air, epoch.depot, epoch[RECEPTORS]
         self.country, self.method, self.winds = site.country, METHODS[site.country], Winds(air.wind_m_per_s)
 

@@ -9,6 +9,7 @@ from services.air.cells import Outline, pairs
 from services.air.plume import CALM_M_PER_S, Plume
 from services.figures.series import Floats
 from services.figures.windows import TIE
+from services.readers.limits import check_wanted
 
 _OFF_AXIS_DEG = 70
 """Further off a plume's axis, s2 is below 1e-8 at any speed."""
@@ -50,6 +51,7 @@ def add_unit_field(
     at_once = max(1, _VALUES_AT_ONCE // (len(around) * winds.speeds))
     by_direction = field.reshape(-1, winds.speeds)
     for first in range(0, len(apart), at_once):
+        check_wanted()
         part = apart[first : first + at_once]
         directions = np.rint(straight[part]).astype(np.int64)[:, None] + around
         angles = (directions - straight[part, None]) * step

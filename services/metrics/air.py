@@ -23,7 +23,10 @@ REDUCED = gauge(
 
 
 def air_lines(db: Database, stored: StoredSite, now: float) -> Iterator[Text]:
-    for row in at_present(db, stored, now):
+    rows = []
+    with suppress(CannotRun):  # The page and `depotair air` say what to mend.
+        rows = at_present(db, stored, now)
+    for row in rows:
         for metric, value in ((CONCENTRATION, row.mg_per_m3), (SHARE, row.share)):
             if value is not None:
                 yield metric.line((stored.id, str(row.receptor), row.pollutant), value)

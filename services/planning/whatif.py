@@ -11,7 +11,7 @@ from typing import Any
 from phrases import Message, message_of, msg, msgn
 from services.errors import CannotRun
 from services.fees.pricing import price
-from services.figures.series import WHOLE_SITE
+from services.figures.series import ACTIVITY, WHOLE_SITE, Series
 from services.ledger.database import Database
 from services.ledger.sites import one_site, site_version
 from services.periods import Period
@@ -39,6 +39,7 @@ LIMIT_FIELDS = (
     *("share", "new_share", "status", "new_status", "minutes_above", "new_minutes_above"),
 )
 FEE_FIELDS = ("site", "year", "amount", "new_amount", "currency")
+MOST_EVENTS = 1_000_000
 MOST_OVERLAY_BYTES = 1024 * 1024
 
 Key = tuple[str, str]
@@ -117,6 +118,11 @@ class Study:
         self.db, self.now, self.stored = db, now, one_site(db, selection.site)
         self.selection = replace(selection, site=self.stored.id, by=None)
         self.site = site_version(db, self.stored.id, self.stored.version)
+        counts = by_source(self.stored, summary_of(db, self.stored, selection.period), _is_count)
+        if sum(counts.values()) > MOST_EVENTS:
+            raise CannotRun(
+                msg("a what-if takes at most {most:,} events; choose a shorter period", most=MOST_EVENTS)
+            )
         self.history = read_history(db, self.stored.id, selection.period)
         self._is_mixed = bool(mixed_sites(db, self.stored.id))
 
@@ -260,6 +266,10 @@ def read_overlay(content: bytes, file: str = "overlay") -> dict[str, Any]:
         return decode(text.encode())
     except ValueError as error:
         raise SiteError(file, [message_of(error)]) from None
+
+
+def _is_count(series: Series) -> bool:
+    return bool(series.flags & ACTIVITY)
 
 
 def _key(row: Row) -> tuple[Any, ...]:

@@ -16,6 +16,7 @@ from services.site.sections import named, table
 
 _Concentration = Annotated[float, Field(ge=0, le=1e6)]
 _Cut = Annotated[float, Field(ge=0, lt=100)]
+MOST_RECEPTORS = 100
 _LONGEST_WEATHER = timedelta(92)
 
 

@@ -169,3 +169,17 @@ def test_the_command_and_the_route(park):
     assert client.get("/v1/air/map?pollutant=NO2").json()["contours"]
     done = depotair(*asked, "--parts", "--language", "ru")
     assert "мг/м³" in done.stdout and "не измерение" in done.stderr
+
+
+def test_input_past_the_limits_is_refused_and_spares_the_scrape(park):
+    park.send(entry())
+    zigzag = [[x, x % 2 * 100 + x / 10] for x in range(100)]
+    many = "".join(f"[receptors.r{n}]\nat = [{n}, 9]\n" for n in range(100))
+    for text, said in (
+        (park_with(yard=f"area = {[*zigzag, [99, -50], [0, -50]]}"), "too intricate"),
+        (park_with(AIR + many, yard="at = [0, 0]"), "more than 100 receptors"),
+    ):
+        park.publish(text)
+        with pytest.raises(CannotRun, match=said):
+            air(park)
+        assert client_of(park).get("/metrics").status_code == 200

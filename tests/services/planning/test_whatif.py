@@ -148,3 +148,12 @@ def test_the_command_and_the_routes(park, tmp_path):
     assert client.get(path + "&measure=engine_heating:yard").json() == printed
     assert client.get(path).json()[0]["measure"] == "electric_vehicles:bus"
     assert "Подогрев двигателей" in depotair(*asked, "--language", "ru").stdout
+
+
+def test_too_long_a_history_is_refused(park, monkeypatch):
+    monkeypatch.setattr("services.planning.whatif.MOST_EVENTS", 2)
+    park.send(*exits("06:00:00", "07:00:00"))
+    assert tried(park, HEATING).rows
+    park.send(entry())
+    with pytest.raises(CannotRun, match="choose a shorter period"):
+        tried(park, HEATING)
