@@ -85,8 +85,8 @@ def field_of(heading: str) -> str | None:
 
 
 def tidied(cell: str) -> str:
-    """Without the point and zero that a spreadsheet gives a whole number."""
-    return re.sub(r"^(\d+)[.,]0$", r"\1", headers.tidy(cell))
+    """On one line, and without the point and zero that a spreadsheet gives a whole number."""
+    return re.sub(r"^(\d+)[.,]0$", r"\1", re.sub(r" *[\t\r\n]\s*", " ", headers.tidy(cell)))
 
 
 def is_blank(cell: str) -> bool:

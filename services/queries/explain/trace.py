@@ -88,7 +88,7 @@ def _calculated(file: Site, event: StoredEvent, shares: list[assess.Share]) -> R
 def _difference(db: Database, event: StoredEvent, answer: Row) -> str:
     note = msg(
         "This release calculates the event otherwise than the one that stored it. The trace is "
-        "this release's; results hold what was stored until `depotair recalculate`."
+        "this release's; results hold what was stored until you recalculate."
     )
     was = status_of(db, event.site, event.device, event.id)
     if was and was != (answer["verdict"] or {}).get("status"):
@@ -101,7 +101,7 @@ def _remarks(db: Database, site: StoredSite, event: StoredEvent, answer: Row) ->
     edited = len({each.calculation for each in versions(db, site.id) if each.version in compared}) > 1
     remarks = {
         msg(
-            "The site file has been edited since; `depotair recalculate` applies version {version}.",
+            "The site file has been edited since; recalculate to apply version {version}.",
             version=site.version,
         ): edited,
         msg("It is bookkeeping: it counts in totals, and in no rate."): not answer["in_rates"],

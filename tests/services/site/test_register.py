@@ -237,3 +237,8 @@ def test_a_guessed_work_or_basis_marks_the_results_until_it_is_given(load):
     loaded = load(register, f"{TRACTION}[[changes]]\nfrom = 2026-02-01\n{settled}")
     assert basis_of_fill(loaded, "1") == Basis.ASSUMED
     assert basis_of_fill(loaded, "1", time="2026-02-15T08:00") == 0
+
+
+def test_a_cell_may_be_broken_over_two_lines(load):
+    loaded = load('Госномер;Марка;Евро\n"А001АА\n77";"МАЗ\n203";5\n')
+    assert loaded.depot.vehicles == {"А001АА 77": "МАЗ-203 Euro-5"}
