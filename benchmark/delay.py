@@ -12,12 +12,11 @@ from statistics import quantiles
 from benchmark.bench import Bench, remove, tell
 from benchmark.commands import Failed, Server, check_totals, serving
 from benchmark.results import Figure
-from benchmark.streams import ARRAY_EVENTS, sqlite_rate
 from benchmark.topics import Topic
 from benchmark.workloads import Event
 
 _SECONDS, _WARM_UP_S, _TICK_S, _TIMEOUT_S = 10, 3, 0.1, 120
-_FEW_SITES = 10
+_FEW_SITES, _EVENTS_PER_S = 10, 7400
 _HANDLED = re.compile(rb'^depotair_site_events_total\{(?=.*site="([^"]+)").*\} (\S+)$', re.MULTILINE)
 
 Moment = tuple[float, Counter[str]]
@@ -25,8 +24,8 @@ Moment = tuple[float, Counter[str]]
 
 
 def delay(bench: Bench) -> Iterator[Figure]:
-    """From sending to `/metrics` at half of one worker's rate, and a scrape of every site."""
-    rate = sqlite_rate(bench, Topic(bench, bench.live(bench.scaled(ARRAY_EVENTS))).fill()).rate / 2
+    """From sending to `/metrics` at 7,400 events a second, and a scrape of every site."""
+    rate = bench.scaled(_EVENTS_PER_S)
     for sites in dict.fromkeys((bench.sites, min(bench.sites, _FEW_SITES))):
         yield from _at(bench, rate, sites)
 

@@ -137,8 +137,15 @@ def tail_events(db: Database, site: str) -> list[StoredEvent]:
     return [event for _, data in db.run(_DATA, site, TAIL) for event in _decode(_opened(data))]
 
 
-def tail_amounts(db: Database, site: str) -> list[Amounts]:
-    return [each for _, data in db.run(_DATA, site, TAIL) for each in _decode_amounts(_opened(data))]
+def tail_numbers(db: Database, site: str) -> list[int]:
+    sql = "SELECT number FROM blocks WHERE site = ? AND slot = ? ORDER BY number"
+    return [number for (number,) in db.run(sql, site, TAIL)]
+
+
+def tail_amounts(db: Database, site: str, first: int) -> list[Amounts]:
+    """From the block of that number on."""
+    rows = db.run(f"{_DATA} AND number >= ?", site, TAIL, first)
+    return [each for _, data in rows for each in _decode_amounts(_opened(data))]
 
 
 def delete_tail(db: Database, site: str) -> None:

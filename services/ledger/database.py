@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from phrases import msg
 from services.errors import CannotRun
+from services.figures.shelf import Shelf
 
 Record = tuple[Any, ...]
 
@@ -47,6 +48,8 @@ class Database(ABC):
     def __init__(self) -> None:
         self.memo: dict[Hashable, Any] = {}
         """What has been worked out in this transaction."""
+        self.tails: dict[str, tuple[list[int], Shelf | None]] = {}
+        """By site: the blocks of its tail that this connection has read, and the figures with them."""
         self._later: dict[str, dict[Update | None, list[Record]]] = {}
 
     @abstractmethod
@@ -57,6 +60,8 @@ class Database(ABC):
     def end(self, commit: bool) -> None:
         if commit:
             self.flush()
+        else:
+            self.tails.clear()
         self._later.clear()
         self.memo.clear()
         self._run("COMMIT" if commit else "ROLLBACK", ())

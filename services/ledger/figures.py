@@ -7,9 +7,10 @@ from services.figures.book import Book
 from services.figures.cells import Cells
 from services.figures.series import Catalogue
 from services.figures.shelf import MemoryShelf, Packed, Shelf
-from services.ledger.blocks import tail_amounts
+from services.ledger.blocks import tail_amounts, tail_numbers
 from services.ledger.database import Database
 
+_MOST_TAILS = 400
 _SUMMARY = ("number", "totals", "peaks")
 _COLUMNS = {"hours": ("hour", "minutes"), "days": _SUMMARY, "months": _SUMMARY}
 _SELECT = {
@@ -58,11 +59,21 @@ class Figures(Book):
     """For reading. It includes the site's tail, the events that are stored and not yet folded in."""
 
     def __init__(self, db: Database, site: str, zone: ZoneInfo, catalogue: Catalogue) -> None:
-        shelf: Shelf | None = db.memo.get(("figures", site))
-        if shelf is None:
-            shelf = StoredShelf(db, site)
-            if tail := tail_amounts(db, site):
-                shelf = MemoryShelf(shelf)
-                Book(shelf, zone, catalogue).add(Cells.of(tail))
-            db.memo["figures", site] = shelf
+        if (shelf := db.memo.get(("figures", site))) is None:
+            shelf = db.memo["figures", site] = _with_tail(db, site, zone, catalogue)
         super().__init__(shelf, zone, catalogue)
+
+
+def _with_tail(db: Database, site: str, zone: ZoneInfo, catalogue: Catalogue) -> Shelf:
+    """A tail only grows until it is folded, so a connection goes on from where it last read one."""
+    folded, shelf = db.tails.pop(site, ([], None))
+    if not (numbers := tail_numbers(db, site)):
+        return StoredShelf(db, site)
+    if shelf is None or numbers[: len(folded)] != folded:
+        folded, shelf = [], MemoryShelf(StoredShelf(db, site))
+    if len(numbers) > len(folded):
+        Book(shelf, zone, catalogue).add(Cells.of(tail_amounts(db, site, numbers[len(folded)])))
+    if len(db.tails) >= _MOST_TAILS:
+        del db.tails[next(iter(db.tails))]
+    db.tails[site] = numbers, shelf
+    return shelf

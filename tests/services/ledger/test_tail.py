@@ -45,7 +45,7 @@ def test_a_tail_is_bounded_and_its_events_are_found(park, monkeypatch):
     park.publish(PARK)
     for number in range(40):
         park.send(entry(str(number)))
-        assert tail(park) <= 6
+        assert (tail(park) <= 6, park.co()) == (True, approx((number + 1) * ENTRY_CO))
         assert park.ask(find_event, "park", "", str(number)).id == str(number)
     park.send(void("none"))
     assert park.send(entry("39", meta={"again": True}), void("38")) == (1, 1, 0)
