@@ -59,7 +59,7 @@ def _version(asked: bool) -> None:
     if asked:
         from importlib.metadata import version
 
-        print(f"depotair {version('depotair')}")
+        print("depotair", version("depotair"))
         raise typer.Exit
 
 

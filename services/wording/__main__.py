@@ -30,7 +30,7 @@ def main() -> None:
     untranslated = [
         each for each in catalogue if not all(each.string if each.pluralizable else [each.string])
     ]
-    print(f"{len(untranslated)} to translate in {path_of('ru')}")
+    print(f"{path_of('ru')}: {len(untranslated)} untranslated")
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ def _fields() -> set[str]:
         field
         for module in (*commands, *named)
         for name, value in vars(module).items()
-        if name.endswith("FIELDS")
+        if name.endswith(("FIELDS", "COUNTS"))
         and module.__name__.startswith("services.")
         and isinstance(value, tuple | list)
         for field in value
