@@ -12,7 +12,7 @@ from calculators.core.events import Event
 from calculators.core.model import Invalid
 from calculators.core.result import Estimate, Result, Term, emitted
 from calculators.core.source import Draft, Source
-from calculators.core.trace import given, tabled
+from calculators.core.trace import by_default, given, setting, tabled
 from calculators.labs.findings import required
 from calculators.labs.lookup import constant, interpolated, neighbours
 from calculators.labs.traffic_flow import (
@@ -123,7 +123,9 @@ shares_pct = { cars = 80, vans = 10, trucks = 6, city_buses = 4 }
             busiest = flow * _peak_factor(depot, flow)
             for month, days in enumerate(depot.working_days if row.working_days_only else DAYS_IN_MONTH, 1):
                 if days:
-                    year += self._planned(depot, month, row, flow, given("T", row.hours_per_day * days, "h"))
+                    daily = setting("T", row.hours_per_day, "h", of=row, field="hours_per_day")
+                    worked = depot.days_worked(month) if row.working_days_only else by_default("D", days)
+                    year += self._planned(depot, month, row, flow, daily * worked)
                     for substance, rate in emitted(self._planned(depot, month, row, busiest, second)).items():
                         peaks[substance] = max(peaks.get(substance, rate), rate)
         return {

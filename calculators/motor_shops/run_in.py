@@ -8,7 +8,7 @@ from pydantic import Field
 from calculators.core.depot import Depot
 from calculators.core.model import Invalid, Name
 from calculators.core.result import Profile
-from calculators.core.trace import add_up, given, tabled
+from calculators.core.trace import add_up, given, setting, tabled
 from calculators.shapes import ByCycle, Job, Part, Plan, Spec, Workshop, need, row_grams
 from calculators.titles import key_name
 from factors.bilingual import row_name
@@ -199,7 +199,8 @@ engines_per_year = 40
     def row_peak(self, depot: Depot, row: Any) -> Mapping[str, float]:
         """Formula 3.12.6: the rate under load. A run-in with no load peaks at idle."""
         spec = self.spec_of(row)
-        stands = given("A", self._stands(_fuel(depot, spec)))
+        fuel = _fuel(depot, spec)
+        stands = setting("A", self._stands(fuel), of=self, field=f"{fuel}_stands")
         mode = "load" if "load" in _minutes(depot, spec) else "idle"
         return {each: rate * stands for each, rate in _rates(depot, spec, mode).items()}
 

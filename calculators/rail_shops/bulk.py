@@ -8,7 +8,7 @@ from pydantic import Field
 from calculators.core.depot import Depot
 from calculators.core.model import Invalid, Name, Percent
 from calculators.core.result import Profile
-from calculators.core.trace import by_default, given, tabled
+from calculators.core.trace import by_default, given, setting, tabled
 from calculators.rail_shops.counting import TonnesJob, TonnesPlan
 from calculators.rail_shops.lookup import banded, substance_of, times
 from calculators.rail_shops.shop import RailShop
@@ -167,7 +167,7 @@ class ByDays(Shape):
     def yearly(self, row: Any) -> float:
         if "days_per_year" not in row.model_fields_set:
             return by_default("T", DESIGN_DAYS, "days", cite_section(RAIL, "5.1.6"))
-        return given("T", row.days_per_year, "days")
+        return setting("T", row.days_per_year, "days", of=row, field="days_per_year", document=RAIL)
 
     def peak(self, row: Any, window_s: float) -> float | None:
         return 1.0

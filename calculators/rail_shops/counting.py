@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from calculators.core.trace import given
+from calculators.core.trace import setting
 from calculators.shapes import AmountPlan, ByAmount, ByCycle, Job, Plan
 
 Tonnes = Annotated[float, Field(ge=0, le=1e7)]
@@ -43,7 +43,7 @@ class AtTableRate(ByAmount):
         return frozenset({self.field, f"{self.field}_per_year", "at_once"})
 
     def peak(self, row: Any, window_s: float) -> float | None:
-        return given("at_once", 1 if row.at_once is None else row.at_once)
+        return setting("at_once", 1 if row.at_once is None else row.at_once, of=row, field="at_once")
 
     def busy_seconds(self, row: Any, window_s: float) -> float | None:
         return float(self.yearly(row) * self.seconds_each / (row.at_once or 1))
@@ -54,7 +54,7 @@ class CyclesAtTableRate(ByCycle):
     """The same for things that are counted: tanks, charges. Only simulations use the cycle's length."""
 
     def peak(self, row: Any, window_s: float) -> float | None:
-        return given("at_once", row.at_once)
+        return setting("at_once", row.at_once, of=row, field="at_once")
 
     def busy_seconds(self, row: Any, window_s: float) -> float | None:
         return float(self.yearly(row) * self.seconds / (row.at_once or 1))

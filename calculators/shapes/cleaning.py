@@ -7,7 +7,7 @@ from typing import ClassVar
 from calculators.core.depot import Depot, cached
 from calculators.core.model import Model, Name, Share
 from calculators.core.result import Estimate, Profile
-from calculators.core.trace import given
+from calculators.core.trace import given, setting
 from calculators.shapes.stacks import Stacked
 from factors.names import suggest
 from factors.substances import Kind
@@ -66,7 +66,7 @@ class Cleaned(Stacked):
     def after_cleaning(self, depot: Depot, generated: Mapping[str, Estimate]) -> dict[str, Estimate]:
         """M·(1 - A·η); and G·(1 - η), or the uncleaned G if the cleaner is ever down."""
         left = dict(generated)
-        availability = given("A", self.cleaner_availability)
+        availability = setting("A", self.cleaner_availability, of=self, field="cleaner_availability")
         for pollutant, share in self.captured_shares(depot, generated).items():
             gross, peak = generated[pollutant]
             if peak is not None and self.cleaner_availability == 1:

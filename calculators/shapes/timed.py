@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from calculators.core.model import Invalid
-from calculators.core.trace import given
+from calculators.core.trace import given, setting
 from calculators.shapes.job import DAY_S, HOUR_S, Count, Job, Plan, Shape, YearHours, need
 from phrases import msg
 
@@ -67,7 +67,7 @@ class ByTime(Shape):
 
     def yearly(self, row: Any) -> float:
         hours: float = given("hours_per_year", need(row.hours_per_year, "hours_per_year"), "h")
-        count: float = given("count", row.count)
+        count: float = setting("count", row.count, of=row, field="count")
         return hours * count
 
     def peak(self, row: Any, window_s: float) -> float | None:
@@ -82,7 +82,7 @@ class ByTime(Shape):
                 "invalid_field",
                 msg("a year is too short for these hours with at_once = {at_once}", at_once=at_once),
             )
-        units: float = given("at_once", at_once)
+        units: float = setting("at_once", at_once, of=row, field="at_once" if row.at_once else "count")
         return units / HOUR_S
 
     def busy_seconds(self, row: Any, window_s: float) -> float | None:

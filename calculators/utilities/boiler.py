@@ -21,7 +21,7 @@ from calculators.shapes.stocks import Stock, Stocked
 from calculators.titles import choice, key_name
 from calculators.utilities.combustion import Combustion
 from calculators.utilities.method import Yearly, density_of, one_amount
-from factors.documents import SITE_FILE, listed
+from factors.documents import OUR_DEFAULT, listed
 from factors.names import suggest
 from factors.table import Factor
 from phrases import msg
@@ -244,7 +244,7 @@ hours_per_year = 4800
         shares = zip(DAYS_IN_MONTH, self.monthly_shares(depot), strict=True)
         season_h = 24 * sum(days for days, share in shares if share)
         season = tabled(
-            "T", Factor(season_h, "h", SITE_FILE, status="assumed", note=msg("the heating months"))
+            "T", Factor(season_h, "h", OUR_DEFAULT, status="assumed", note=msg("the heating months"))
         )
         years = []
         for row in self.plan:

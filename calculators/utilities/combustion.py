@@ -7,7 +7,7 @@ from pydantic import Field
 
 from calculators.core.depot import Density, Depot, Sulphur
 from calculators.core.model import Name, Percent, Share
-from calculators.core.trace import given, tabled
+from calculators.core.trace import given, setting, tabled
 from calculators.utilities.method import Positive, Utility, density_of
 from factors.table import LOST
 
@@ -271,6 +271,6 @@ class Combustion(Utility):
             a, b, d, k = (tabled(f"{name}бп", cells[name]) for name in "abdk")
             found = (a + b * self.heat_density(depot, load)) / (d * e ** (k * (air - 1)))
         if self.bap_correction != 1:
-            found *= given("Kд·Kр·Kст", self.bap_correction)
+            found *= setting("Kд·Kр·Kст", self.bap_correction, of=self, field="bap_correction")
         normal: float = found * air / _NORMAL_EXCESS_AIR
         return normal

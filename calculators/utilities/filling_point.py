@@ -13,7 +13,7 @@ from calculators.core.fuel import FuelDispensed
 from calculators.core.model import Invalid, Name, Share
 from calculators.core.result import Estimate, Profile, Result, Term, Timing, emitted
 from calculators.core.source import Draft, Window
-from calculators.core.trace import given, tabled
+from calculators.core.trace import given, setting, tabled
 from calculators.shapes import Plan, need
 from calculators.shapes.job import HOUR_S
 from calculators.utilities.method import Positive, Yearly, density_of, one_amount
@@ -178,7 +178,8 @@ delivery_m3 = 12
         gross = emitted(
             (
                 self._per_m3(depot, self._product(depot, row.fuel), part, season),
-                given(f"m3_{season}", row.m3_per_year * share, "m³"),
+                given("m3_per_year", row.m3_per_year, "m³")
+                * setting(f"share_{season}", share, of=row, field="cold_share"),
             )
             for row in self.plan
             for season, share in zip(SEASONS, (row.cold_share, 1 - row.cold_share), strict=True)

@@ -13,7 +13,7 @@ from calculators.core.fuel import FuelDispensed
 from calculators.core.model import Invalid, Name, Share
 from calculators.core.result import Estimate, Profile, Result, Term, Timing, emitted
 from calculators.core.source import Draft, Window
-from calculators.core.trace import Basis, given, marked, tabled
+from calculators.core.trace import Basis, given, marked, setting, tabled
 from calculators.labs.lookup import interpolated
 from calculators.shapes import Count, Plan
 from calculators.shapes.job import DAY_S, HOUR_S
@@ -161,7 +161,9 @@ tonnes_per_year = 3000
         """For a year, a day, or a tonne of the usual year's filling."""
         product = self.known_product(depot, self.fuel)
         like_petrol = tabled("Kнп", depot.table(PRODUCTS).factor(product, "storage"))
-        grams = 1e6 * self._petrol_lost(depot) * like_petrol * given("N", self.count)
+        grams = (
+            1e6 * self._petrol_lost(depot) * like_petrol * setting("N", self.count, of=self, field="count")
+        )
         if unit != "year":
             grams /= 365 if unit == "day" else given("B", self.throughput_t_per_year or 1, "t/year")
         return self.vapour(depot, product, msg("storage"), unit, grams)
@@ -201,7 +203,11 @@ tonnes_per_year = 3000
 
     def estimate(self, depot: Depot) -> Mapping[str, Estimate]:
         terms: list[Term] = [
-            (self._per_tonne(depot, season), given(f"B_{season}", row.tonnes_per_year * share, "t"))
+            (
+                self._per_tonne(depot, season),
+                given("B", row.tonnes_per_year, "t")
+                * setting(f"share_{season}", share, of=row, field="cold_share"),
+            )
             for row in self.plan
             for season, share in zip(SEASONS, (row.cold_share, 1 - row.cold_share), strict=True)
         ]

@@ -11,7 +11,7 @@ from calculators.core.depot import Depot, cached
 from calculators.core.model import Invalid, Name
 from calculators.core.result import Estimate, Profile, Result, Timing, emitted
 from calculators.core.source import Draft, Window
-from calculators.core.trace import given, tabled
+from calculators.core.trace import given, setting, tabled
 from calculators.shapes import Cleaned, Count, Job, Plan, Used, YearHours
 from calculators.shapes.job import DAY_S, HOUR_S
 from calculators.utilities.method import Utility, Yearly, density_of, one_amount
@@ -141,7 +141,9 @@ kg_per_year = 600
 
     def estimate(self, depot: Depot) -> Mapping[str, Estimate]:
         gross = emitted((self._profile(depot, unit), amount) for _, unit, amount in self._years())
-        peak = emitted([(self._profile(depot, "h"), given("at_once", self.at_once) / HOUR_S)])
+        peak = emitted(
+            [(self._profile(depot, "h"), setting("at_once", self.at_once, of=self, field="at_once") / HOUR_S)]
+        )
         generated = {each: Estimate(grams * 1e-6, peak.get(each)) for each, grams in gross.items()}
         return self.after_cleaning(depot, generated)
 
