@@ -16,6 +16,9 @@ from typing import Any, TypeVar
 
 from benchmark.depot import CHECKED
 from benchmark.workloads import Workload
+from services.ledger.ledger import Ledger
+from services.queries.selection import Selection
+from services.queries.totals import totals
 
 ROOT = Path(__file__).resolve().parents[1]
 DEPOTAIR = [sys.executable, "-m", "services"]
@@ -100,7 +103,8 @@ def ingest(file: Path, config: Path, db: Path, workload: Workload, *options: str
 
 def check_totals(db: Path | str, workload: Workload) -> None:
     """No speed counts unless every site's every source has the grams that its events must give."""
-    rows = json.loads(Process(*DEPOTAIR, "totals", "--db", db, "--format", "json").finish())
+    with Ledger(db) as ledger, ledger.reading() as reading:
+        rows = totals(reading, Selection())
     found = {(r["site"], r["source"]): r["grams"] for r in rows if r["pollutant"] == CHECKED[r["source"]]}
     for key in found.keys() | workload.grams.keys():
         stored, expected = found.get(key, 0.0), workload.grams.get(key, 0.0)

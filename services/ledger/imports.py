@@ -17,6 +17,9 @@ FORMAT_1 = -1
 """A table that was read before imports were recorded. A lower value, -1 - N, is a live feed that delivered
 the event while import N had it withdrawn."""
 
+_SLACK_S = 2 * 86_400.0
+"""An event may fall this long after the day of its row."""
+
 Kind = Literal["file", "watch", "typed", "estimated"]
 State = Literal["unfinished", "done", "undone"]
 
@@ -76,7 +79,7 @@ class Reach(NamedTuple):
         if self.cover is None:
             return "holders LIKE ?", [own]
         covered = f"holders <> ',{LIVE},' AND ({undated} OR time >= ? AND time < ?)"
-        return f"(holders LIKE ? OR {covered})", [own, float(self.cover.low), float(self.cover.high)]
+        return f"(holders LIKE ? OR {covered})", [own, self.cover.low - _SLACK_S, self.cover.high + _SLACK_S]
 
 
 _COLUMNS = [each.name for each in fields(ImportRecord)]

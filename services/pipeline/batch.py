@@ -192,7 +192,7 @@ class SiteBatch:
         is_level = rival is not None and rival.revision == revision_in(delivery.fields)
         if rival is not None and is_level and self._repeats(delivery, rival.raw, is_replaced):
             twin = None if is_replaced or not delivery.holders else self._twin(delivery)
-            holders = self._admit(delivery, rival, kept)
+            holders = self._admit(delivery, rival, kept if kept and kept.dismissed is None else None)
             if holders != rival.holders:
                 self.draft.amend(key, replace(rival, holders=holders))
             self._take_from_aside(twin)
@@ -208,6 +208,9 @@ class SiteBatch:
             if holders != twin.holders:
                 self._keep_aside(changed(twin, holders=holders))
             return self._is_duplicate(None)
+        if kept is not None and kept.dismissed is not None:
+            # Only the imports that revived it hold it, so that undoing them takes it away again.
+            holders = tuple(each for each in holders if each > kept.dismissed)
         received = min(delivery.received, twin.received if twin else inf, kept.received if kept else inf)
         try:
             entry = self._calculation.entry(delivery.fields, delivery.raw, received, holders)

@@ -101,7 +101,9 @@ class Claims:
         if cover.ids is not None and key_in(fields, "id") not in cover.ids:
             return False
         source, vehicle = key_in(fields, "source"), key_in(fields, "vehicle")
-        time = time_in(fields, self._zone(later.site))
+        # A waybill's return after midnight belongs to the file that holds the waybill's day.
+        row_day = meta.get("row_day") if isinstance(meta := fields.get("meta"), dict) else None
+        time = time_in({"time": row_day} if row_day else fields, self._zone(later.site))
         is_sender = (source, key_in(fields, "device")) in cover.senders
         is_vehicle = cover.vehicles is None or vehicle_key(vehicle) in cover.vehicles
         if earlier is None and cover.types is not None and "type" in fields:

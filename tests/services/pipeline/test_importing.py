@@ -258,3 +258,21 @@ def play(park, clean_path, seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_random_imports_replaces_and_undos_equal_a_clean_ledger(park, db, tmp_path, seed):
     play(park, tmp_path, seed + 100 * db.startswith("postgres"))
+
+
+def test_undoing_the_import_that_revived_a_dismissed_reject_takes_it_away_again(park):
+    load(park, on(1, vehicle="ZZ 1"))
+    with park.ledger.writing() as db:
+        dismiss(db, RejectsWanted())
+    park.publish(PARK.replace("[vehicles]", '[vehicles]\n"ZZ 1" = "bus"'))
+    assert counts(load(park, on(1, vehicle="ZZ 1"))) == (1, 0, 0)
+    undo_import(park.ledger, 2)
+    assert (park.totals(), park.rejects()) == ([], [])
+
+
+def test_an_event_after_its_rows_midnight_is_replaced_with_its_rows_day(park):
+    load(park, entry("back", "2026-01-02T00:40", meta={"row_day": "2026-01-01"}))
+    load(park, on(2), replace=days(2, 2))
+    assert entries(park) == 2
+    load(park, on(1), replace=days(1, 1))
+    assert (entries(park), park.co("2026-01-02")) == (2, approx(ENTRY_CO))
