@@ -18,6 +18,7 @@ from services.report.cells import number_format, visible
 from services.report.layout import Cell, Kind, Marked, Note, Sheet, Table, Total
 
 _TEXT_MM = 175
+_PADDING = 2
 _LONGEST = 20_000
 # Each with its size, and the space before and after it.
 _STYLES = {
@@ -121,9 +122,10 @@ class _Document:
             self.paragraph(table.empty, "Normal")
             return
         grid = self.document.add_table(0, len(table.columns), "Table Grid")
-        grid.autofit, whole = False, sum(column.width for column in table.columns)
-        for column, own in zip(grid.columns, table.columns, strict=True):
-            column.width = Mm(_TEXT_MM * own.width / whole)
+        widths = [each.width + _PADDING for each in table.columns]
+        grid.autofit = False
+        for column, width in zip(grid.columns, widths, strict=True):
+            column.width = Mm(_TEXT_MM * width / sum(widths))
         if any(column.heading for column in table.columns):
             row = self._row(
                 grid, [each.heading for each in table.columns], ["centre"] * len(table.columns), True

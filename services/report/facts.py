@@ -1,6 +1,6 @@
 """Everything that a report says, in no language, read in one transaction."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -35,7 +35,7 @@ from services.report.omissions import Omission, omissions_of
 from services.site.filing import REQUISITES, Requisites
 from services.site.site import Epoch, Site
 
-DOUBTFUL = Basis.UNRESOLVED | Basis.RESTORED | Basis.BORROWED | Basis.ASSUMED | Basis.FROM_MEMORY
+_DOUBTFUL = Basis.UNRESOLVED | Basis.RESTORED | Basis.BORROWED | Basis.ASSUMED | Basis.FROM_MEMORY
 
 _FIRST_YEAR = 2000
 
@@ -132,6 +132,11 @@ class Facts:
         """Emitted, without greenhouse gases."""
         return [mass for mass in self.emitted if self.inventory.is_pollutant(mass.pollutant)]
 
+    @property
+    def doubted_sources(self) -> set[str]:
+        """Those on site with pollutants that rest on a doubtful factor."""
+        return {each.source for each in self.pollutants if each.flags & _DOUBTFUL and not each.off_site}
+
     @cached_property
     def greenhouse(self) -> list[Mass]:
         return [mass for mass in self.emitted if not self.inventory.is_pollutant(mass.pollutant)]
@@ -164,7 +169,9 @@ def gather(
             facts.fuel = fuel(db, Selection(stored.id, period=period))
         if "inventory" in facts.forms:
             facts.activity = activity_of(db, stored, inventory, stretches, by_kind=not facts.is_short)
-        sources = inventory.sources if "note" in facts.forms else None
+        sources: Collection[str] | None = facts.doubted_sources
+        if {"summary", "pod2", "note"}.intersection(facts.forms):
+            sources = inventory.sources if "note" in facts.forms else None
         facts.journal = journal_of(db, stored, inventory, stretches, sources)
     return facts
 

@@ -38,8 +38,10 @@ _WORDS = {
     "cold": msgc("symbol", "cold"),
     "warm": msgc("symbol", "warm"),
     "units": msgc("symbol", "units"),
+    "load": msgc("symbol", "load"),
     "share": msgc("symbol", "share"),
 }
+_LONGEST = 2500
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -47,7 +49,7 @@ def symbol_name(symbol: str) -> Message:
     """In Russian, a setting stands as its title in brackets, and an index as the methods write it."""
     title = (
         render(setting(None, symbol).title, "ru")
-        if symbol not in _WORDS and re.match("[a-z]{2}[a-z_]", symbol)
+        if symbol not in _WORDS and re.match("[a-z][a-z0-9][a-z_]", symbol)
         else ""
     )
     if title and not title.isascii():
@@ -70,6 +72,8 @@ def in_symbols(number: float) -> Message:
 def with_numbers(number: float) -> Message:
     """Terms that differ only in their last factor, such as the days of a month, are taken together."""
     text = _powers(formula(_gathered(number), filled=True))
+    if len(text) > _LONGEST:
+        return msg("[too many terms to print]")
     return in_both(text, _commas(text))
 
 

@@ -13,7 +13,7 @@ from services.ledger.database import Database
 from services.periods import Period
 from services.queries import reject_words
 from services.report import terms
-from services.report.facts import DOUBTFUL, Facts, add_caveats, gather
+from services.report.facts import Facts, add_caveats, gather
 from services.report.forms import FORMS
 from services.report.journal import journal_of
 from services.report.outlets import outlets_of
@@ -65,8 +65,7 @@ def obstacles(
     """Those to mend come first."""
     facts = gather(db, site, period, now, for_workbook=False, forms=forms)
     add_caveats(db, facts)
-    doubted = {each.source for each in facts.pollutants if each.flags & DOUBTFUL and not each.off_site}
-    facts.journal = journal_of(db, facts.stored, facts.inventory, facts.stretches, doubted)
+    facts.journal = journal_of(db, facts.stored, facts.inventory, facts.stretches, facts.doubted_sources)
     return obstacles_in(facts)
 
 
@@ -195,7 +194,7 @@ def doubtful_factors(facts: Facts) -> list[DoubtfulFactor]:
     """The heaviest first. A mass that rests on two of them counts for both."""
     grams: defaultdict[Factor, defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
     values: dict[Factor, Value] = {}
-    for source in {each.source for each in facts.pollutants if each.flags & DOUBTFUL and not each.off_site}:
+    for source in facts.doubted_sources:
         for working in facts.journal.workings.get(source, {}).values():
             for pollutant, each in working.profile.emitted.items():
                 if facts.inventory.is_pollutant(pollutant):

@@ -54,7 +54,8 @@ export function newReportCard(view, offered) {
 
   async function record(names) {
     if (!mayWrite(view.site) && !(await becomeAdmin())) return;
-    const faults = (await get("report/obstacles", about(names))).filter((each) => each.level === "mend");
+    const again = () => get("report/obstacles", about(names));
+    const faults = (await (names === forms() && asking ? asking.catch(again) : again())).filter((each) => each.level === "mend");
     const question = tn("{count} thing should be mended first", "{count} things should be mended first", faults.length);
     if (faults.length && !(await ask(question, h("div.rows", faults.map((each) => obstacleRow(null, each))), t("Record it anyway")))) return;
     const { number } = await send("POST", "reports", about(names));
