@@ -9,7 +9,7 @@ from depotair.arguments import Dates, File, Filters, When, dated, selection
 from phrases import Language, Message
 from services.fees import statement
 from services.fees.outlook import ForecastRow
-from services.fees.pricing import FeeRow
+from services.fees.tariff import FeeRow
 from services.ledger.database import Database
 from services.ledger.ledger import Ledger as Store
 from services.queries import checks, fuel, peaks, rejects, rows, totals

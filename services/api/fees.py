@@ -7,7 +7,7 @@ from services.api.service import Served
 from services.fees import statement as s
 from services.fees.advances import AdvanceRow
 from services.fees.outlook import ForecastRow
-from services.fees.pricing import FeeRow
+from services.fees.tariff import FeeRow
 from services.queries.selection import Selection
 
 router = APIRouter(tags=["fees"])

@@ -16,7 +16,7 @@ from services.errors import CannotRun
 from services.fees import statement as s
 from services.fees.advances import AdvanceRow
 from services.fees.outlook import ForecastRow, Outlook
-from services.fees.pricing import FeeRow, currency_name, total
+from services.fees.tariff import FeeRow, currency_name, total
 from services.imports.completeness import completeness
 from services.ledger.ledger import Ledger
 from services.ledger.sites import stored_sites
@@ -61,6 +61,10 @@ _COLUMNS: dict[str, Column | None] = {
     "times_25_from": _day(msg("25 times from")),
     "times_100_from": _day(msg("100 times from")),
     "excess_from": _day(msg("above the permit from")),
+    "hazard_class": Column(msgc("column", "hazard class"), right=True),
+    "act": Column(msgc("column", "act")),
+    "formula": Column(msgc("column", "formula")),
+    "note": Column(msgc("column", "note")),
     "name": None,
 }
 _NOT_IN_A_TABLE = (

@@ -7,8 +7,8 @@ from decimal import Decimal
 from phrases import Message, msg
 from services.errors import CannotRun
 from services.fees.permit import Band
-from services.fees.pricing import Emission, to_kopecks, total
 from services.fees.rates import decimal_of
+from services.fees.tariff import Emission, to_kopecks, total
 from services.fees.year import FeeYear
 from services.periods import Period
 from services.site.filing import Advances

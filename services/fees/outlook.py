@@ -9,8 +9,8 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from services.fees.permit import Band
-from services.fees.pricing import ZERO, FeeRow, Grams, Tariff, total
 from services.fees.rates import built_in_years, plain
+from services.fees.tariff import ZERO, FeeRow, Grams, Tariff, total
 from services.fees.year import FeeYear
 from services.queries.limits.forecast import forecast
 from services.queries.limits.history import DAY

@@ -9,8 +9,9 @@ from factors.table import mark_name
 from phrases import Message, joined, msg
 from services.errors import CannotRun
 from services.fees.advances import AdvanceRow, advances_of
+from services.fees.notices import tariff_notices
 from services.fees.outlook import ForecastRow, Outlook
-from services.fees.pricing import FeeRow, total
+from services.fees.tariff import FeeRow, total
 from services.fees.year import FeeYear
 from services.ledger.database import Database
 from services.ledger.sites import StoredSite, one_site, site_version
@@ -141,7 +142,7 @@ def _rates(year: FeeYear) -> Iterator[RateRow]:
 def notices_of(year: FeeYear, rows: list[FeeRow]) -> list[Message]:
     """What the rows leave out, or rest on."""
     masses = [mass for mass in year.masses(year.period.stop) if year.inventory.is_pollutant(mass.pollutant)]
-    found = list(year.tariff.notices(year.grams(year.period.stop)))
+    found = list(tariff_notices(year.tariff, year.grams(year.period.stop)))
     if not masses:
         found.append(
             msg("No stationary source has emissions in this period. Mobile sources pay nothing.").coded(

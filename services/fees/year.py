@@ -3,7 +3,7 @@
 from datetime import date
 from functools import cached_property
 
-from services.fees.pricing import FeeRow, Tariff
+from services.fees.tariff import FeeRow, Tariff
 from services.periods import Period, first_of, month_number
 from services.queries.inventory import Inventory
 from services.queries.limits.history import DAY

@@ -9,8 +9,8 @@ from importlib.metadata import version
 from calculators.core.trace import Basis
 from phrases import Message, msg
 from services.errors import CannotRun
-from services.fees.pricing import FeeRow
 from services.fees.statement import Statement, statement_of
+from services.fees.tariff import FeeRow
 from services.fees.year import FeeYear
 from services.ledger.database import Database
 from services.ledger.sites import StoredSite, one_site, site_version

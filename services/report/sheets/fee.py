@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from factors.table import mark_name
 from phrases import joined, msg, msgc
-from services.fees.pricing import BANDS, FeeRow
 from services.fees.statement import Statement
+from services.fees.tariff import BANDS, FeeRow
 from services.queries.masses import tonnes_by
 from services.report.facts import Facts
 from services.report.layout import Cell, Column, Marked, Note, Sheet, Table, Total

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from factors.table import mark_name
 from phrases import joined, msg, msgc
-from services.fees.pricing import FeeRow, total
+from services.fees.tariff import FeeRow, total
 from services.periods import Period
 from services.report import terms
 from services.report.facts import Facts
