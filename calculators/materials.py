@@ -19,10 +19,17 @@ _LITRES = {"л": 1.0, "литр": 1.0, "l": 1.0, "дм3": 1.0, "мл": 1e-3, "ml
 _PACKS = ("шт", "уп", "пач", "бан", "бут", "вед", "кан", "кат", "бух", "кор", "pc")
 
 _TOKEN = re.compile(r"\d+|[^\W\d_]+")
-_DIAMETER = re.compile(r"(?<=\d)[фdø](?=\s*\d)", re.IGNORECASE)
+_DIAMETER = re.compile(r"(?<=\d)(?:[фдdøхx](?=\s*\d)|/(?=\d(?:[.,]\d)?\s*мм))", re.IGNORECASE)
+_LETTER_FOR_ZERO = re.compile(r"(?<=-)[ОO](?=\d)")
+# The stores' own code, and an electrode's type by ГОСТ 9467, such as Э46 or Э50А.
+_PREFIX = re.compile(r"\s*(?:(?:[^\W\d_]{2}-?)?\d{5,}\s+)?(?:Э\d\dА?\b)?")
+_ADJECTIVE = re.compile(r"\w{3,}(?:ый|ий|ая|ое|ые|ие)")
+_SHORTENED = re.compile(r"[^\W\d_]{2,}\.|[^\W\d_]+[-/][^\W\d_]{1,3}\b")
+_UNIT_IN_NAME = re.compile(r"(?:,\s*|\s\()([^\W\d_]+)\.?\)?\s*$")
 _PACK_SIZE = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?)\s*(кг|kg|мл|л)\b", re.IGNORECASE)
 # What makes a longer brand of a known one: МР-3С, ОК 46.30.
-_CONTINUED = re.compile(r"[^\W_]|[./]\d")
+_CONTINUED = re.compile(r"(?![^\W\d_]{5})[^\W_]|[./]\d")
+_LONGEST_ENDING = 5
 _LONGEST_NAME = 500
 
 
@@ -49,7 +56,7 @@ def recognise(depot: Depot, name: str) -> list[Match]:
 def write_off(
     depot: Depot, name: str, quantity: float, unit: str | None = None, source: str | None = None
 ) -> dict[str, Any]:
-    """The fields of the job that a write-off stands for. With no `unit` it is in kilograms."""
+    """The fields of the job that a write-off stands for. With no unit anywhere it is in kilograms."""
     brands = _brands(depot, name)
     if not brands:
         fault = msg(
@@ -100,8 +107,15 @@ def _is_usual(source: Stocked, stock: Stock) -> bool:
     return any(_is_named(stock, getattr(item, stock.field, None)) for item in items)
 
 
+def _unit_in(name: str) -> str:
+    """1С prints a unit after the name: «Уайт-спирит, л»."""
+    word = found[1].lower() if (found := _UNIT_IN_NAME.search(name[-_LONGEST_NAME:])) else ""
+    return word if word in _KILOGRAMS or word in _LITRES or word in _PACKS else ""
+
+
 def _kilograms_each(name: str, unit: str | None, source: Stocked, stock: Stock) -> float:
-    word, size = re.sub(r"[\s.]", "", unit or "").lower() or "kg", 1.0
+    unit = (unit or "").strip() or _unit_in(name)
+    word, size = re.sub(r"[\s.]", "", unit).lower() or "kg", 1.0
     if word.startswith(_PACKS) and len(sizes := _PACK_SIZE.findall(name)) == 1:
         size, word = float(sizes[0][0].replace(",", ".")), sizes[0][1].lower()
     if word in _KILOGRAMS:
@@ -122,7 +136,8 @@ def _kilograms_each(name: str, unit: str | None, source: Stocked, stock: Stock) 
 
 def _brands(depot: Depot, name: str) -> list[_Brand]:
     """The first brand in the name, in its longest reading. Several types may know it."""
-    text = _DIAMETER.sub(" ", name[:_LONGEST_NAME])
+    text = _PREFIX.sub("", name[:_LONGEST_NAME], count=1)
+    text = _LETTER_FOR_ZERO.sub("0", _DIAMETER.sub(" ", text))
     tokens, index = list(_TOKEN.finditer(text)), _index(None, depot)
     for start in range(len(tokens)):
         before = text[: tokens[start].start()].lower()
@@ -130,7 +145,7 @@ def _brands(depot: Depot, name: str) -> list[_Brand]:
             brand
             for brand in _starting(index, [each[0] for each in tokens[start:]])
             if not _CONTINUED.match(text, tokens[start + brand.length - 1].end())
-            and (start == 0 or (not before[-1].isalnum() and any(map(before.count, brand.kind.STOCK_WORDS))))
+            and (start == 0 or (not before[-1].isalnum() and _introduces(before, brand)))
             # A bare number, such as 646, begins many a part's name.
             and (start > 0 or not tokens[0][0].isdigit() or brand.length == len(tokens))
         ]
@@ -138,6 +153,17 @@ def _brands(depot: Depot, name: str) -> list[_Brand]:
             longest = max(each.length for each in found)
             return list({each.kind: each for each in found if each.length == longest}.values())
     return []
+
+
+def _introduces(before: str, brand: _Brand) -> bool:
+    """Whether the name's first noun is one for such a stock: «Эл-ды», but not «Редуктор газовый»."""
+    stems = brand.stock.words or brand.kind.STOCK_WORDS
+    noun = next((each for each in _TOKEN.finditer(before) if not _ADJECTIVE.fullmatch(each[0])), None)
+    if noun is None:
+        return True
+    if _SHORTENED.match(before, noun.start()) and any(stem.startswith(noun[0]) for stem in stems):
+        return True
+    return any(stem in noun[0] and len(noun[0].partition(stem)[2]) <= _LONGEST_ENDING for stem in stems)
 
 
 def _starting(index: dict[tuple[str, ...], list[_Brand]], words: Sequence[str]) -> Iterator[_Brand]:

@@ -53,7 +53,8 @@ def substances(country: Country | None = None) -> dict[str, Substance]:
             else:
                 limit_mark: Status = "one_source" if country == "RU" else own.limit_mark
                 marks: dict[str, Any] = {"class_mark": row["class_mark"], "limit_mark": limit_mark}
-                known[own.id] = replace(own, **_numbers(row), **marks)
+                names = {field: row[field] for field in ("name", "name_ru") if row[field]}
+                known[own.id] = replace(own, **_numbers(row), **marks, **names)
     return known
 
 

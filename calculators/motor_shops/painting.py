@@ -22,6 +22,10 @@ MATERIALS = "niiat 3.4.2"
 _SHAPES = {"paint": ByAmount("paint_kg"), "solvent": ByAmount("solvent_kg")}
 _VAPOUR_FORMULAS = {"both": "3.4.2", "painting": "3.4.3", "drying": "3.4.4"}
 _ROUNDING_PCT = 0.5
+_STOCK_WORDS = {
+    "paint": ("эмал", "краск", "лак", "грунт", "enamel", "paint", "primer", "varnish"),
+    "solvent": ("раствор", "разбав", "solvent", "thinner"),
+}
 
 Kilograms = Annotated[float, Field(ge=0, le=1e6)]
 Applied = Annotated[float, Field(ge=-1e5, le=1e6)]
@@ -66,6 +70,10 @@ def _share(row: Row, column: str) -> float:
     return 0 if cell in (NONE, LOST) else float(cell)
 
 
+def _applied(application: str | None) -> str:
+    return need(application, "application", msg("set it once in the source's settings, then recalculate"))
+
+
 class Painting(Coat, Workshop, Stocked):
     """A paint shop, booth or drying room: paint aerosol and solvent vapours, by brand and application."""
 
@@ -75,7 +83,6 @@ class Painting(Coat, Workshop, Stocked):
     SPEC = Coat
     EVENTS: ClassVar = {"job": PaintingJob}
     MATERIALS: ClassVar = {"paint": MATERIALS, "solvent": MATERIALS, "application": APPLICATIONS}
-    STOCK_WORDS = ("эмал", "краск", "лак", "грунт", "раствор", "разбав", "enamel", "paint", "solvent")
     EXAMPLE = """
 [sources.paint-booth]
 type = "painting"
@@ -110,7 +117,7 @@ peak_hours = 110
         for row in depot.table(MATERIALS).rows.values():
             is_paint = row.cells.get("kind") != "solvent" and _share(row, "dry_pct") > 0
             role = "paint" if is_paint else "solvent"
-            yield Stock(role, row.key, (row.key, *row.names), f"{role}_kg")
+            yield Stock(role, row.key, (row.key, *row.names), f"{role}_kg", _STOCK_WORDS[role])
 
     def parts_of(self, depot: Depot, item: Any) -> Sequence[Part]:
         spec = self.spec_of(item)
@@ -171,14 +178,12 @@ peak_hours = 110
             vapour_g = vapour_g * tabled("f2", materials.factor(key, "volatile_pct")) / 100
         if stage != "both":
             column = f"{stage}_pct"
-            vapour_g = (
-                vapour_g * tabled("δ", applications.factor(need(application, "application"), column)) / 100
-            )
+            vapour_g = vapour_g * tabled("δ", applications.factor(_applied(application), column)) / 100
         grams = {each: vapour_g * share / 100 for each, share in shares.items()}
 
         formulas = [_VAPOUR_FORMULAS[stage]]
         if role == "paint" and stage != "drying":
-            for lost in applications.factors(need(application, "application"), ["aerosol_pct"]).values():
+            for lost in applications.factors(_applied(application), ["aerosol_pct"]).values():
                 dry = tabled("f1", materials.factor(key, "dry_pct"))
                 grams["paint_aerosol"] = 1000 * dry / 100 * tabled("δa", lost) / 100
                 formulas.insert(0, "3.4.1")

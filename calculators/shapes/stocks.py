@@ -18,6 +18,8 @@ class Stock(NamedTuple):
     row: str
     names: tuple[str, ...]
     mass_field: str = "kg"
+    words: tuple[str, ...] = ()
+    """Those that may stand before its brand, where they are not the type's `STOCK_WORDS`."""
 
 
 class Stocked(Source):

@@ -126,7 +126,7 @@ hours_per_year = 4800
 
     @classmethod
     def stocks(cls, depot: Depot) -> Iterator[Stock]:
-        return (Stock("fuel", fuel, names) for fuel, names in _STOCKS.items())
+        return (Stock("fuel", fuel, names, words=("топлив",)) for fuel, names in _STOCKS.items())
 
     def accepts(self, stock: Stock) -> bool:
         return self.takes_materials and stock.row == self.fuel

@@ -42,3 +42,9 @@ def test_belarus_reports_an_engines_hydrocarbons_as_alkanes():
 def test_a_name_is_in_the_readers_language():
     label = substances()["SO2"].label
     assert (label, render(label, "ru")) == ("Sulphur dioxide", "Серы диоксид")
+
+
+def test_a_code_has_its_name_in_each_country():
+    assert "C12-C19" in substances("RU")["heavy_alkanes"].name_ru
+    assert "C11-C19" in substances("BY")["heavy_alkanes"].name_ru
+    assert "20-70%" in substances("RU")["inorganic_dust"].name
