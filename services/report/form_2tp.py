@@ -1,5 +1,6 @@
 """The arithmetic of form 2-ТП (воздух)."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Decimal
 from functools import reduce
@@ -67,6 +68,8 @@ def lines_of(facts: Facts, rounded: bool = False) -> dict[int, Line]:
             balance = balance.plus(sums.get(each, Balance()), _weight(facts, each))
         parts[kind] = Balance(*map(entered, balance)) if rounded else balance
         limits[kind] = [permitted[each] * _weight(facts, each) if each in permitted else None for each in own]
+        if rounded and (whole := _sum_if_known(limits[kind])):
+            limits[kind] = [entered(whole)]
     return {
         number: Line(
             reduce(Balance.plus, (parts[kind] for kind in kinds)),
@@ -135,7 +138,7 @@ def sources_lines(facts: Facts) -> dict[int, SourcesLine]:
 
 def _allowed(facts: Facts, permit: Permit, some: list[Outlet], others: list[Outlet]) -> float | None:
     """With the temporary allowances. None where the site's limit is shared with sources of another row."""
-    tonnes = Decimal(0)
+    by_kind: defaultdict[str, float] = defaultdict(float)
     for key, substance in permit.substances.items():
         pollutant = facts.inventory.coded(substance.id)
         own, rest = (
@@ -146,8 +149,8 @@ def _allowed(facts: Facts, permit: Permit, some: list[Outlet], others: list[Outl
             return None
         if own or not others:
             most = permit.most(key, own)
-            tonnes += most.temporary * Decimal(_weight(facts, pollutant))
-    return float(tonnes) or None
+            by_kind[substance.kind] += float(most.temporary) * _weight(facts, pollutant)
+    return sum(entered(each) for kind, each in by_kind.items() if kind != "greenhouse") or None
 
 
 def by_purpose(facts: Facts) -> dict[int, tuple[float, float]]:

@@ -116,6 +116,16 @@ def test_the_inventorys_tables_the_fee_and_totals_hold_the_same_tonnes(russian):
     assert row_with(book["Inventory 3.8"], "Total")[-2] == approx(7)
 
 
+def test_2tps_permitted_tonnes_add_up_as_they_are_rounded(tmp_path):
+    with Works(tmp_path / "l.db", more=limit("CO", 1.0006) + limit("soot", 1.0006)) as works:
+        sheet = report_of(works.emit(CO=0.0006, soot=0.0006), "2026", forms="2tp")["2-TP (air)"]
+    assert [row_with(sheet, number)[-2:] for number in (101, 102, 103)] == [
+        [0.002, 2.002],
+        *[[0.001, 1.001]] * 2,
+    ]
+    assert row_with(sheet, 301)[-2:] == [2.002, 0.002]
+
+
 def test_a_place_gives_table_3_2_its_geometry(russian):
     stack, area = (row_with(russian.book["Inventory 3.2"], each) for each in ("0001", "6001"))
     flow, rate = pi * 0.2**2 * 8, 4e6 / 3600
