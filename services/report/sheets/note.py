@@ -137,7 +137,7 @@ def _named(facts: Facts, source: Source, value: str, key: str) -> str | None:
     if key == "serves":
         return c.source_name(facts, value)
     row = facts.epoch.depot.table(source.MATERIALS[key]).find(value) if key in source.MATERIALS else None
-    return row and row_name(row)
+    return row_name(row) if row else None
 
 
 def _results(facts: Facts, name: str, source: Source) -> Table:
