@@ -199,6 +199,8 @@ class Depot:
         if not self.spells or (spells := self.spells.get(by_look(vehicle))) is None:
             name = vehicle if vehicle in self.vehicles else self._register.get(by_look(vehicle))
             if name is not None:
+                if type(self.vehicles) is dict:  # It is quick, and thousands of sites may be in memory.
+                    return name, self.vehicles[name]
                 if len(self._members) >= _MOST_MEMBERS:
                     self._members.clear()
                 known = self._members[vehicle] = name, self.vehicles[name]

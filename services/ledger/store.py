@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from math import inf
 from operator import attrgetter
+from zlib import crc32
 
 from services.figures.book import Book
 from services.figures.cells import Cells
@@ -17,7 +18,7 @@ from services.ledger.figures import StoredShelf
 from services.ledger.identities import Identity, identity_record, key_of
 from services.ledger.sites import StoredSite
 
-TAIL_EVENTS, TAIL_BLOCKS = 1000, 32
+TAIL_EVENTS, TAIL_BLOCKS = 1000, 64
 """The most that a site's tail holds, and so the most that a query folds in for itself."""
 _SMALL, _MOST_SMALL = 250, 8
 """So many blocks of a day, each of fewer events than that, are made one."""
@@ -59,8 +60,12 @@ class SiteStore:
         readings.replace(self._db, self._site, old, new)
         self._count(old.values(), added)
         # Sites that began together should not all come to be folded in one batch.
-        room = 1 - hash(self._site) % 64 / 128
-        is_full = stored.tail + len(added) > TAIL_EVENTS * room or stored.tail_blocks >= TAIL_BLOCKS * room
+        phase = crc32(self._site.encode())
+        is_full = (
+            stored.tail + len(added) > TAIL_EVENTS * (1 - phase % 64 / 128)
+            or (stored.changes + phase) % TAIL_BLOCKS == 0
+            or stored.tail_blocks >= TAIL_BLOCKS
+        )
         if old:
             self._fold([])
             self._replace(old, new)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace as changed
-from itertools import chain, islice
+from itertools import chain
 from math import inf
 
 from msgspec.structs import replace
@@ -26,12 +26,10 @@ from services.pipeline.entries import Calculation, Entry
 from services.pipeline.kept import KeptRejects
 from services.pipeline.neighbours import settle_meters, settle_repeats
 from services.pipeline.outcome import Outcome
-from services.pipeline.rivals import Content
+from services.pipeline.rivals import Contents, Losers
 from services.site.row_ids import is_made
 
 _LONG_RUN = 1000
-_MOST_COMPARED = 8
-"""Only voids can be set aside in numbers under one revision, and those need no telling apart."""
 
 
 def identify(db: Database, stored: StoredSite, deliveries: Sequence[Delivery]) -> list[str]:
@@ -72,12 +70,11 @@ class SiteBatch:
         self.times: list[float] = []
         """Of the deliveries that were valid and are not among the draft's new events."""
         self._known: dict[str, Identity] = {}
-        self._aside: defaultdict[str, dict[bytes, SetAside]] = defaultdict(dict)
-        self._aside_changes: dict[tuple[str, bytes], SetAside | None] = {}
+        self._contents = Contents(calculation.site)
+        self._losers = Losers(db, self._contents)
         self._reopened: set[str] = set()
         self._outranked: set[str] = set()
         self._idle_voids: dict[str, str] = {}
-        self._contents: dict[bytes, Content] = {}
         self._has_rejects = True
 
     def decide(
@@ -105,7 +102,7 @@ class SiteBatch:
         if doubtful := [each for each in doubtful if not self._is_plain_repeat(each, known.get(each.key))]:
             self._known |= (found := {each.key: known[each.key] for each in doubtful if each.key in known})
             self.draft.load(found.values())
-            self._load_aside(
+            self._losers.load(
                 name_of(each.key, revision_in(each.fields)) for each in doubtful if each.key in found
             )
             for each in doubtful:
@@ -127,7 +124,7 @@ class SiteBatch:
         """No delivery of it counts any longer."""
         key = key_of(self._stored.id, event.id, event.device)
         self.draft.remove(key, event)
-        self._set_aside(key, event, withdrawn=True)
+        self._losers.add(key, event, withdrawn=True)
         self._reopened.add(key)
         self.withdrawn += 1
 
@@ -190,23 +187,23 @@ class SiteBatch:
         rival, kept = self.draft.standing(key), self.kept.earlier(delivery)
         is_replaced = rival is not None and claims.is_replacing and not claims.active(rival.holders, rival)
         is_level = rival is not None and rival.revision == revision_in(delivery.fields)
-        if rival is not None and is_level and self._repeats(delivery, rival.raw, is_replaced):
-            twin = None if is_replaced or not delivery.holders else self._twin(delivery)
+        if rival is not None and is_level and self._contents.repeats(delivery, rival.raw, is_replaced):
+            twin = None if is_replaced or not delivery.holders else self._losers.twin(delivery)
             holders = self._admit(delivery, rival, kept if kept and kept.dismissed is None else None)
             if holders != rival.holders:
                 self.draft.amend(key, replace(rival, holders=holders))
-            self._take_from_aside(twin)
+            self._losers.take(twin)
             self.kept.forget(kept)
             return self._is_duplicate(None if rival.type == "void" else rival.starts)
 
-        twin = self._twin(delivery)
+        twin = self._losers.twin(delivery)
         holders = self._admit(delivery, twin, kept)
         if kept is not None and claims.hides(kept := changed(kept, holders=holders)):
             self.kept.update(changed(kept, hidden=True))
             return self._is_duplicate(None)
         if twin is not None and not claims.active(holders, twin):
             if holders != twin.holders:
-                self._keep_aside(changed(twin, holders=holders))
+                self._losers.keep(changed(twin, holders=holders))
             return self._is_duplicate(None)
         if kept is not None and kept.dismissed is not None:
             # Only the imports that revived it hold it, so that undoing them takes it away again.
@@ -217,7 +214,7 @@ class SiteBatch:
             if is_replaced and rival is not None:
                 self.withdraw(rival)
                 rival = None
-            self._take_from_aside(twin)
+            self._losers.take(twin)
             wins = rival is None or self._beats(key, entry[0], rival)
         except Invalid as error:
             if (
@@ -227,9 +224,9 @@ class SiteBatch:
                 and error.code != "conflict"
             ):
                 # A repeat stays a duplicate even if the site's file would now reject it.
-                self._keep_aside(changed(twin, holders=holders, withdrawn=False))
+                self._losers.keep(changed(twin, holders=holders, withdrawn=False))
                 return self._is_duplicate(twin.time)
-            self._take_from_aside(twin)
+            self._losers.take(twin)
             return self._reject(delivery, error, holders)
         self.kept.forget(kept)
         if wins:
@@ -277,9 +274,9 @@ class SiteBatch:
             wins = new_rank > old_rank
             self._outranked.add(key)
         else:
-            wins = self._content(new.raw, key).hash < self._content(old.raw, key).hash
+            wins = self._contents.of(new.raw, key).hash < self._contents.of(old.raw, key).hash
         if new_rank != old_rank or new.type == "void":
-            self._set_aside(key, old if wins else new)
+            self._losers.add(key, old if wins else new)
             return wins
         conflict = Invalid(
             "conflict",
@@ -297,49 +294,8 @@ class SiteBatch:
             self.outcome.displaced.append(reject)
         return True
 
-    def _repeats(self, delivery: Delivery, raw: bytes, exactly: bool = False) -> bool:
-        if delivery.raw == raw:
-            return True
-        return self._content(delivery.raw, delivery.key).repeats(self._content(raw, delivery.key), exactly)
-
-    def _content(self, raw: bytes, key: str) -> Content:
-        if raw not in self._contents:
-            self._contents[raw] = Content(raw, key.split(APART)[1], self._calculation.site)
-        return self._contents[raw]
-
-    def _twin(self, delivery: Delivery) -> SetAside | None:
-        """The same event, set aside."""
-        if not (rows := self._aside.get(name_of(delivery.key, revision_in(delivery.fields)))):
-            return None
-        alike = (
-            each for each in islice(rows.values(), _MOST_COMPARED) if self._repeats(delivery, each.raw, True)
-        )
-        return rows.get(rejects.digest(delivery.raw)) or next(alike, None)
-
-    def _load_aside(self, names: Iterable[str]) -> None:
-        for each in aside.named(self._db, list(set(names))):
-            if (each.name, each.digest) not in self._aside_changes:
-                self._aside[each.name][each.digest] = each
-
-    def _set_aside(self, key: str, event: StoredEvent, withdrawn: bool = False) -> None:
-        about = event.site, None if event.type == "void" else event.starts, event.received, event.holders
-        self._keep_aside(
-            SetAside(key, event.revision, rejects.digest(event.raw), *about, withdrawn, event.raw)
-        )
-
-    def _keep_aside(self, each: SetAside) -> None:
-        self._aside[each.name][each.digest] = self._aside_changes[each.name, each.digest] = each
-
-    def _take_from_aside(self, each: SetAside | None) -> None:
-        if each is not None:
-            self._aside[each.name].pop(each.digest, None)
-            self._aside_changes[each.name, each.digest] = None
-
     def _store_the_rest(self) -> None:
-        changes, self._aside_changes = self._aside_changes, {}
-        self.has_changes |= bool(changes)
-        gone = [names for names, each in changes.items() if each is None]
-        aside.save(self._db, [each for each in changes.values() if each], gone)
+        self.has_changes |= self._losers.store()
         self.kept.store()
 
     def _reconsider(self) -> None:

@@ -70,7 +70,8 @@ class Calculation:
         member = depot.member(vehicle, starts)
         values = rest.values()
         month = assess.month_of(starts // 900, site.timezone)
-        key = (depot, month, member and member[1], assess.is_date(time), *rest, *values, *map(type, values))
+        is_dated = assess.is_date(time)
+        key = (depot, month, member and member[1], is_dated, *rest, *values, *map(type, values))
         try:
             like = self._alike.get(key)
         except TypeError:  # A value is a list or a table.
@@ -81,6 +82,8 @@ class Calculation:
             event.id, event.received, event.raw = event_id, received, raw
             event.vehicle, event.holders = member[0], holders
             return event, None
+        if not is_dated:
+            fields["time"] = starts
         entry = self._entry(fields, raw, received, holders, previous)
         if member is not None and entry[1] is None:
             if len(self._alike) >= _MOST_ALIKE:

@@ -71,5 +71,6 @@ class KeptRejects:
             self._gone.add(reject.digest)
 
     def store(self) -> None:
-        rejects.save(self._db, self._changed.values(), self._gone)
-        self._changed, self._gone = {}, set()
+        if self._changed or self._gone:
+            rejects.save(self._db, self._changed.values(), self._gone)
+            self._changed, self._gone = {}, set()

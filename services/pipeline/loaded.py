@@ -3,7 +3,7 @@
 import sys
 import threading
 from collections import OrderedDict
-from dataclasses import replace
+from dataclasses import fields, replace
 from weakref import WeakValueDictionary
 
 from calculators.core.depot import Depot
@@ -17,7 +17,8 @@ MOST_BYTES = 700_000_000
 _SITE_BYTES, _VEHICLE_BYTES, _RULES_BYTES = 30_000, 140, 600_000
 """A site's own, each name in its register, and rules with the profiles that they come to hold."""
 _FEW_EPOCHS = 4
-_RULES = ("fuels", "groups", "sources", "overrides", "substances")
+_BY_THEIR_TEXT = {"sources": "sources", "substances": "substances", "tables": "overrides", "fuels": "fuels"}
+"""Fields of a depot that are quicker to compare by their sections of the file."""
 
 
 class Loaded:
@@ -53,9 +54,7 @@ class Loaded:
         epochs, size = [], size * len(site.epochs)
         for epoch in site.epochs:
             own = epoch.depot
-            climate = own.timezone.key, own.monthly_mean_c, own.working_days, own.nox_split, own.country
-            key = digest_of([climate, dict(own.hydrocarbons), [epoch.document.get(name) for name in _RULES]])
-            if (rules := self._rules.get(key)) is None or rules.groups.keys() != own.groups.keys():
+            if (rules := self._rules.get(key := _rules_digest(epoch))) is None:
                 rules, size = replace(own, vehicles={}, spells={}), size + _RULES_BYTES
                 self._rules[key] = rules
             vehicles = {name: sys.intern(str(group)) for name, group in own.vehicles.items()}
@@ -65,3 +64,12 @@ class Loaded:
             vars(depot)["rules"] = rules
             epochs.append(Epoch(epoch.since, depot, (), epoch.header))
         return replace(site, epochs=epochs, imports={}, text="", register={}, register_warnings=()), size
+
+
+def _rules_digest(epoch: Epoch) -> str:
+    """Of all that its depot holds but the register."""
+    depot = epoch.depot
+    parts = {each.name: getattr(depot, each.name) for each in fields(depot)} | {"vehicles": 0, "spells": 0}
+    parts |= {name: epoch.document.get(section) for name, section in _BY_THEIR_TEXT.items()}
+    parts["groups"] = {name: group.model_dump() for name, group in depot.groups.items()}
+    return digest_of(parts)
