@@ -39,7 +39,6 @@ def activity_of(db: Database, stored: StoredSite, period: Period) -> Activity:
 
 def is_covered(db: Database, stored: StoredSite, cover: Cover) -> bool:
     """Whether its senders now have real events on the days for which it stood in."""
-    found = activity_of(
-        db, stored, Period(*(local_day(each, stored.timezone) for each in (cover.low, cover.high)))
-    )
+    days = Period(local_day(cover.low, stored.timezone), local_day(cover.high, stored.timezone))
+    found = activity_of(db, stored, days)
     return any(found.real[sender] and found.estimated[sender] for sender in cover.senders)

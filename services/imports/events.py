@@ -59,6 +59,8 @@ class EventReader:
         self._moments: dict[tuple[str, ZoneInfo], Moments] = {}
         self._starts: dict[ZoneInfo, Callable[[str, Sequence[str]], Moment]] = {}
         self._is_plain = not (part.optional or self._write_offs or {"id", "end"} & part.columns.keys())
+        self.unfinished_trips: set[int] = set()
+        """The tracks of which a row says, by a blank time, that nothing happened."""
         self.whole_days = False
         """Whether midnight stands for a date with no time."""
 
@@ -78,6 +80,8 @@ class EventReader:
 
     def _in_full(self, statement: Statement, cells: Sequence[str]) -> Read | None:
         if self._part.optional and self._at and text_at(cells, self._at[-1:]) in NOTHING:
+            if text_at(cells, self._at + self._part.after)[:1].isdigit():
+                self.unfinished_trips.add(statement.track)
             return None
         moment, end, rolled_over = None, None, False
         fields: dict[str, Any] = {}

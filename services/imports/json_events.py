@@ -139,7 +139,7 @@ class JsonReading:
 
     def extent(self) -> Extent:
         """It takes a pass of its own, since events are otherwise decoded only by the pipeline."""
-        extent, position, starts = Extent(), self.position, []
+        extent, position, starts = Extent(), self.position, list[int]()
         for line, _, fields in self.objects():
             if isinstance(fields, dict) and fields.get("type") != "void":
                 fields.setdefault("site", self._target.site.id if self._target.site else "")

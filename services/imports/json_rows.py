@@ -104,7 +104,7 @@ def _lists(value: dict[str, Any], path: tuple[str, ...]) -> Iterator[tuple[tuple
 
 
 def _within(wrapper: dict[str, Any], path: tuple[str, ...], record: dict[str, Any]) -> dict[str, Any]:
-    nested: Any = record
+    nested = record
     for key in reversed(path):
         nested = {key: nested}
     return wrapper | nested | record

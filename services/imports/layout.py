@@ -82,7 +82,7 @@ class Layout:
 
     @property
     def used(self) -> set[int]:
-        columns = (each for part in [self, *self.parts] for each in part.columns.values())
+        columns = [*self.columns.values(), *(each for part in self.parts for each in part.columns.values())]
         return {*self.marks.values(), *(index for at, _ in columns for index in at)}
 
     @property
@@ -312,9 +312,9 @@ def _add_labels(layout: Layout, target: Target) -> None:
     if not {"vehicle", "group"} & layout.given and not layout.is_write_off:
         label = labels.find(layout.preamble, names("vehicle"))
         if label and labels.is_like_a_vehicle(label.value):
-            column = ([layout.beside(label)], Column(above=label.text))
-            for each in (layout, *layout.parts):
-                each.columns["vehicle"] = column
+            vehicle = ([layout.beside(label)], Column(above=label.text))
+            for columns in (layout.columns, *(part.columns for part in layout.parts)):
+                columns["vehicle"] = vehicle
     undated = [
         part
         for part in layout.parts

@@ -86,9 +86,9 @@ def preview(source: Input, target: Target, recent: Sequence[str] = (), guessing:
         if len(shown.events) < PREVIEW_ROWS and index not in batch.refused:
             with suppress(Invalid):
                 shown.events.append({**decode(raw), "place": batch.place(line)})
-    for index, error in list(batch.refused.items())[:3]:
+    for index, refusal in list(batch.refused.items())[:3]:
         shown.notes.append(
-            msg("{place}: {fault}", place=batch.place(batch.lines[index]), fault=message_of(error))
+            msg("{place}: {fault}", place=batch.place(batch.lines[index]), fault=message_of(refusal))
         )
     return shown
 

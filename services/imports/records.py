@@ -65,8 +65,18 @@ def imports(db: Database, site: str | None = None) -> list[ImportRow]:
         stands = each.estimated and each.state == "done"
         rows.append(
             ImportRow(
-                *(each.number, each.site, each.file, each.mapping or None, local_time(each.received, zone)),
-                *(first, last, each.accepted, each.duplicates, each.rejected, each.state, each.kind),
+                number=each.number,
+                site=each.site,
+                file=each.file,
+                mapping=each.mapping or None,
+                received=local_time(each.received, zone),
+                first=first,
+                last=last,
+                accepted=each.accepted,
+                duplicates=each.duplicates,
+                rejected=each.rejected,
+                state=each.state,
+                kind=each.kind,
                 estimated=each.estimated,
                 withdrawn=each.withdrawn,
                 covered=bool(stands and stored and each.cover and is_covered(db, stored, each.cover)),

@@ -236,5 +236,10 @@ class RowReader:
         return Line(row.line, level, amount, moment and moment[1], bool(moment and not moment[2]), vehicle)
 
     @property
+    def tracks(self) -> set[int]:
+        """The numbers of those that its rows speak of."""
+        return set(self.findings.tracks).union(*(each.unfinished_trips for each in self._events))
+
+    @property
     def has_amounts(self) -> bool:
         return bool(self._furniture.amounts)

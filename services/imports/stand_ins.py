@@ -129,9 +129,9 @@ def _from_like_days(db: Database, site: Site, gap: Gap) -> Iterator[Fields]:
     real = surroundings(db, one_site(db, site.id), whole).real[gap.source, gap.device or ""]
     if weekdays := working_weekdays(real):
         pairs = [
-            (Period.around(day, "day"), Period.around(like, "day"))
+            (Period.around(day, "day"), Period.around(model, "day"))
             for day in _days(whole.start, whole.stop)
-            if (like := _like_day(day, real, weekdays))
+            if (model := _like_day(day, real, weekdays))
         ]
     else:
         nearest = min(
@@ -141,7 +141,8 @@ def _from_like_days(db: Database, site: Site, gap: Gap) -> Iterator[Fields]:
     copied: dict[Period, list[StoredEvent]] = {}
     for period, like in pairs:
         if like not in copied:
-            pages = events_between(db, site.id, *like.instants(site.timezone), gap.source)
+            low, high = like.instants(site.timezone)
+            pages = events_between(db, site.id, low, high, gap.source)
             copied[like] = [
                 event
                 for page in pages

@@ -68,8 +68,8 @@ class TableReading:
         extent = Extent(occurrences=self._occurrences, rolled_over=self._rolled_over)
         found = [(each.layout.table, each.findings) for each in self._readers if each.findings.starts]
         tracks = list(self._tracks)
+        extent.tracks = {tracks[number] for reader in self._readers for number in reader.tracks}
         for table, each in found:
-            extent.tracks.update(tracks[number] for number in np.unique(each.tracks))
             days, at = np.unique(np.asarray(each.starts) // DAY_S, return_index=True)
             extent.days |= {int(day): table.place(each.lines[i]) for day, i in zip(days, at, strict=True)}
         if spans := [each.span for _, each in found]:

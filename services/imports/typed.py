@@ -222,7 +222,7 @@ def _offered(site: Site, month: Period) -> Iterator[_Kind]:
             usual = [
                 kind
                 for choices in _choices(source, event_type, depot)
-                for kind in _taken(head | choices, site, month)
+                for kind in _taken({**head, **choices}, site, month)
             ]
             yield from usual
             if not usual and isinstance(source, Stocked):

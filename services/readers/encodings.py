@@ -18,7 +18,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: UTF8,
 }
-_SAMPLE_BYTES = 1024 * 1024
+_SAMPLE_BYTES = 256 * 1024
 _LETTER = "[А-яЁёІіЎўЇїЄєҐґ]"
 # Accented Latin read as Cyrillic mixes alphabets within a word, and KOI8-R turns the case over.
 _GARBLED = re.compile(f"[a-z][а-я]|[а-я][a-z]|[a-z]{{2}}{_LETTER}|{_LETTER}[a-z]{{2}}|[а-я][А-Я]{{3}}")

@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from phrases import joined, msg
+from phrases import joined, msg, msgc
 from services.periods import first_of, month_number
 from services.readers.cells import Exact
 from services.readers.errors import Choice, FileError
@@ -43,6 +43,20 @@ _MONTH_NAMES = (
     "jan янв,feb фев,mar мар,apr апр,may май мая,jun июн,jul июл,aug авг,sep сен,oct окт,nov ноя,dec дек"
 )
 _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES.split(","), 1) for name in names.split()}
+_IN_DATES = (
+    msgc("in a date", "January"),
+    msgc("in a date", "February"),
+    msgc("in a date", "March"),
+    msgc("in a date", "April"),
+    msgc("in a date", "May"),
+    msgc("in a date", "June"),
+    msgc("in a date", "July"),
+    msgc("in a date", "August"),
+    msgc("in a date", "September"),
+    msgc("in a date", "October"),
+    msgc("in a date", "November"),
+    msgc("in a date", "December"),
+)
 
 
 class When(NamedTuple):
@@ -192,7 +206,7 @@ class Times:
 
 
 def _spelt(day: date) -> str:
-    return msg("{number} {day:%B %Y}", number=day.day, day=day)
+    return joined([str(day.day), _IN_DATES[day.month - 1], str(day.year)], " ")
 
 
 def _unix(text: str, number: float) -> datetime:
