@@ -14,6 +14,7 @@ from services.imports.layout import Layout
 from services.imports.target import Target
 from services.readers import headers
 from services.readers.errors import Choice, FileError
+from services.site.event_fields import is_amount
 
 REPEAT_S = 10
 """No vehicle passes a gate twice in one direction within it."""
@@ -84,6 +85,11 @@ def ask(layout: Layout, findings: Findings, tracks: Sequence[Track], target: Tar
             ),
             Choice(msg("they count as the others do"), {"ignore": [*target.mapping.ignore, heading]}),
         ]
+        own = {path: layout.headings[at[0]] for path, (at, _) in layout.columns.items() if is_amount(path)}
+        if word[0].isdigit() and word != "1" and own:
+            path, given = next(iter(own.items()))
+            events = [{path: {"column": given}}, {path: {"column": heading, "times": -1}}]
+            choices[0] = Choice(msg("it holds the amounts that were taken back"), {"events": events})
         fault = msg(
             "the column {heading!r} says {word!r}, but the amount has no minus", heading=heading, word=word
         )

@@ -12,11 +12,12 @@ from services.readers import headers
 from services.readers.errors import FileError
 from services.site.event_fields import is_amount
 
-SUSPECT = ("итог", "всего", "total", "разам", "усяго", "___", "подпис", "```")
+SUSPECT = ("итог", "всего", "total", "разам", "усяго", "сумма", "___", "подпис", "```")
 """In lower case, a row has one of these if `is_total` or `is_signed` could be true of it."""
 _TOTAL_FIRST = re.compile(r"\W*(итого?\b|всего\b|(grand |sub-?)total\b)", re.IGNORECASE)
 _TOTAL_ANYWHERE = re.compile(
     r"\W*((итого?|итоги|всего|разам|усяго)(\W*$|\s+(за|по|на|для)\s+(?!\d+\s*л\b))|итого\b|подытог"
+    r"|сумма (за|по) "
     r"|(общий|промежуточный|дневной|суточный|сменный) итог|(grand|sub|daily|day|monthly)[ -]?total"
     r"|totals?(:|\s+for\b))|.*\d (итог|total)$",
     re.IGNORECASE,
@@ -77,7 +78,7 @@ class Furniture:
 
     def _has_data(self, cells: Sequence[str]) -> bool:
         return (
-            any(cells[index].lstrip("+-−")[:1].isdigit() for index in (*self.amounts, *self._others))
+            any(cells[index].lstrip("+-−(")[:1].isdigit() for index in (*self.amounts, *self._others))
             or any(cells[index].casefold() in self._type_words for index in self._types)
             or any(labels.is_like_a_vehicle(cells[index]) for index in self.vehicles)
         )

@@ -10,6 +10,7 @@ from calculators.core.model import Invalid
 from phrases import message_of
 from services.readers import headers
 from services.readers.cells import Exact
+from services.readers.errors import FileError
 from services.readers.limits import MAX_COLUMNS
 from services.readers.tables import HEAD_ROWS, Row, Table
 from services.site.mapping import Import
@@ -27,8 +28,12 @@ def json_table(
     """With `every_column`, a path that no object has is an empty column, not a fault of the file."""
     keys: dict[str, None] = {}
     wanted = [] if every_column else list(mapping.headings)
-    for count, (_, _, fields) in enumerate(_records(objects(), mapping)):
-        if isinstance(fields, dict):
+    fault, is_any_sound = None, False
+    for count, (line, _, fields) in enumerate(_records(objects(), mapping)):
+        if isinstance(fields, Invalid):
+            fault = fault or (line, message_of(fields))
+        else:
+            is_any_sound = True
             if len(keys) < MAX_COLUMNS // 2 and (not mapping.is_complete or (count < HEAD_ROWS and wanted)):
                 keys |= dict.fromkeys(
                     islice(_leaves(fields) if mapping.is_complete else fields, MAX_COLUMNS // 2)
@@ -38,6 +43,8 @@ def json_table(
         if mapping.is_complete and not wanted:
             keys = {}
             break
+    if fault and not (every_column or is_any_sound):
+        raise FileError(f"{name}:{fault[0]}", fault[1])
     paths = list(dict.fromkeys([*(each for each in mapping.headings if each not in wanted), *keys]))[
         :MAX_COLUMNS
     ]

@@ -12,7 +12,7 @@ from services.imports.findings import Findings
 from services.imports.furniture import SUSPECT, Furniture, LinePattern
 from services.imports.group_rows import Line
 from services.imports.layout import Layout
-from services.imports.statements import REFUND, Statement
+from services.imports.statements import REFUND, REFUND_HEADING, YES, Statement
 from services.imports.target import Target
 from services.imports.values import NOTHING, Values
 from services.readers import headers
@@ -53,6 +53,9 @@ class RowReader:
             (index for index in unread if headers.numbers_rows(layout.headings[index])), None
         )
         self._may_mark_refunds = unread if self._furniture.amounts and not target.mapping.refund else []
+        self._refund_columns = [
+            i for i in self._may_mark_refunds if REFUND_HEADING.fullmatch(headers.key(layout.headings[i]))
+        ]
         words = [*(() if layout.is_json else SUSPECT), *(_REFUND_WORDS if self._may_mark_refunds else ())]
         # A label that comes again further down starts the next card.
         words += [label.text.lower() for label in layout.above if label.text != labels.TITLE]
@@ -92,7 +95,7 @@ class RowReader:
         if fault or (len(cells) != self._width and (fault := self._fit(cells := list(cells)))):
             nothing = Statement({}, self._target.zone(None))
             return [(nothing, None, Rest({}, error=unreadable(fault)))]
-        if self._suspect(text.lower()) and self._holds_no_event(row, cells):
+        if (self._refund_columns or self._suspect(text.lower())) and self._holds_no_event(row, cells):
             return ()
         if (self.groups or not self._is_plain) and not (cells := self._completed(cells)):
             return ()
@@ -116,7 +119,7 @@ class RowReader:
                 self.findings.texts.add(self._line)
                 return ()
             self._note_blank_date(tidy)
-        if 0 < len(found) < len(self._events):
+        if 0 < len(found) < len(self._events) and not self.has_amounts:
             self.findings.half_trips.add(self._line)
         return found
 
@@ -161,7 +164,11 @@ class RowReader:
                 return True
         if not any(tidy[index].startswith(("-", "−")) for index in furniture.amounts):
             for index in self._may_mark_refunds:
-                if len(tidy[index]) <= 30 and REFUND.match(tidy[index]) and not self.findings.refund:
+                word = tidy[index]
+                is_marked = index in self._refund_columns and (
+                    word.casefold() in YES or re.fullmatch(r"[\d.,]*[1-9][\d.,]*", word[:30])
+                )
+                if (is_marked or (len(word) <= 30 and REFUND.match(word))) and not self.findings.refund:
                     self.findings.refund = (row.line, self.layout.headings[index], tidy[index])
         return False
 

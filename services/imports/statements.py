@@ -27,6 +27,8 @@ REFUND = re.compile(
     r"(возврат|сторно|отмена|refund(ed)?|return(ed)?|reversal)\b(?! (с линии|в парк|из рейса|в гараж))",
     re.IGNORECASE,
 )
+REFUND_HEADING = re.compile(r"(признак)?(возврата?|возвращено|сторно|refund(ed)?)(л|кг|топлива)?")
+YES = ("да", "yes", "true", "истина", "1", "+", "x", "х")
 _MOST_REMEMBERED = 50_000
 
 
@@ -70,6 +72,10 @@ class Statements:
         self._only = [(layout.marks[f"only {name}"], _folded(words)) for name, words in mapping.only.items()]
         self._refunds = _folded(mapping.refund.words) if mapping.refund else set()
         self._amounts = [index for path in own if is_amount(path) for index in part.columns[path][0]]
+        # Of a row's several events, one with a column of its own for the amount needs something in it.
+        self._has_own_amount = any(
+            is_amount(path) and part.columns[path] != layout.columns.get(path) for path in own
+        )
         self._by_heading = {path for path in layout.columns if path not in mapping.columns} - {"air_temp_c"}
         read = {*layout.marks.values(), *(i for _, at, _, _ in self._columns for i in at)}
         self.key = _key_of(
@@ -102,6 +108,8 @@ class Statements:
             else:
                 if (value := self._cells[key]) is not None:
                     fields[path] = value
+        if self._has_own_amount and not (error or any(map(fields.get, filter(is_amount, fields)))):
+            return Statement(fields, target.zone(None), skip=True)
         kind = fields.get("type")
         fields = {path: value for path, value in fields.items() if self._belongs(path, kind)}
         try:
@@ -173,7 +181,9 @@ class Statements:
             or (word := text_at(cells, [self._layout.marks["refund"]])) in NOTHING
         ):
             return False
-        return word.casefold() in self._refunds if self._refunds else REFUND.match(word) is not None
+        if self._refunds:
+            return word.casefold() in self._refunds
+        return word.casefold() in YES or REFUND.match(word) is not None
 
     def _marked(self, fields: dict[str, Any], cells: Sequence[str]) -> dict[str, Any]:
         if self.is_refund(cells):

@@ -12,7 +12,7 @@ from services.imports.batches import Batch
 from services.imports.earlier import Overlap
 from services.pipeline.importing import ImportChanges
 from services.pipeline.outcome import Outcome
-from services.queries.reject_words import advice, headline
+from services.queries.reject_words import advice, headline, title
 
 COUNTS = ("accepted", "duplicates", "rejected", "skipped")
 PREVIEW_ROWS = 10
@@ -27,6 +27,10 @@ class Cause:
     reasons: Counter[str] = field(default_factory=Counter)
     places: dict[str, str] = field(default_factory=dict)
     """Where each reason first came up."""
+
+    @property
+    def title(self) -> str:
+        return title(self.code)
 
     @property
     def headline(self) -> str:
@@ -176,7 +180,10 @@ class Summary:
 
     def as_json(self) -> dict[str, Any]:
         causes = [
-            {name: getattr(cause, name) for name in ("code", "count", "headline", "examples", "advice")}
+            {
+                name: getattr(cause, name)
+                for name in ("code", "count", "title", "headline", "examples", "advice")
+            }
             for cause in self.causes
         ]
         return {

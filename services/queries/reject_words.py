@@ -36,11 +36,11 @@ _TITLES = {
 
 
 def _then_recalculate(step: Message) -> Message:
-    return msg("{step}, then run `depotair recalculate`.", step=step)
+    return msg("{step}, then recalculate (`depotair recalculate`).", step=step)
 
 
 def _then_replace(step: Message) -> Message:
-    return msg("{step}, and import the file again with --replace.", step=step)
+    return msg("{step}, and import the file again as a replacement (--replace).", step=step)
 
 
 _RESEND = msg("Correct the event and send it again.")

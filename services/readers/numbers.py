@@ -13,6 +13,8 @@ from services.validation import shown
 _OTHER = {".": ",", ",": "."}
 _WHOLE = re.compile(r"[+-]?\d{1,15}", re.ASCII)
 _UNIT = re.compile(r"(.*?\d)\s*((?![eE][+-]?\d)(?:[^\W\d]|[°º%])[^\d]{0,12}[23]?\.?)")
+_ACCOUNTING = re.compile(r"\((\d[^()]*)\)|(\d[^-]*)-")
+"""Statements write a negative amount in brackets, or with its minus last."""
 _FORMS = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[ ']\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
@@ -60,6 +62,8 @@ class Numbers:
             # Not NFKC throughout, which would turn 10² into 102.
             text = "".join(str(unicodedata.decimal(each, each)) for each in text)
             text = text.translate(str.maketrans("−–‐－，．\u2009", "----,. "))
+        if accounting := _ACCOUNTING.fullmatch(text):
+            text = f"-{accounting[1] or accounting[2]}"
         readings = {
             mark: float(re.sub(f"[ '{_OTHER[mark]}]", "", text).replace(",", "."))
             for mark in self._decimal or _OTHER

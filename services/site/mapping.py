@@ -37,7 +37,7 @@ class Column(Model):
     """What each of the column's words means. A word that is neither here nor valid as it is, is a reject."""
     skip: Texts = Field(default_factory=list)
     """Rows with one of these in the column count as skipped."""
-    times: Annotated[float, Field(gt=0, le=1e12)] | None = None
+    times: Annotated[float, Field(ge=-1e12, le=1e12)] | None = None
     """Multiplies a number, to change its unit."""
     format: Name | None = None
     """A time's layout in `strptime` codes, such as "%m/%d/%Y %H:%M:%S"."""
@@ -57,6 +57,13 @@ class Column(Model):
         if "%I" in form and read.hour != moment.hour:
             raise ValueError(msg("%I needs %p for AM and PM; the 24-hour clock is %H"))
         return form
+
+    @field_validator("times")
+    @classmethod
+    def _not_zero(cls, times: float) -> float:
+        if not times:
+            raise ValueError(msg("must not be zero"))
+        return times
 
     @model_validator(mode="after")
     def _has_a_place(self) -> Self:

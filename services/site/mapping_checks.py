@@ -129,7 +129,7 @@ def _check_value(path: str, value: Any, kind: Kind) -> None:
 
 def _check_whole(mapping: Import, own: dict[str, Any]) -> None:
     given = {*own, *(["type"] if mapping.samples or mapping.write_off else [])}
-    if (not mapping.header or mapping.events) and not (own.get("type") == "void" and "id" in given):
+    if not mapping.header and not (own.get("type") == "void" and "id" in given):
         for needed in ("type", "time"):
             if needed not in given:
                 raise ValueError(msg("give {field}, as a constant or a column", field=needed))

@@ -60,6 +60,7 @@ DryRun = Annotated[bool, Query(description="Say what would change, and store not
 class UploadCause(BaseModel):
     code: str
     count: int
+    title: str = ""
     headline: str
     examples: list[str]
     advice: str

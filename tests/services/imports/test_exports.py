@@ -1,6 +1,7 @@
 """The ways in which depots' exports are laid out."""
 
 import io
+import re
 from datetime import date, datetime, time, timedelta
 
 import openpyxl
@@ -163,6 +164,19 @@ def test_refunds_are_netted(depot):
     assert 'refund = { column = "Операция", words = ["Возврат"] }' in stop(depot, statement, FUEL)
     depot.load(statement, FUEL + 'refund = { column = "Операция" }')
     assert (depot.field("litres"), depot.rejects) == ([150, -25, -5], [])
+
+
+@pytest.mark.parametrize(
+    ("litres", "cell", "meant"),
+    [("25", "да", -25), ("100", "20,5", 100 - 20.5), ("(25)", "", -25), ("25-", "0", -25)],
+)
+def test_a_refund_in_a_column_of_its_own(depot, litres, cell, meant):
+    statement = table(
+        f"{HEAD};Возврат", f"21.01.2026;20:05;{A};150;", f"21.01.2026;20:12;{A};{litres};{cell}"
+    )
+    asked = re.search(r"Put (.*?) \(", stop(depot, statement, FUEL))[1] if cell.strip("0") else ""
+    depot.load(statement, FUEL + asked)
+    assert (depot.litres, depot.rejects) == (150 + meant, [])
 
 
 def test_a_merged_cell_stands_in_each_row_but_an_amount_counts_once(depot):

@@ -143,7 +143,7 @@ mappings = st.dictionaries(keys, values, max_size=3) | st.fixed_dictionaries(
 
 def read(content, chosen=target):
     with suppress(CannotRun):
-        reading = prepare(Input("f", io.BytesIO(content)), chosen)
+        reading = prepare(Input("f.csv", io.BytesIO(content)), chosen)
         reading.extent()
         return [raw for batch in reading.batches() for raw in batch.raws]
     return []
@@ -157,7 +157,7 @@ def test_tables_and_mappings(content, mapping):
         chosen = target.with_settings(mapping)
     assert all(decode(raw)["site"] for raw in read(content, chosen))
     with suppress(CannotRun):
-        assert preview(Input("f", io.BytesIO(content)), chosen, guessing=not mapping).fields
+        assert preview(Input("f.csv", io.BytesIO(content)), chosen, guessing=not mapping).fields
 
 
 @settings(seeded, max_examples=60)

@@ -95,7 +95,7 @@ def test_a_file_that_format_1_took_counts_nothing_twice(old, name):
     before, rejects = old.grams(), len(old.rejects)
     old.ingest(content, mapping=format_1.MAPPINGS[mapping], called="again", name=name)
     assert before and old.grams() == pytest.approx(before)
-    assert len(set(old.rejects)) == rejects
+    assert len(old.rejects) == rejects
 
 
 def test_a_replace_mends_the_double_counts_of_format_1(old):

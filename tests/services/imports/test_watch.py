@@ -143,4 +143,4 @@ def test_a_growing_file_is_one_import_and_a_restart_revives_nothing(tmp_path, fo
     assert [(each.accepted, each.rejected) for each in depot.read(records.imports)] == [(2, 1)]
     depot.undo(1)
     Folder(tmp_path, depot).poll()
-    assert (depot.events, depot.rejects) == ([], [])
+    assert (depot.events, depot.rejects, len(depot.read(records.imports))) == ([], [], 1)
