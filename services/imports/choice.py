@@ -1,5 +1,6 @@
 """Choosing the delimiter or the sheets to read, and refusing a header that leaves a doubt."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +16,12 @@ from services.readers.tables import HEAD_ROWS, Table
 from services.validation import shown
 
 ENCODING_SETTING = msg('the encoding, such as encoding = "windows-1252",')
+_AMOUNT_WORD = re.compile("кол|объ[её]м|литр|масс|выда|отпу|заправ|quant|qty|volume|units", re.IGNORECASE)
+_FUEL_UNITS = (
+    (msg("litres"), "litres", {}),
+    (msg("kilograms"), "kg", {}),
+    (msg("tonnes"), "kg", {"times": 1000}),
+)
 
 
 def candidates(tables: Sequence[Table], target: Target) -> list[Layout]:
@@ -47,12 +54,14 @@ def find_layouts(tables: Sequence[Table], target: Target) -> tuple[list[Layout],
             found = [each for each in found if _has_rows(each)] or found[:1]
         elif target.mapping.header:
             found = [max(found, key=lambda each: len(each.used))]
+    left = [each for each in every if _has_rows(each) and not any(each is other for other in found)]
+    is_chosen = named or not found or not found[0].table.sheet
+    if not is_chosen and fits(found[0], target):
+        _check_alike(found, left)
     for layout in found:
         _check(layout, target)
-    if named or not found or not found[0].table.sheet:
+    if is_chosen:
         return found, []
-    left = [each for each in every if _has_rows(each) and not any(each is other for other in found)]
-    _check_alike(found, left)
     notes = [
         msg("{file}: the sheet {sheet!r} is not read: it lacks the columns", file=t.name, sheet=t.sheet)
         for t in (each.table for each in left)
@@ -149,6 +158,8 @@ def _check(layout: Layout, target: Target) -> None:
     if not target.site and "site" not in layout.columns:
         advice = suggest("", target.sites)
         raise FileError(place, msg("no column is headed site, so give --site; {advice}", advice=advice))
+    if layout.parts[0].constants.get("type") == "fuel_dispensed" and not {"litres", "kg"} & layout.given:
+        raise _no_amount(layout, target)
     if not target.mapping.is_complete and not layout.is_write_off:
         _check_unread(layout, target)
 
@@ -176,6 +187,19 @@ def _no_header(layout: Layout, target: Target, missing: list[str]) -> FileError:
     )
 
 
+def _no_amount(layout: Layout, target: Target) -> FileError:
+    named = [each for each in unread_headings(layout, target) if _AMOUNT_WORD.search(each)][:3] or ["..."]
+    choices = [
+        Choice(
+            msg("{heading!r} is in {unit}", heading=heading, unit=unit), {field: {"column": heading, **times}}
+        )
+        for heading in named
+        for unit, field, times in _FUEL_UNITS
+        if not times or re.search(r"\b(т|t|тонн\w*)\b", heading)
+    ]
+    return FileError(layout.place, msg("no column is headed {fields}", fields="litres, kg"), choices=choices)
+
+
 def _check_unread(layout: Layout, target: Target) -> None:
     """A misspelt heading must not drop its column in silence."""
     given = {*layout.given, "site", "reason", "meta", "repeat_s"}
@@ -186,7 +210,9 @@ def _check_unread(layout: Layout, target: Target) -> None:
         meant = headers.resembles(heading, known)
         if dates_alone and any(word in heading.casefold() for word in ("time", "время")):
             meant = "time"
-        elif meant in given:
+        elif meant in given or not (
+            meant and target.fields.kind(meant, layout.parts[0].constants.get("type"))
+        ):
             continue
         if meant:
             fault = msg(

@@ -1,5 +1,6 @@
 """One of a row's events: its statement, its times and its id."""
 
+from calendar import monthrange
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
@@ -50,6 +51,7 @@ class EventReader:
     ) -> None:
         self._part, self._target, self._values, self._times = part, target, values, times
         self._statements = Statements(layout, part, target, values, tracks)
+        self.signs = self._statements.signs
         self._known, self._key = self._statements.known, self._statements.key
         self._write_offs = (
             WriteOffs(layout, target, values, self._statements) if layout.is_write_off else None
@@ -58,7 +60,11 @@ class EventReader:
         self._time_cells = _getter(self._at)
         self._moments: dict[tuple[str, ZoneInfo], Moments] = {}
         self._starts: dict[ZoneInfo, Callable[[str, Sequence[str]], Moment]] = {}
-        self._is_plain = not (part.optional or self._write_offs or {"id", "end"} & part.columns.keys())
+        named = part.columns["time"][1].column if "time" in part.columns else []
+        self._names_months = [headers.key(each) for each in named] in (["месяц"], ["month"])
+        self._is_plain = not (
+            self._names_months or part.optional or self._write_offs or {"id", "end"} & part.columns.keys()
+        )
         self.unfinished_trips: set[int] = set()
         """The tracks of which a row says, by a blank time, that nothing happened."""
         self.whole_days = False
@@ -118,6 +124,8 @@ class EventReader:
             moment = reader.read("\t".join(parts), parts)
         except ValueError as fault:
             raise self._fault("time", parts, fault) from None
+        if self._names_months and not moment[1] % DAY_S and moment[0][8:10] == "01" and moment[2] < 2:
+            return (moment[0][:10], moment[1], _days_in_month(moment)), False
         if self.whole_days and not moment[2] and not moment[1] % DAY_S:
             return (moment[0][:10], moment[1], 1), False
         return moment, False
@@ -151,8 +159,10 @@ class EventReader:
         except ValueError as fault:
             raise self._fault("end", parts, fault) from None
         end = reader.of(when)
-        if when.days:
-            return _after_last_day(end)
+        # Excel and 1С give dates a midnight. From a midnight to that of a month's last day, dates are meant.
+        is_last_day = not (start[1] % DAY_S or end[1] % DAY_S) and int(end[0][8:10]) == _days_in_month(end)
+        if when.days or (is_last_day and end[1] - start[1] > DAY_S):
+            return _after_last_day((end[0][:10], end[1], when.days or 1))
         if end[1] < start[1] and (not when.dated or (len(at) > 1 and at[0] == self._at[0])):
             end = reader.of(when, days_later=1)
         return end[0], end[1]
@@ -182,6 +192,10 @@ def _after_last_day(period: Moment) -> tuple[str, int]:
     """A table's date, month or quarter is included whole."""
     text, start, days = period
     return (date.fromisoformat(text) + timedelta(days)).isoformat(), start + (days - 1) * DAY_S
+
+
+def _days_in_month(moment: Moment) -> int:
+    return monthrange(int(moment[0][:4]), int(moment[0][5:7]))[1]
 
 
 def _meanings(column: Column) -> dict[str, Any]:

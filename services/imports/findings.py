@@ -44,8 +44,6 @@ class Findings:
     long_rows: Lines = field(default_factory=Lines)
     half_trips: Lines = field(default_factory=Lines)
     blank_dates: Lines = field(default_factory=Lines)
-    refund: tuple[int, str, str] | None = None
-    """The first row that an unread column calls a refund: its line, the heading and the word."""
     timeless: int = 0
     """How many rows have no time that can be read."""
     starts: "array[int]" = field(default_factory=lambda: array("q"))
@@ -62,10 +60,11 @@ class Findings:
         starts = np.asarray(self.starts)
         return int(starts.min()), max(int(starts.max()), self.reach)
 
-    @property
-    def is_all_at_midnight(self) -> bool:
-        """As 1С writes dates, with a time that means nothing."""
-        return len(self.starts) > max(2, self.untimed) and not (np.asarray(self.starts) % DAY_S).any()
+    def is_all_at_midnight(self, fewest: int) -> bool:
+        """As Excel and 1С write dates, with a time that means nothing."""
+        return (
+            len(self.starts) > max(fewest - 1, self.untimed) and not (np.asarray(self.starts) % DAY_S).any()
+        )
 
     @property
     def may_hide_sums(self) -> bool:
@@ -77,23 +76,6 @@ class Findings:
 def ask(layout: Layout, findings: Findings, tracks: Sequence[Track], target: Target) -> None:
     """Raises FileError where the file plainly needs a setting that its mapping lacks."""
     place = layout.table.place
-    if findings.refund:
-        line, heading, word = findings.refund
-        choices = [
-            Choice(
-                msg("such rows take fuel or materials back"), {"refund": {"column": heading, "words": [word]}}
-            ),
-            Choice(msg("they count as the others do"), {"ignore": [*target.mapping.ignore, heading]}),
-        ]
-        own = {path: layout.headings[at[0]] for path, (at, _) in layout.columns.items() if is_amount(path)}
-        if word[0].isdigit() and word != "1" and own:
-            path, given = next(iter(own.items()))
-            events = [{path: {"column": given}}, {path: {"column": heading, "times": -1}}]
-            choices[0] = Choice(msg("it holds the amounts that were taken back"), {"events": events})
-        fault = msg(
-            "the column {heading!r} says {word!r}, but the amount has no minus", heading=heading, word=word
-        )
-        raise FileError(place(line), fault, choices=choices)
     if target.mapping.fill_down is None and layout.header and not layout.is_json:
         _ask_about_blanks(layout, findings, tracks, target)
     repeats = _repeats(findings, tracks) if target.mapping.repeat_s is None else []
@@ -103,6 +85,20 @@ def ask(layout: Layout, findings: Findings, tracks: Sequence[Track], target: Tar
             Choice(msg("each row is a passage"), {"repeat_s": 0}),
         ]
         raise FileError(place(repeats[0]), _repeated(len(repeats)), choices=choices)
+
+
+def ask_about_signs(layout: Layout, findings: Findings, signs: set[bool]) -> None:
+    """Some statements write every sale as a debit."""
+    own = [(path, at, column) for path, (at, column) in layout.columns.items() if is_amount(path)]
+    if signs == {True} and len(findings.starts) > 2 and layout.header and own and not own[0][2].times:
+        path, heading = own[0][0], layout.headings[own[0][1][0]]
+        choices = [
+            Choice(msg("a minus means what was used"), {path: {"column": heading, "times": -1}}),
+            Choice(msg("they are all refunds"), {path: {"column": heading, "times": 1}}),
+        ]
+        raise FileError(
+            layout.place, msg("every amount under {heading!r} is negative", heading=heading), choices=choices
+        )
 
 
 def _ask_about_blanks(layout: Layout, findings: Findings, tracks: Sequence[Track], target: Target) -> None:

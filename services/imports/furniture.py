@@ -16,12 +16,13 @@ SUSPECT = ("итог", "всего", "total", "разам", "усяго", "су�
 """In lower case, a row has one of these if `is_total` or `is_signed` could be true of it."""
 _TOTAL_FIRST = re.compile(r"\W*(итого?\b|всего\b|(grand |sub-?)total\b)", re.IGNORECASE)
 _TOTAL_ANYWHERE = re.compile(
-    r"\W*((итого?|итоги|всего|разам|усяго)(\W*$|\s+(за|по|на|для)\s+(?!\d+\s*л\b))|итого\b|подытог"
+    r"\W*((итого?|итоги|всего|разам|усяго)(\W*$|\s+(за|по|на|для)\s+(?!\d+\s*л\b|чеку))|итого(?! по чеку)\b|подытог"
     r"|сумма (за|по) "
     r"|(общий|промежуточный|дневной|суточный|сменный) итог|(grand|sub|daily|day|monthly)[ -]?total"
     r"|totals?(:|\s+for\b))|.*\d (итог|total)$",
     re.IGNORECASE,
 )
+_STATION = re.compile("азс|станци|поставщик|сеть|station|supplier|merchant|brand", re.IGNORECASE)
 _SIGNED = re.compile("___|подпис", re.IGNORECASE)
 _PATTERN_S, _PATTERN_LINE_S = 1.0, 0.0002
 
@@ -37,6 +38,9 @@ class Furniture:
         self.vehicles, self._times = indexes("vehicle".__eq__), indexes("time".__eq__)
         self._types, self._headings = indexes("type".__eq__), layout.headings
         self._others = indexes(lambda path: path not in ("time", "type", "vehicle") and not is_amount(path))
+        self._not_brands = [
+            i for i, each in enumerate(self._headings) if not _STATION.search(each)
+        ] or self.vehicles
         kind = target.fields.kind("type")
         words = (word for path, (_, column) in columns if path == "type" for word in column.values)
         self._type_words = {*(kind.names if kind else ()), *(word.casefold() for word in words)}
@@ -47,7 +51,10 @@ class Furniture:
         untimed = not any(":" in cells[index] for index in self._times)
         return (
             any(_TOTAL_FIRST.match(cell) for cell in named)
-            or any(cell.casefold() == "total" for cell in (cells if untimed else named[1:]))
+            or any(
+                cells[index].casefold() == "total"
+                for index in (self._not_brands if untimed else self.vehicles)
+            )
             or any(_TOTAL_ANYWHERE.match(cell) for cell in cells if len(cell) < 80)
         )
 

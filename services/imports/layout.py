@@ -230,7 +230,10 @@ def _claim_by_headings(layout: Layout, target: Target) -> None:
         for index, key in keys.items():
             heading = layout.headings[index]
             path = heading if "." in heading and target.fields.kind(heading) else known.get(key, "")
-            if path and path not in given and path not in chosen:
+            is_taken = path == headers.DATE or (
+                path and target.fields.kind(path, mapping.constants.get("type"))
+            )
+            if is_taken and path not in given and path not in chosen:
                 claims.setdefault(path, []).append(index)
         for path, indexes in claims.items():
             exact = [index for index in indexes if keys[index] == headers.key(path)]

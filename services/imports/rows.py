@@ -12,7 +12,7 @@ from services.imports.findings import Findings
 from services.imports.furniture import SUSPECT, Furniture, LinePattern
 from services.imports.group_rows import Line
 from services.imports.layout import Layout
-from services.imports.statements import REFUND, REFUND_HEADING, YES, Statement
+from services.imports.statements import Statement
 from services.imports.target import Target
 from services.imports.values import NOTHING, Values
 from services.readers import headers
@@ -24,7 +24,6 @@ from services.readers.times import Times
 from services.site.event_fields import TIMES
 from services.site.row_ids import vehicle_key
 
-_REFUND_WORDS = ("возврат", "сторно", "отмена", "refund", "return", "reversal")
 _DIGITS = re.compile(r"[+-]?\d+")
 _NUMBERED = re.compile(r"\d+(?:[.,]\d+){0,7}")
 
@@ -52,11 +51,7 @@ class RowReader:
         self._counter = next(
             (index for index in unread if headers.numbers_rows(layout.headings[index])), None
         )
-        self._may_mark_refunds = unread if self._furniture.amounts and not target.mapping.refund else []
-        self._refund_columns = [
-            i for i in self._may_mark_refunds if REFUND_HEADING.fullmatch(headers.key(layout.headings[i]))
-        ]
-        words = [*(() if layout.is_json else SUSPECT), *(_REFUND_WORDS if self._may_mark_refunds else ())]
+        words = [] if layout.is_json else list(SUSPECT)
         # A label that comes again further down starts the next card.
         words += [label.text.lower() for label in layout.above if label.text != labels.TITLE]
         self._suspect = re.compile("|".join(map(re.escape, words)) or "(?!)").search
@@ -95,7 +90,7 @@ class RowReader:
         if fault or (len(cells) != self._width and (fault := self._fit(cells := list(cells)))):
             nothing = Statement({}, self._target.zone(None))
             return [(nothing, None, Rest({}, error=unreadable(fault)))]
-        if (self._refund_columns or self._suspect(text.lower())) and self._holds_no_event(row, cells):
+        if self._suspect(text.lower()) and self._holds_no_event(row, cells):
             return ()
         if (self.groups or not self._is_plain) and not (cells := self._completed(cells)):
             return ()
@@ -153,24 +148,15 @@ class RowReader:
 
     def _holds_no_event(self, row: Row, cells: list[str]) -> bool:
         tidy, furniture = [headers.tidy(cell) for cell in cells], self._furniture
-        if not self.layout.is_json:
-            if row.text.startswith("```") or self._takes_labels(row, tidy):
-                return True
-            if furniture.is_total(tidy):
-                self.findings.totals.add(row.line)
-                return True
-            if furniture.is_signed(tidy):
-                self.findings.texts.add(row.line)
-                return True
-        if not any(tidy[index].startswith(("-", "−")) for index in furniture.amounts):
-            for index in self._may_mark_refunds:
-                word = tidy[index]
-                is_marked = index in self._refund_columns and (
-                    word.casefold() in YES or re.fullmatch(r"[\d.,]*[1-9][\d.,]*", word[:30])
-                )
-                if (is_marked or (len(word) <= 30 and REFUND.match(word))) and not self.findings.refund:
-                    self.findings.refund = (row.line, self.layout.headings[index], tidy[index])
-        return False
+        if row.text.startswith("```") or self._takes_labels(row, tidy):
+            return True
+        if furniture.is_total(tidy):
+            self.findings.totals.add(row.line)
+        elif furniture.is_signed(tidy):
+            self.findings.texts.add(row.line)
+        else:
+            return False
+        return True
 
     def _takes_labels(self, row: Row, cells: list[str]) -> bool:
         found = False
@@ -246,6 +232,11 @@ class RowReader:
     def tracks(self) -> set[int]:
         """The numbers of those that its rows speak of."""
         return set(self.findings.tracks).union(*(each.unfinished_trips for each in self._events))
+
+    @property
+    def signs(self) -> set[bool]:
+        """Whether each of its amounts was below zero."""
+        return {sign for each in self._events for sign in each.signs}
 
     @property
     def has_amounts(self) -> bool:

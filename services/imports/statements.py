@@ -24,10 +24,9 @@ from services.site.event_fields import TIMES, is_amount
 from services.validation import shown
 
 REFUND = re.compile(
-    r"(возврат|сторно|отмена|refund(ed)?|return(ed)?|reversal)\b(?! (с линии|в парк|из рейса|в гараж))",
+    r"(возврат|возвр|вяртанне|сторно|отмена|refund(ed)?|return(ed)?|reversal)\b(?! (с линии|в парк|из рейса|в гараж))",
     re.IGNORECASE,
 )
-REFUND_HEADING = re.compile(r"(признак)?(возврата?|возвращено|сторно|refund(ed)?)(л|кг|топлива)?")
 YES = ("да", "yes", "true", "истина", "1", "+", "x", "х")
 _MOST_REMEMBERED = 50_000
 
@@ -81,6 +80,8 @@ class Statements:
         self.key = _key_of(
             sorted(read.union(*(at for at, _ in self._skips))), typed=not layout.table.delimiter
         )
+        self.signs: set[bool] = set()
+        """Whether each amount, as written, was below zero."""
         self.known: dict[Any, Statement] = {}
         self._cells: dict[tuple[Any, ...], Any] = {}
 
@@ -181,11 +182,15 @@ class Statements:
             or (word := text_at(cells, [self._layout.marks["refund"]])) in NOTHING
         ):
             return False
-        if self._refunds:
-            return word.casefold() in self._refunds
-        return word.casefold() in YES or REFUND.match(word) is not None
+        if word.casefold() in self._refunds or REFUND.match(word):
+            return True
+        return not self._refunds and (word.casefold() in YES or word[0] in "-−")
 
     def _marked(self, fields: dict[str, Any], cells: Sequence[str]) -> dict[str, Any]:
+        if self._amounts:
+            self.signs.update(
+                v < 0 for k, v in fields.items() if type(v) in (int, float) and v and is_amount(k)
+            )
         if self.is_refund(cells):
             fields |= {k: -abs(v) for k, v in fields.items() if is_amount(k) and type(v) in (int, float)}
         if (seconds := self._target.mapping.repeat_s) and fields.get("type") != "void":

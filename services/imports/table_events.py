@@ -23,7 +23,7 @@ from services.imports.rows import RowReader
 from services.imports.samples import Recorder
 from services.imports.statements import Statement
 from services.imports.target import Target
-from services.imports.write_offs import ask_about_materials
+from services.imports.unread import ask_about_unread
 from services.pipeline.refusals import refusal
 from services.readers.errors import Choice, FileError, unreadable
 from services.readers.limits import check_wanted
@@ -79,7 +79,8 @@ class TableReading:
     def _ask(self) -> None:
         for reader in self._readers:
             findings.ask(reader.layout, reader.findings, list(self._tracks), self._target)
-            ask_about_materials(reader.layout, self._target)
+            findings.ask_about_signs(reader.layout, reader.findings, reader.signs)
+            ask_about_unread(reader.layout, reader.findings.lines, self._target)
         if not self._target.mapping.sheet:
             findings.ask_about_sheets([(reader.layout, reader.findings) for reader in self._readers])
 
@@ -88,7 +89,9 @@ class TableReading:
         misread, found, layout = reader.settle(), reader.findings, reader.layout
         if layout.is_json or self._target.mapping.samples:
             return misread
-        reader.whole_days = found.is_all_at_midnight and "end" not in layout.given
+        reader.whole_days = (
+            found.is_all_at_midnight(3 if layout.table.delimiter else 1) and "end" not in layout.given
+        )
         numbered = reader.numbers_groups()
         if numbered or layout.table.outlined or (reader.has_amounts and found.may_hide_sums):
             reader.restart({})

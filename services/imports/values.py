@@ -33,7 +33,7 @@ _TIME = {"с сек s": 1.0, "мин min": 60.0, "ч час часа часов 
 _LENGTH = {"км km": 1000.0, "м m": 1.0}
 _UNITS: dict[str, tuple[dict[str, float], float]] = {
     "kg_per_l": ({"кгл kgl гсм3": 1.0, "кгм3 kgm3": 0.001}, 1),
-    "litres": ({"л l литр литра литров литры ltr litre litres liter liters": 1.0}, 1),
+    "litres": ({"л l дм3 дм³ лит литр литра литров литры ltr litre litres liter liters": 1.0}, 1),
     "kg": (_MASS, 1),
     "tonnes": (_MASS, 1000),
     "m3": ({"м3 м³ m3 m³ кубм": 1.0, "тысм3 тысм³": 1000.0}, 1),

@@ -4,76 +4,18 @@ from collections.abc import Sequence
 from datetime import date
 
 from calculators.core.model import Invalid
-from calculators.materials import recognise, write_off
-from calculators.shapes.stocks import Stocked
-from factors.names import by_look
+from calculators.materials import write_off
 from phrases import msg
-from services.imports.layout import Layout, write_off_columns
+from services.imports.layout import Layout
 from services.imports.statements import Statement, Statements, faulty, text_at
 from services.imports.target import Target
 from services.imports.values import NOTHING, Values
 from services.readers import headers
-from services.readers.errors import Choice, FileError, unreadable
+from services.readers.errors import unreadable
 from services.readers.numbers import with_unit
 from services.site.event_fields import is_amount
 
 _UNITS_IN_HEADINGS = {"кг": "кг", "kg": "кг", "т": "т", "л": "л"}
-
-
-def ask_about_materials(layout: Layout, target: Target) -> None:
-    """A mapping that calls every row one source's job must not count paint as that source's electrodes."""
-    constants = layout.parts[0].constants
-    depot = target.site.epochs[-1].depot if target.site else None
-    source = depot.sources.get(constants.get("source", "")) if depot else None
-    if (
-        not (depot and isinstance(source, Stocked))
-        or layout.is_write_off
-        or layout.given & source.MATERIALS.keys()
-    ):
-        return
-    ignored = {headers.key(each) for each in target.mapping.ignore}
-    keys = {
-        index: key for index, each in enumerate(layout.headings) if (key := headers.key(each)) not in ignored
-    }
-    found = write_off_columns(keys)
-    if not found["name"] or (at := found["name"][0]) in layout.used:
-        return
-    lines: dict[str, int] = {}
-    for row in layout.body():
-        if (
-            (name := headers.tidy("".join(row.cells[at : at + 1])))
-            and len(lines) < 200
-            and not headers.is_total(row.cells)
-        ):
-            lines.setdefault(name, row.line)
-    for name, line in lines.items():
-        matches = recognise(depot, name)
-        own = [
-            by_look(m.row) == by_look(getattr(source, m.field, None) or "")
-            for m in matches
-            if m.source == constants["source"]
-        ]
-        if not any(own) and (matches or len(lines) > 1):
-            amounts = [
-                index for path, (cells, _) in layout.columns.items() if path.endswith("kg") for index in cells
-            ]
-            roles = {
-                role: layout.headings[each[0]]
-                for role, each in {**found, "quantity": found["quantity"] or amounts}.items()
-                if each
-            }
-            choices = [
-                Choice(msg("count each material as what it is"), {"write_off": roles}),
-                Choice(
-                    msg("count them all alike"), {"ignore": [*target.mapping.ignore, layout.headings[at]]}
-                ),
-            ]
-            fault = msg(
-                "{name!r} is not what {source!r} counts by default",
-                name=name[:80],
-                source=constants["source"],
-            )
-            raise FileError(layout.table.place(line), fault, choices=choices)
 
 
 class WriteOffs:

@@ -13,7 +13,7 @@ from services.validation import shown
 _OTHER = {".": ",", ",": "."}
 _WHOLE = re.compile(r"[+-]?\d{1,15}", re.ASCII)
 _UNIT = re.compile(r"(.*?\d)\s*((?![eE][+-]?\d)(?:[^\W\d]|[°º%])[^\d]{0,12}[23]?\.?)")
-_ACCOUNTING = re.compile(r"\((\d[^()]*)\)|(\d[^-]*)-")
+_ACCOUNTING = re.compile(r"\((\d[^()]*)\)|(\d[^-]*)-|- (\d.*)")
 """Statements write a negative amount in brackets, or with its minus last."""
 _FORMS = {
     mark: re.compile(
@@ -63,7 +63,7 @@ class Numbers:
             text = "".join(str(unicodedata.decimal(each, each)) for each in text)
             text = text.translate(str.maketrans("−–‐－，．\u2009", "----,. "))
         if accounting := _ACCOUNTING.fullmatch(text):
-            text = f"-{accounting[1] or accounting[2]}"
+            text = f"-{accounting[1] or accounting[2] or accounting[3]}"
         readings = {
             mark: float(re.sub(f"[ '{_OTHER[mark]}]", "", text).replace(",", "."))
             for mark in self._decimal or _OTHER

@@ -28,6 +28,14 @@ _CLOCK = re.compile(
     r"\s*(z|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?|utc|gmt)?(?=$|[\s,])",
     re.IGNORECASE,
 )
+_BY_HAND = re.compile(r"([1-9]|[0-2]\d)[.\-]([0-5]\d)|([0-2]\d)([0-5]\d)([0-5]\d)?")
+"""In a column of its own: 6.42, 6-42, 0642."""
+_NO_DATES = ("30.12.1899", "31.12.1899", "01.01.1900", "01.01.0001", "1899-12-30", "0001-01-01")
+"""What databases and 1С put before a time of day that has no date."""
+_WEEKDAY = re.compile(
+    r"^(пн|вт|ср|чт|пт|сб|вс|mon|tue|wed|thu|fri|sat|sun)\b\.?|\b(пн|вт|ср|чт|пт|сб|вс)$", re.IGNORECASE
+)
+_HALF_YEAR = re.compile(r"(?:(1|i)|2|ii)(?:-?е)? полугодие (20\d\d)")
 _DIGITS = re.compile(r"(\d{1,4})([./-])(\d{1,2})\2(\d{1,4})")
 _NAMED = re.compile(
     r"(?:(\d{1,2})[ ./-]*([^\W\d]{3,})|([^\W\d]{3,})[ .]+(\d{1,2}))[ .,/-]+(\d{4}|\d\d)", re.IGNORECASE
@@ -122,6 +130,9 @@ class Times:
             index = int(number) - 1 if number.isdigit() else ["i", "ii", "iii", "iv"].index(number)
             month = int(quarter[3] or quarter[4]) * 12 + index * 3
             return first_of(month), first_of(month + 3)
+        if half := _HALF_YEAR.fullmatch(text):
+            month = int(half[2]) * 12 + (0 if half[1] else 6)
+            return first_of(month), first_of(month + 6)
         if found := _MONTH.fullmatch(text):
             year = _year(found["year"] or found["short"] or found["after"] or found["before"])
             month = _MONTHS[found["name"][:3]] if found["name"] else int(found["number"] or found["last"])
@@ -133,7 +144,9 @@ class Times:
     def _assemble(self, cells: Sequence[str], day: date | None) -> When:
         days: set[date] = set()
         clocks: list[tuple[timedelta, str]] = []
-        for cell in cells:
+        for index, cell in enumerate(cells):
+            if index and not isinstance(cell, Exact) and (hand := _BY_HAND.fullmatch(cell)):
+                cell = ":".join(filter(None, hand.groups()))
             if _NUMBER.fullmatch(cell):
                 if len(cell) == 14 and cell.isdigit():
                     return When(datetime.strptime(cell, "%Y%m%d%H%M%S"))
@@ -154,7 +167,7 @@ class Times:
             if clock := _CLOCK.search(cell):
                 clocks.append((_time_of_day(clock), clock[5] or ""))
                 cell = cell[: clock.start()].removesuffix("T") + cell[clock.end() :]
-            if cell := cell.strip(" ,_"):
+            if (cell := _WEEKDAY.sub("", cell).strip(" ,_")) and not (clock and cell in _NO_DATES):
                 days.add(self._date(cell))
         # A date column often carries a midnight that means nothing.
         clocks = [clock for clock in clocks if clock[0]] or clocks[-1:]

@@ -69,7 +69,7 @@ def test_a_gate_log_needs_no_mapping_where_one_source_takes_it(depot):
     ],
 )
 def test_a_subtotal_is_skipped_however_it_is_marked(depot, total):
-    rows = f"12.01.2026;05:30;{A};40;Total", f"12.01.2026;21:15;{A};85;всего 2 канистры"
+    rows = f"12.01.2026;05:30;{A};40;Total", f"12.01.2026;21:15;{A};85;итого по чеку 150 руб"
     assert counts(depot.load(table(f"{HEAD};Документ", *rows, total), FUEL)) == (2, 0, 0, 1)
     assert depot.litres == 125
 
@@ -179,6 +179,33 @@ def test_a_refund_in_a_column_of_its_own(depot, litres, cell, meant):
     assert (depot.litres, depot.rejects) == (150 + meant, [])
 
 
+@pytest.mark.parametrize(
+    ("heading", "rows", "meant"),
+    [
+        ("Литры;Операция", ["150;Отпуск", "30;Возвр.", "10;Сторно"], 150 - 30 - 10),
+        ("Литры;Статус", ["150;Проведена", "30;Отклонена", "10;"], 150 + 10),
+        ("Литры;Сумма", ["150;390", "30;-78"], 150 - 30),
+        ("Литры;Товар", ["100;ДТ", "10;AdBlue", "20;ДТ зимнее", "40;АИ-92"], 100 + 20),
+        ("Литры;Чек", ["-150;1", "-30;2", "-70;3"], 150 + 30 + 70),
+        ("Количество;Чек", ["150;1"], 150),
+    ],
+)
+def test_a_statement_that_would_be_miscounted_asks_and_its_first_answer_mends_it(depot, heading, rows, meant):
+    statement = table(
+        f"Время;Госномер;{heading}", *(f"21.01.2026 2{n}:00;{A};{row}" for n, row in enumerate(rows))
+    )
+    depot.load(statement, FUEL + re.search(r"Put (.*?) \(", stop(depot, statement, FUEL))[1])
+    assert (depot.litres, depot.rejects) == (meant, [])
+
+
+@pytest.mark.parametrize(
+    "clock", ["6.42", "6-42", "0642", "064200", "30.12.1899 6:42:00", "01.01.0001 6:42:00"]
+)
+def test_a_time_of_day_in_a_column_of_its_own(depot, clock):
+    depot.load(table("Дата;Время;Госномер;Событие", f"Сб, 31.01.2026;{clock};{A};выезд"))
+    assert depot.passages == ["exit 31 06:42"]
+
+
 def test_a_merged_cell_stands_in_each_row_but_an_amount_counts_once(depot):
     def merge(sheet):
         for cells in ("A2:A4", "C2:C3", "D3:D4"):
@@ -286,8 +313,10 @@ def test_hours_past_midnight_in_a_workbook(depot):
         table("Период;Кг", "01.01.2026 - 31.01.2026;31"),
         table("Начало;Окончание;Кг", "01.01.2026;31.01.2026;31"),
         workbook({"A2": "mmmm yyyy"}, Log=[["Месяц", "Кг"], [date(2026, 1, 1), 31]]),
+        table("Дата с;Дата по;Кг", "01.01.2026 0:00:00;31.01.2026 0:00:00;31"),
+        workbook(Log=[["Месяц", "Кг"], [datetime(2026, 1, 1), 31]]),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_a_month_is_spread_over_all_its_days(depot, content):
     depot.text = WORKSHOPS
