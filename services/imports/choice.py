@@ -6,7 +6,7 @@ from typing import Any
 
 from factors.names import suggest
 from phrases import Message, msg
-from services.imports.layout import Layout, best_layout
+from services.imports.layout import Layout, best_layout, has_trips
 from services.imports.target import Target
 from services.readers import headers
 from services.readers.encodings import LOST
@@ -16,6 +16,7 @@ from services.readers.tables import HEAD_ROWS, Table
 from services.validation import shown
 
 ENCODING_SETTING = msg('the encoding, such as encoding = "windows-1252",')
+_DATED = re.compile(r"\d\d?[./]\d\d?[./]\d\d|\d{4}-\d\d-\d\d")
 _AMOUNT_WORD = re.compile("кол|объ[её]м|литр|масс|выда|отпу|заправ|quant|qty|volume|units", re.IGNORECASE)
 _FUEL_UNITS = (
     (msg("litres"), "litres", {}),
@@ -54,7 +55,11 @@ def find_layouts(tables: Sequence[Table], target: Target) -> tuple[list[Layout],
             found = [each for each in found if _has_rows(each)] or found[:1]
         elif target.mapping.header:
             found = [max(found, key=lambda each: len(each.used))]
-    left = [each for each in every if _has_rows(each) and not any(each is other for other in found)]
+    left = [
+        each
+        for each in every
+        if (_has_rows(each) or len(each.used) < 2) and not any(each is other for other in found)
+    ]
     is_chosen = named or not found or not found[0].table.sheet
     if not is_chosen and fits(found[0], target):
         _check_alike(found, left)
@@ -99,6 +104,18 @@ def _has_rows(layout: Layout) -> bool:
 def _check_alike(found: list[Layout], left: list[Layout]) -> None:
     """A sheet with one heading changed must not be dropped, nor read without that column."""
     fullest = max(found, key=lambda each: len(each.given))
+    for other in left:
+        if (
+            not other.used
+            and len(cells := other.head[0].cells) >= len(fullest.used) > 1
+            and any(map(_DATED.match, cells))
+        ):
+            choice = Choice(msg("leave this sheet unread"), {"sheet": [each.table.sheet for each in found]})
+            fault = msg(
+                "this sheet has rows but no header; copy that of {sheet!r} above them",
+                sheet=fullest.table.sheet,
+            )
+            raise FileError(other.place, fault, choices=[choice])
     for other in [*found, *left]:
         lacks = fullest.given - other.given
         is_close = len(other.used) >= max(1 if "time" in other.given else 2, len(fullest.used) - 2)
@@ -142,7 +159,10 @@ def _check(layout: Layout, target: Target) -> None:
         advice = suggest(name[:80], [each[:60] for each in headings if each], most=20)
         fault = msg("there is no column {name!r}; {advice}", name=name, advice=advice)
         raise FileError(
-            place, fault if layout.used else fault + msg(". Is it the right mapping and delimiter?")
+            place,
+            fault
+            if layout.used
+            else (fault + msg(". Is it the right mapping and delimiter?")).coded("no_header"),
         )
     if missing := _missing(layout, target):
         raise _no_header(layout, target, missing)
@@ -172,7 +192,20 @@ def _no_header(layout: Layout, target: Target, missing: list[str]) -> FileError:
             rows=HEAD_ROWS,
             text=shown(layout.head[0].text),
         )
-        return FileError(layout.table.name, fault, msg("a column or a constant for each field"))
+        return FileError(
+            layout.table.name, fault.coded("no_header"), msg("a column or a constant for each field")
+        )
+    if has_trips(layout):
+        trip = [
+            {"type": kind, "time": {"column": ["...", "..."]}} for kind in ("parking_exit", "parking_entry")
+        ]
+        setting = msg(
+            "the date and time of each departure and return, as in {setting},",
+            setting=as_toml({"events": trip}),
+        )
+        return FileError(
+            layout.place, msg("a row has several times, and their columns cannot be told"), setting
+        )
     example: dict[str, Any] = {"type": "parking_exit", "time": {"column": "..."}}
     if "litres" in layout.given:
         example["type"] = "fuel_dispensed"

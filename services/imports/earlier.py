@@ -64,7 +64,8 @@ class Overlap:
 class Earlier:
     """For a table whose rows have made ids."""
 
-    def __init__(self, db: Database, site: Site, extent: Extent, mapping: str) -> None:
+    def __init__(self, db: Database, site: Site, extent: Extent, mapping: str, merges: bool = False) -> None:
+        """If the mapping `merges` a camera's repeats, the same rows read without that are other events."""
         self._zone, self._extent, self._mapping = site.timezone, extent, mapping
         self._records = {record.number: record for record in import_records(db, site.id)}
         self._low, self._high = (unix_time(each, self._zone) for each in (extent.first, extent.last + 1))
@@ -73,12 +74,16 @@ class Earlier:
         """By the holder that a person knows them under."""
         self._former: defaultdict[tuple[int, Track], list[StoredEvent]] = defaultdict(list)
         self._aliases: dict[str, str] | None = None
+        self._is_misread = False
         held: set[str] = set()
         for event in (each for page in self._alike(db, site.id) for each in page):
             if (is_former := row_ids.is_format_1(event.id)) and self._aliases is None:
                 self._aliases = aliases(db, site.id, extent.ids())
                 held = set(self._aliases.values())
-            if event.id not in held and not extent.holds(event.id):
+            if merges and event.repeat_s is None and (event.id in held or extent.holds(event.id)):
+                self._lack(event, 1)
+                self._is_misread = True
+            elif event.id not in held and not extent.holds(event.id):
                 self._lack(event, 1)
                 if is_former:
                     self._former[self._key(event)].append(event)
@@ -120,7 +125,8 @@ class Earlier:
                     event := self._former_of(fields)
                 ):
                     batch.raws[index] = event.raw
-                    self._lack(event, -1)
+                    # One on the wrong day stays in the count, since only a replace can move it.
+                    self._lack(event, 0 if "row_day" in (fields.get("meta") or ()) else -1)
 
     def _former_of(self, fields: dict[str, Any]) -> StoredEvent | None:
         start = row_ids.wall_seconds(datetime.fromisoformat(fields["time"]), self._zone)
@@ -134,9 +140,12 @@ class Earlier:
                 return candidates.pop(index)
         return None
 
-    def overlaps(self) -> list[Overlap]:
+    def overlaps(self, brings_more: bool) -> list[Overlap]:
+        """A file that adds nothing doubles nothing, but an older reading of it may have."""
         found = []
         for holder, events in (+self._lacking).most_common(5):
+            if not (brings_more or self._is_misread or holder == FORMAT_1):
+                continue
             if record := self._records.get(holder):
                 alike = record.mapping == self._mapping and record.kind in ("file", "watch")
                 found.append(Overlap(holder, record.file, record.mapping or None, events, alike))

@@ -12,7 +12,7 @@ from calculators.core.model import Invalid
 from phrases import msg
 from services.imports.extent import DAY_S, Track, clock_time
 from services.imports.layout import Layout, Part
-from services.imports.moments import Moment, Moments
+from services.imports.moments import Moment, Moments, PastMidnight
 from services.imports.statements import Statement, Statements, faulty, text_at
 from services.imports.target import Target
 from services.imports.values import NOTHING, Values
@@ -31,11 +31,16 @@ class Rest(NamedTuple):
     end: int | None = None
     """In `wall_seconds`, as written: a last day that is included stands for its own start."""
     rolled_over: bool = False
+    """Whether it falls on the day after its row's date."""
     error: Invalid | None = None
+    day: int | None = None
+    """Of a row whose time cannot be read: the start of its date, if that can."""
 
 
 Read = tuple[Statement, Moment | None, Rest | None]
 
+_NO_CLOCKS = (*NOTHING, "01.01.0001 0:00:00", "01.01.0001 00:00:00")
+_ZEROS = ("0:00", "00:00", "0:00:00", "00:00:00")
 NO_TIME = msg("time: is empty")
 
 
@@ -62,6 +67,13 @@ class EventReader:
         self._starts: dict[ZoneInfo, Callable[[str, Sequence[str]], Moment]] = {}
         named = part.columns["time"][1].column if "time" in part.columns else []
         self._names_months = [headers.key(each) for each in named] in (["месяц"], ["month"])
+        self._names_days = "end" not in part.columns and [headers.key(each) for each in named] in (
+            ["дата"],
+            ["date"],
+        )
+        self._trip = [
+            each.columns["time"][0][-1] for each in layout.parts if each.optional and "time" in each.columns
+        ] + part.after[-1:]
         self._is_plain = not (
             self._names_months or part.optional or self._write_offs or {"id", "end"} & part.columns.keys()
         )
@@ -78,14 +90,14 @@ class EventReader:
         if self._is_plain and (start := self._starts.get(statement.zone)) and not self.whole_days:
             try:
                 moment = start("\t".join(parts := self._time_cells(cells)), parts)
-                if moment[2] < 2:
+                if moment[2] == 1 or not (moment[2] or (self._names_days and not moment[1] % DAY_S)):
                     return statement, moment, None
             except ValueError:
                 pass
         return self._in_full(statement, cells)
 
     def _in_full(self, statement: Statement, cells: Sequence[str]) -> Read | None:
-        if self._part.optional and self._at and text_at(cells, self._at[-1:]) in NOTHING:
+        if self._part.optional and self._at and self._is_blank(cells):
             if text_at(cells, self._at + self._part.after)[:1].isdigit():
                 self.unfinished_trips.add(statement.track)
             return None
@@ -99,11 +111,26 @@ class EventReader:
                 raise unreadable(NO_TIME)
             fields["id"] = self._id(cells)
         except Invalid as error:
-            return statement, moment, Rest({}, error=error)
+            return (
+                statement,
+                moment,
+                Rest({}, error=error, day=None if moment else self._day(statement.zone, cells)),
+            )
         if self._write_offs and moment and not statement.error:
             statement = self._write_offs.resolve(statement, cells, clock_time(moment[1]).date())
         given = {name: value for name, value in fields.items() if value is not None}
         return None if statement.skip else (statement, moment, Rest(given, end, rolled_over))
+
+    def _is_blank(self, cells: Sequence[str]) -> bool:
+        """1С writes the times of a trip that was not made as zeros."""
+        zeros = len(set(self._trip)) > 1 and all(text_at(cells, [index]) in _ZEROS for index in self._trip)
+        return zeros or text_at(cells, self._at[-1:]) in _NO_CLOCKS
+
+    def _day(self, zone: ZoneInfo, cells: Sequence[str]) -> int | None:
+        if self._at and (text := text_at(cells, self._at[:1]))[:1].isdigit():
+            with suppress(ValueError):
+                return self._reader("time", zone).of(self._times.read([text.split()[0]]))[1]
+        return None
 
     def _reader(self, path: str, zone: ZoneInfo) -> Moments:
         if (path, zone) not in self._moments:
@@ -121,20 +148,32 @@ class EventReader:
         try:
             if self._part.after and (before := self._departure(reader, cells)):
                 return self._after(reader, parts, before)
-            moment = reader.read("\t".join(parts), parts)
+            moment = self._own_or_joined(reader, parts)
+        except PastMidnight as late:
+            return late.moment, True
         except ValueError as fault:
             raise self._fault("time", parts, fault) from None
         if self._names_months and not moment[1] % DAY_S and moment[0][8:10] == "01" and moment[2] < 2:
             return (moment[0][:10], moment[1], _days_in_month(moment)), False
-        if self.whole_days and not moment[2] and not moment[1] % DAY_S:
+        if (self.whole_days or self._names_days) and not moment[2] and not moment[1] % DAY_S:
             return (moment[0][:10], moment[1], 1), False
         return moment, False
 
+    def _own_or_joined(self, reader: Moments, parts: Sequence[str]) -> Moment:
+        """A departure that has a date of its own need not be on its waybill's."""
+        if self._part.optional and len(parts) > 1 and len(parts[-1].strip()) > 12:
+            with suppress(ValueError):
+                return reader.of(reader.parse(parts[-1:]))
+        return reader.read("\t".join(parts), parts)
+
     def _departure(self, reader: Moments, cells: Sequence[str]) -> Moment | None:
         parts = [cells[index] for index in self._part.after]
-        with suppress(ValueError):
-            return reader.read("\t".join(parts), parts)
-        return None
+        try:
+            return self._own_or_joined(reader, parts)
+        except PastMidnight as late:
+            return late.moment
+        except ValueError:
+            return None
 
     def _after(self, reader: Moments, parts: Sequence[str], before: Moment) -> tuple[Moment, bool]:
         """A return with no date of its own, at an hour before its departure, is on the next day."""
@@ -143,11 +182,11 @@ class EventReader:
             own = reader.parse(parts[-1:], date.fromisoformat(before[0][:10]))
         if own and own.dated and not own.days:
             return reader.of(own), False
-        when = own if own and len(parts) == 1 else reader.parse(parts)
         shares_date = len(parts) == 1 or self._at[0] == self._part.after[0]
+        when = own if own and shares_date and not own.dated and not own.late else reader.parse(parts)
         if (moment := reader.of(when))[1] < before[1] and shares_date and not when.days:
             return reader.of(when, days_later=1), True
-        return moment, False
+        return moment, when.late
 
     def _end(self, zone: ZoneInfo, cells: Sequence[str], start: Moment) -> tuple[str | None, int | None]:
         at = self._part.columns["end"][0] if "end" in self._part.columns else []

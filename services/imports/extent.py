@@ -8,14 +8,14 @@ from statistics import median
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from phrases import msg
-from services.readers.errors import FileError
 from services.site.row_ids import vehicle_key, wall_seconds
 
 DAY_S = 86_400
 _EPOCH = datetime(1970, 1, 1)
 _ALWAYS_APART_DAYS = 200
 _APART_DAYS = 45
+_SPARSE_DAYS = 7
+"""Rows that are usually this far apart may skip months."""
 
 
 def clock_time(wall: float) -> datetime:
@@ -86,20 +86,15 @@ class Extent:
         stem, _, occurrence = made_id.rpartition("-")
         return occurrence.isdigit() and int(occurrence) <= self.occurrences.get(f"{stem}-", 0)
 
-    def check_for_outliers(self) -> None:
-        """A mistyped date would stretch a replace over days of which the file says nothing."""
+    def outlier(self) -> tuple[str, date, int] | None:
+        """A date that may be mistyped: its place, itself, and how many days lie between it and the rest."""
         days = sorted(self.days)
         gaps = [after - before for before, after in pairwise(days)]
         if not gaps:
-            return
+            return None
         index = gaps.index(widest := max(gaps))
         usual = median(gaps[:index] + gaps[index + 1 :] or [1])
-        if widest > _ALWAYS_APART_DAYS or widest > max(_APART_DAYS, 3 * usual):
+        if widest > _ALWAYS_APART_DAYS or (widest > _APART_DAYS and usual < _SPARSE_DAYS):
             stray = days[index] if index + 1 <= len(days) / 2 else days[index + 1]
-            fault = msg(
-                "{day} lies {days} days from the file's other rows, and a replace would withdraw all that "
-                "is between them; correct the date, or import the two parts as files of their own",
-                day=clock_time(stray * DAY_S).date(),
-                days=widest,
-            )
-            raise FileError(self.days[stray], fault.coded("outlying_date"))
+            return self.days[stray], clock_time(stray * DAY_S).date(), widest
+        return None

@@ -1,5 +1,6 @@
 """What reading a table shows: the questions that it raises, and what was left unread or assumed."""
 
+import re
 from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -15,11 +16,13 @@ from services.imports.target import Target
 from services.readers import headers
 from services.readers.errors import Choice, FileError
 from services.site.event_fields import is_amount
+from services.site.row_ids import vehicle_key
 
 REPEAT_S = 10
 """No vehicle passes a gate twice in one direction within it."""
 _LONGEST_BURST = 20
 _PASSAGES = ("parking_exit", "parking_entry")
+_SUMMARY = re.compile(r"\b(итог|свод|всего|total|summary)", re.IGNORECASE)
 _MOST_NAMED = 5
 
 
@@ -161,17 +164,33 @@ def _repeated(count: int) -> Message:
 
 def ask_about_sheets(sheets: Sequence[tuple[Layout, Findings]]) -> None:
     """Sheets with rows of the same days may be copies. Two months that meet within one night are not."""
+    layouts = [layout for layout, _ in sheets]
+    for layout in layouts if len(layouts) > 1 else ():
+        if _SUMMARY.search(layout.table.sheet or ""):
+            fault = msg("by its name, the sheet {sheet!r} may sum up the others", sheet=layout.table.sheet)
+            rest = Choice(
+                msg("leave this sheet unread"),
+                {"sheet": [each.table.sheet for each in layouts if each is not layout]},
+            )
+            raise FileError(layout.table.name, fault, choices=[rest, sheet_choices(layouts)[0]])
+    cards = {
+        vehicle_key(label.value)
+        for each in layouts
+        if "vehicle" in each.columns and (at := each.columns["vehicle"][0][0]) < 0
+        for label in [each.above[-at - 1]]
+    }
+    if len(cards) == len(layouts):
+        return
     spans = sorted((found.span, number) for number, (_, found) in enumerate(sheets) if found.starts)
     for ((start, end), one), ((next_start, next_end), other) in pairwise(spans):
         meet = end < next_start and min(end - start, next_end - next_start) > DAY_S
         if next_start // DAY_S <= end // DAY_S and not meet:
             fault = msg(
-                "the sheets {one!r} and {other!r} both have rows of {day}, so one may be a copy",
+                "the sheets {one!r} and {other!r} both span {day}, so one may be a copy",
                 one=sheets[one][0].table.sheet,
                 other=sheets[other][0].table.sheet,
                 day=clock_time(next_start).date(),
             )
-            layouts = [layout for layout, _ in sheets]
             raise FileError(layouts[0].table.name, fault, choices=sheet_choices(layouts))
 
 

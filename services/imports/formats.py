@@ -69,7 +69,7 @@ def _prepare(source: Input, target: Target, after: Position, growing: bool) -> R
             return found
         found = _Tables([json_table(source.name, whole.__iter__ if whole else found.objects, target.mapping)])
     reading = TableReading(found.tables, target, after, found.encoding_known)
-    if not reading.rows and not growing:
+    if reading.is_empty and not growing:
         raise no_rows(source.name)
     return reading
 

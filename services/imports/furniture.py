@@ -16,8 +16,8 @@ SUSPECT = ("итог", "всего", "total", "разам", "усяго", "су�
 """In lower case, a row has one of these if `is_total` or `is_signed` could be true of it."""
 _TOTAL_FIRST = re.compile(r"\W*(итого?\b|всего\b|(grand |sub-?)total\b)", re.IGNORECASE)
 _TOTAL_ANYWHERE = re.compile(
-    r"\W*((итого?|итоги|всего|разам|усяго)(\W*$|\s+(за|по|на|для)\s+(?!\d+\s*л\b|чеку))|итого(?! по чеку)\b|подытог"
-    r"|сумма (за|по) "
+    r"\W*((итого?|итоги|всего|разам|усяго)(\W*$|\s+(за|по|на|для)\s+(?!\d+\s*л\b|чеку))"
+    r"|итого(?! по чеку)\b|подытог|сумма (за|по) "
     r"|(общий|промежуточный|дневной|суточный|сменный) итог|(grand|sub|daily|day|monthly)[ -]?total"
     r"|totals?(:|\s+for\b))|.*\d (итог|total)$",
     re.IGNORECASE,
@@ -61,6 +61,15 @@ class Furniture:
     def is_signed(self, cells: Sequence[str]) -> bool:
         """A line for a signature may have a date too."""
         return any(_SIGNED.search(cell) for cell in cells) and not self._has_data(cells)
+
+    def is_a_lone_date(self, cells: Sequence[str]) -> bool:
+        """As under the signatures, in a table whose rows need more than that."""
+        filled = [index for index, cell in enumerate(cells) if cell]
+        return (
+            bool(self.amounts or self._types) and filled == self._times[:1] and ":" not in cells[filled[0]]
+            if filled
+            else False
+        )
 
     def is_text(self, cells: Sequence[str]) -> bool:
         """Of a row that cannot be read: whether it is words under or between the rows, not a faulty one."""

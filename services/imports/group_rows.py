@@ -99,7 +99,7 @@ def _by_sums(lines: Sequence[Line]) -> dict[int, bool]:
                 if not _may_belong(other, line) or (steps := steps - 1) < 0:
                     break
                 total, count = total + (other.amount or 0), count + 1
-                if _is_sum(line.amount or 0, total, count):
+                if _is_sum(line.amount or 0, total, count) and (count > 1 or line.vehicle or line.start):
                     found.setdefault(index, (step > 0, count))
                     break
     untimed = {index: each for index, each in found.items() if not lines[index].timed}
@@ -122,5 +122,5 @@ def _may_belong(member: Line, head: Line) -> bool:
     ):
         return False
     if head.start is None:
-        return bool(head.vehicle)
+        return True
     return member.timed and (head.timed or member.start // DAY_S == head.start // DAY_S)

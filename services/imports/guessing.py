@@ -156,6 +156,14 @@ def _by_cells(heads: Sequence[Table], target: Target, site: Site) -> dict[str, A
         return None
 
     depot, kind = site.epochs[-1].depot, target.fields.kind("type")
+    if "litres" in layout.columns and "type" in layout.columns and kind:
+        # A statement's «Операция» tells a sale from a refund, and is no type of event.
+        at = layout.columns["type"][0][0]
+        if not any(
+            kind.names.get("".join(row.cells[at : at + 1]).strip().casefold()) == "fuel_dispensed"
+            for row in body
+        ):
+            settings["type"] = "fuel_dispensed"
     dated = take("time", _is_dated)
     clock = take("time", lambda cell: len(cell) <= 8 and ":" in cell) if dated else None
     columns = {

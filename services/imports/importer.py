@@ -11,13 +11,12 @@ from phrases import msg
 from services.errors import CannotRun
 from services.imports.batches import Batch, Reading
 from services.imports.earlier import Earlier
-from services.imports.extent import Extent
 from services.imports.formats import prepare
 from services.imports.patience import Patience
 from services.imports.replacing import replacements
 from services.imports.summary import Summary
 from services.imports.table_events import TableReading
-from services.imports.target import Target
+from services.imports.target import Question, Target
 from services.ledger.imports import Cover, Kind
 from services.ledger.ledger import Ledger
 from services.ledger.scratch import Scratch
@@ -32,6 +31,8 @@ from services.readers.errors import FileError, NotATable
 from services.readers.inputs import Input
 from services.readers.limits import Cancelled, check_wanted
 from services.site.site import Site
+
+_NOTES = (".txt", ".md", ".doc", ".url", ".ini", ".bat", ".log")
 
 
 @dataclass(frozen=True)
@@ -99,8 +100,16 @@ def read_files(
             if replace:
                 source.spool()
             found.append(Delivery(source.name, [prepare(source, target)], is_pipe=source.is_pipe))
-        except NotATable as error:
-            passed.append(error)
+        except CannotRun as error:
+            cause = error.cause if isinstance(error, Question) else error
+            is_a_note = (
+                source.suffix in _NOTES
+                and isinstance(cause, FileError)
+                and (source.suffix == ".doc" or cause.message.code == "no_header")
+            )
+            if not isinstance(cause, NotATable) and not (is_a_note and len(sources) > 1):
+                raise
+            passed.append(cause)
     if passed and not found:
         raise passed[0]
     summary.notes += [msg("{fault}. It is passed over.", fault=error.message) for error in passed]
@@ -164,12 +173,12 @@ def record(
     before, run = summary.counts, None
     is_table = all(isinstance(each, TableReading) for each in delivery.readings)
     site = target.site.id if target.site and (target.only or delivery.cover) else None
-    earlier = _earlier(ledger, delivery, target) if is_table else None
+    earlier = _earlier(ledger, delivery, target, summary) if is_table else None
 
     def before_batch(batch: Batch) -> None:
         if isinstance(ledger, _Trial) and not target.only:
             ledger.need(Arrivals(batch.raws, 0).sites)
-        if earlier:
+        if earlier and not delivery.cover:
             earlier.recognise(batch)
 
     def after_batch() -> None:
@@ -202,18 +211,24 @@ def record(
                 undo_import(ledger, run.record.number, clock=clock)
         raise
     _note(ledger, run, summary)
-    if earlier and summary.accepted > before["accepted"]:
-        summary.overlaps += earlier.overlaps()
+    if earlier:
+        found = earlier.overlaps(brings_more=summary.accepted > before["accepted"])
+        summary.overlaps += [each for each in found if not (delivery.cover and each.replaceable)]
 
 
-def _earlier(ledger: Ledger, delivery: Delivery, target: Target) -> Earlier | None:
-    if delivery.cover or not target.site:
-        return None
-    extent: Extent = delivery.readings[0].extent()
-    if not extent.occurrences:
+def _earlier(ledger: Ledger, delivery: Delivery, target: Target, summary: Summary) -> Earlier | None:
+    extent = delivery.readings[0].extent()
+    if not delivery.resume and (outlier := extent.outlier()):
+        note = msg(
+            "{day} lies {days} days from the file's other rows; if it is mistyped, undo this import",
+            day=outlier[1],
+            days=outlier[2],
+        )
+        summary.notes.append(note.at(outlier[0]))
+    if not target.site or not extent.occurrences:
         return None
     with ledger.reading() as db:
-        return Earlier(db, target.site, extent, target.name)
+        return Earlier(db, target.site, extent, target.name, merges=bool(target.mapping.repeat_s))
 
 
 def _count(run: ImportRun, summary: Summary, before: dict[str, int]) -> None:

@@ -20,14 +20,15 @@ Columns = dict[str, tuple[list[int], Column]]
 
 _TRIP = (
     "(?P<date>дата(?!ивремя|время))?(?:фактическ(?:ое|ий))?(?:датаи?время|время|time)?"
-    "(?:{})(?:время|time|факт)?"
+    "(?:{})(?:время|time|факт)?(?:ччмм|чмин)?"
 )
 _DEPARTURE = re.compile(
-    _TRIP.format("(?:выезд|выход)а?(?:из(?:парка|гаража|депо)|налинию)?|departure|out|exit")
+    _TRIP.format("(?:выезд|выход)а?(?:из(?:парка|гаража|депо)|налинию)?|убыти[ея]|departure|out|exit")
 )
 _RETURN = re.compile(
     _TRIP.format(
-        "(?:возвращени[ея]|(?:возврат|заезд|въезд)а?)(?:в(?:парк|гараж|депо)|слинии)?|return|in|entry"
+        "(?:(?:возвращен|прибыт)и[ея]|(?:возврат|заезд|заход|въезд)а?)(?:в(?:парк|гараж|депо)|слинии)?"
+        "|return|in|entry"
     )
 )
 _IMPLIED_TYPES = {"m3": "job", "reading": "meter_reading"}
@@ -247,6 +248,7 @@ def _claim_by_headings(layout: Layout, target: Target) -> None:
     date = chosen.pop(headers.DATE, [])
     trip = [_trip_columns(layout, way, date) for way in (_DEPARTURE, _RETURN)]
     if all(trip) and not {"type", "time"} & {*given, *chosen}:
+        chosen = {path: at for path, at in chosen.items() if target.fields.kind(path, "parking_exit")}
         kinds = zip(("parking_exit", "parking_entry"), trip, strict=True)
         layout.parts = [Part({"time": _column(layout, at)}, {"type": kind}, True) for kind, at in kinds]
     elif date and "time" not in given:
@@ -273,6 +275,12 @@ def _claim_write_off(layout: Layout, keys: dict[int, str]) -> None:
     found = write_off_columns(keys)
     if found["name"] and found["quantity"]:
         layout.marks |= {role: layout.one_of(indexes) for role, indexes in found.items() if indexes}
+
+
+def has_trips(layout: Layout) -> bool:
+    """Whether some headings begin as those of a departure and of a return do."""
+    keys = [headers.key(each) for each in layout.headings]
+    return all(any(way.match(key) for key in keys if not key.isascii()) for way in (_DEPARTURE, _RETURN))
 
 
 def _trip_columns(layout: Layout, way: re.Pattern[str], date: list[int]) -> list[int]:

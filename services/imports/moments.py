@@ -19,6 +19,13 @@ _PAST_THE_HOUR |= {f":{minute:02}": (f":{minute:02}:00", minute * 60) for minute
 _PLAIN_END = re.compile(r"[^\d:]*(?:[+-]\d\d:?\d\d)?")
 
 
+class PastMidnight(ValueError):
+    """A time such as 24:05, which falls on the day after its row's date."""
+
+    def __init__(self, moment: Moment) -> None:
+        self.moment = moment
+
+
 class Moments:
     """Reads one column, or several that are joined, for a site in one zone."""
 
@@ -29,7 +36,7 @@ class Moments:
         self._whole: dict[str, Moment] = {}
 
     def read(self, text: str, cells: Sequence[str]) -> Moment:
-        """`text` is the cells, joined by tabs. Raises ValueError for what is not a time."""
+        """`text` is the cells, joined by tabs. Raises ValueError for what is not a time of its own date."""
         colon = text.find(":")
         stop = colon + 6
         if (past := _PAST_THE_HOUR.get(text[colon:stop])) is None:
@@ -39,7 +46,9 @@ class Moments:
             return hour[0] + past[0] + hour[1], hour[2] + past[1], 0
         if moment := self._whole.get(text):
             return moment
-        moment = self.of(self.parse(cells))
+        moment = self.of(when := self.parse(cells))
+        if when.late:
+            raise PastMidnight(moment)
         if len(self._hours) + len(self._whole) > _MOST_REMEMBERED:
             self._hours, self._whole = {}, {}
         # What precedes and follows the minutes then stands for the hour, if that is what they were.

@@ -79,7 +79,7 @@ def preview(source: Input, target: Target, recent: Sequence[str] = (), guessing:
         cause = error.cause if isinstance(error, Question) else error
         if not isinstance(cause, FileError):
             raise
-        shown.question = Asked(message_of(cause), [_answer(each) for each in cause.choices])
+        shown.question = Asked(message_of(cause), [_answer(each, target) for each in cause.choices])
         return shown
     shown.notes, batch = reading.notes, next(reading.batches())
     for index, (line, raw) in enumerate(zip(batch.lines, batch.raws, strict=True)):
@@ -93,10 +93,12 @@ def preview(source: Input, target: Target, recent: Sequence[str] = (), guessing:
     return shown
 
 
-def _answer(choice: Choice) -> dict[str, Any]:
+def _answer(choice: Choice, target: Target) -> dict[str, Any]:
     named = next(
         (each for key in ("sheet", "source") if isinstance(each := choice.settings.get(key), str)), None
     )
+    if named and "source" in choice.settings and target.site:
+        named = _title("source", named, target.site.epochs[-1].depot.sources)
     label = msg("{label}: {name}", label=choice.label, name=named) if named else choice.label
     return {"label": label, "settings": dict(choice.settings)}
 

@@ -45,14 +45,22 @@ def _cover(name: str, extent: Extent, site: Site, every_vehicle: bool, notes: li
         raise FileError(
             name, msg("no row of this site has a time that can be read, so there are no days to replace")
         )
-    extent.check_for_outliers()
+    if outlier := extent.outlier():
+        place, day, days = outlier
+        fault = msg(
+            "{day} lies {days} days from the file's other rows, and a replace would withdraw all that "
+            "is between them; correct the date, or import the two parts as files of their own",
+            day=day,
+            days=days,
+        )
+        raise FileError(place, fault.coded("outlying_date"))
     vehicles = None
     if extent.is_card and not every_vehicle:
         vehicles = _names_of(extent.vehicles, site)
         notes.append(
             msg(
-                "{file}: all its rows are of one vehicle, so only that is replaced; --every-vehicle "
-                "replaces all",
+                "{file}: all its rows are of one vehicle, so only that is replaced, "
+                "unless you ask for every vehicle (--every-vehicle)",
                 file=name,
             )
         )

@@ -60,7 +60,6 @@ class RowReader:
         self.groups: dict[int, bool] = {}
         """The lines that sum up a group, and whether it lies below."""
         self.whole_days = False
-        self.restart({})
 
     def restart(self, tracks: dict[Track, int]) -> None:
         layout = self.layout
@@ -90,7 +89,7 @@ class RowReader:
         if fault or (len(cells) != self._width and (fault := self._fit(cells := list(cells)))):
             nothing = Statement({}, self._target.zone(None))
             return [(nothing, None, Rest({}, error=unreadable(fault)))]
-        if self._suspect(text.lower()) and self._holds_no_event(row, cells):
+        if (len(text) < self._width + 12 or self._suspect(text.lower())) and self._holds_no_event(row, cells):
             return ()
         if (self.groups or not self._is_plain) and not (cells := self._completed(cells)):
             return ()
@@ -148,11 +147,13 @@ class RowReader:
 
     def _holds_no_event(self, row: Row, cells: list[str]) -> bool:
         tidy, furniture = [headers.tidy(cell) for cell in cells], self._furniture
+        if self.layout.is_json:
+            return False
         if row.text.startswith("```") or self._takes_labels(row, tidy):
             return True
         if furniture.is_total(tidy):
             self.findings.totals.add(row.line)
-        elif furniture.is_signed(tidy):
+        elif furniture.is_signed(tidy) or (furniture.is_a_lone_date(tidy) and not self.layout.fill_down):
             self.findings.texts.add(row.line)
         else:
             return False
@@ -226,6 +227,11 @@ class RowReader:
                     )
         level = (self._depth(row) or 0) if numbered else row.level
         vehicle = vehicle_key(str(statement.fields.get("vehicle", "")))
+        others = (index for index in self._used if index not in self._furniture.amounts)
+        if self.layout.fill_down and not any(
+            "".join(row.cells[index : index + 1]).strip() for index in others
+        ):
+            moment, vehicle = None, ""
         return Line(row.line, level, amount, moment and moment[1], bool(moment and not moment[2]), vehicle)
 
     @property

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 import msgspec
 
 from calculators.core.model import Invalid
+from calculators.titles import title_of
 from phrases import joined, message_of, msg
 from services.imports.extent import Track
 from services.imports.layout import Layout, Part
@@ -24,7 +25,8 @@ from services.site.event_fields import TIMES, is_amount
 from services.validation import shown
 
 REFUND = re.compile(
-    r"(возврат|возвр|вяртанне|сторно|отмена|refund(ed)?|return(ed)?|reversal)\b(?! (с линии|в парк|из рейса|в гараж))",
+    r"(возврат|возвр|вяртанне|сторно|отмена|refund(ed)?|return(ed)?|reversal)\b"
+    r"(?! (с линии|в парк|из рейса|в гараж))",
     re.IGNORECASE,
 )
 YES = ("да", "yes", "true", "истина", "1", "+", "x", "х")
@@ -166,13 +168,17 @@ class Statements:
         takers = self._target.fields.takers.get(str(kind), {})
         given = {path.partition(".")[0] for path in fields}
         names = [name for name, known in takers.items() if given <= known] or list(takers)
+        # A filling point counts the fuel that is booked to its users.
+        names = [name for name in names if name not in self._target.fields.sharers] or names
         if not names:
             raise Invalid(
                 "unmapped_value", msg("no source takes events of the type {type}", type=shown(kind))
             )
         if len(names) > 1:
             choices = [Choice(msg("all the rows are of this source"), {"source": name}) for name in names[:8]]
-            fault = msg("no column is headed source, and several sources take {type}", type=kind)
+            fault = msg(
+                "no column is headed source, and several sources take {type!r}", type=title_of("event", kind)
+            )
             raise FileError(self._layout.place, fault, choices=choices)
         return names[0]
 

@@ -14,7 +14,7 @@ from services.imports import findings
 from services.imports.batches import Batch, Position, Spool
 from services.imports.choice import find_layouts
 from services.imports.events import NO_TIME, Rest
-from services.imports.extent import DAY_S, Extent, Track, unix_time
+from services.imports.extent import DAY_S, Extent, Track, clock_time, unix_time
 from services.imports.group_rows import find_group_rows
 from services.imports.layout import Layout
 from services.imports.moments import Moment
@@ -61,6 +61,13 @@ class TableReading:
             for reader in self._readers:
                 self.notes += findings.notes(reader.layout, reader.findings, list(self._tracks), target)
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether it has no rows but totals and signatures."""
+        return self.rows <= sum(
+            each.findings.totals.count + each.findings.texts.count for each in self._readers
+        )
+
     def batches(self) -> Iterator[Batch]:
         return chain(self._spool, *(each.batches(place) for place, each in self._recorders))
 
@@ -93,7 +100,11 @@ class TableReading:
             found.is_all_at_midnight(3 if layout.table.delimiter else 1) and "end" not in layout.given
         )
         numbered = reader.numbers_groups()
-        if numbered or layout.table.outlined or (reader.has_amounts and found.may_hide_sums):
+        if (
+            numbered
+            or layout.table.outlined
+            or (reader.has_amounts and (layout.fill_down or found.may_hide_sums))
+        ):
             reader.restart({})
             lines = [line for row in layout.body() if (line := reader.outline(row, numbered))]
             reader.groups = find_group_rows(
@@ -133,7 +144,8 @@ class TableReading:
                 batch.skipped += is_new
             for statement, moment, rest in events:
                 if moment:
-                    add_start(moment[1])
+                    # A return after midnight belongs to its row's day.
+                    add_start(moment[1] // DAY_S * DAY_S - 1 if rest and rest.rolled_over else moment[1])
                     add_track(statement.track)
                     add_line(line)
                     if moment[2]:
@@ -148,7 +160,10 @@ class TableReading:
                     try:
                         raw = self._uncommon(statement, moment, rest or Rest({}), recorder, line, makes_ids)
                     except Invalid as fault:
-                        raw, error = self._refusal(reader, row, statement, moment, fault)
+                        raw, error = self._refusal(
+                            reader, row, statement, moment[1] if moment else rest and rest.day, fault
+                        )
+                        found.timeless += not moment
                 if is_new and raw and batch.add(raw, line, error):
                     check_wanted()
                     self._spool.add(batch)
@@ -172,6 +187,8 @@ class TableReading:
             recorder.add({**statement.fields, "time": moment[0]}, line)
             return b""
         fields = {**rest.fields, "time": moment[0]} if moment else dict(rest.fields)
+        if moment and rest.rolled_over and "meta" not in "".join(statement.fields):
+            fields["meta"] = {"row_day": clock_time(moment[1] - DAY_S).date().isoformat()}
         # A void with a made id would cancel nothing, and in silence.
         if makes_ids and moment and not statement.is_void:
             start = stem(moment[1], rest.end, statement.digest)
@@ -182,9 +199,8 @@ class TableReading:
         return (msgspec.json.encode(fields)[:-1] + b"," if fields else b"{") + statement.body
 
     def _refusal(
-        self, reader: RowReader, row: Row, statement: Statement, moment: Moment | None, error: Invalid
+        self, reader: RowReader, row: Row, statement: Statement, start: int | None, error: Invalid
     ) -> tuple[bytes, Invalid]:
-        reader.findings.timeless += not moment
         if message_of(error) is NO_TIME:
             error = unreadable(msg("time: is empty in the row {row}", row=shown(row.text)))
         try:
@@ -200,7 +216,7 @@ class TableReading:
             for name in _KNOWN_OF_A_REFUSAL
             if name in statement.fields
         }
-        time = {"time": unix_time(moment[1], statement.zone)} if moment else {}
+        time = {"time": unix_time(start, statement.zone)} if start else {}
         site = self._target.site.id if self._target.site else str(statement.fields.get("site", ""))
         return refusal(site, row.text, error, **known, **time), error
 
@@ -228,6 +244,7 @@ def _by_readable_rows(layouts: list[Layout], target: Target) -> Layout:
 
     def events(layout: Layout) -> list[object]:
         reader = RowReader(layout, target)
+        reader.restart({})
         found = (read for row in layout.head for read in reader.read(row))
         return [
             (statement.body, moment, rest)

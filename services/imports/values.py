@@ -84,6 +84,8 @@ class Values:
         if text in NOTHING or (path == "estimated" and _TRUTH.get(folded) is False):
             return None
         self.check(text)
+        if path == "vehicle" and text[0] == "№" and text[1:].strip().isdigit():
+            return text[1:].strip()
         kind = self._target.fields.kind(path, event_type) or self._target.fields.kind(path) or Kind({str})
         if folded in kind.names:
             return kind.names[folded]

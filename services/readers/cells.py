@@ -65,15 +65,22 @@ def text_of(value: object, look: Look = PLAIN) -> str:
         case date():
             return _date_text(value, look)
         case time():
-            return value.isoformat()
+            return (datetime.combine(_DAY_ZERO, value) + _noise(value.microsecond)).time().isoformat()
         case timedelta():
             minutes, seconds = divmod(round(value.total_seconds()), 60)
             return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     return ""
 
 
+def _noise(microsecond: int) -> timedelta:
+    """What takes 5:59:59.999, which a formula left, to its whole second."""
+    off = (microsecond + 500_000) % 1_000_000 - 500_000
+    return timedelta(microseconds=-off if abs(off) <= 2_000 else 0)
+
+
 def _date_text(value: date, look: Look) -> str:
     moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+    moment += _noise(moment.microsecond)
     # A time of day, even one past 24:00, is a date near the spreadsheet's first day.
     if moment.tzinfo is None and timedelta() <= moment - _DAY_ZERO < timedelta(days=2):
         return text_of(moment - _DAY_ZERO)

@@ -1,12 +1,15 @@
 """What can go wrong with a whole file, and with one row."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from calculators.core.model import Invalid
 from phrases import joined, msg
 from services.errors import CannotRun
+
+_BARE = re.compile(r"[A-Za-z0-9_-]+")
 
 
 class Choice(NamedTuple):
@@ -25,7 +28,8 @@ class FileError(CannotRun):
     def __init__(
         self, place: str, fault: str, setting: str | None = None, choices: Sequence[Choice] = ()
     ) -> None:
-        super().__init__(joined([place, fault], ": "))
+        whole, code = joined([place, fault], ": "), getattr(fault, "code", None)
+        super().__init__(whole.coded(code) if code else whole)
         self.place, self.fault, self.choices = place, fault, choices
         answers = [
             msg("{setting} ({meaning})", setting=as_toml(each.settings), meaning=each.label)
@@ -46,7 +50,10 @@ def unreadable(reason: str) -> Invalid:
 
 
 def as_toml(settings: Mapping[str, Any]) -> str:
-    return ", ".join(f"{key} = {_toml_value(value)}" for key, value in settings.items())
+    return ", ".join(
+        f"{key if _BARE.fullmatch(key) else _toml_value(key)} = {_toml_value(value)}"
+        for key, value in settings.items()
+    )
 
 
 def _toml_value(value: Any) -> str:

@@ -63,6 +63,9 @@ _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\ufeff\u200b\u200e\u200f")) | {0xA0: 
 
 def tidy(cell: str) -> str:
     """A cell without the spaces around it and the characters that nobody sees."""
+    # Programs write ="0412" so that Excel keeps the zeros.
+    if cell.startswith('="') and cell.endswith('"'):
+        cell = cell[2:-1]
     if cell.isascii() and cell.isprintable():
         return cell.strip()
     return unicodedata.normalize("NFC", cell).translate(_INVISIBLE).strip()

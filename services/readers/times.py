@@ -73,6 +73,8 @@ class When(NamedTuple):
     """How many whole days it names: one for a date, more for a month, and none if it has a time of day."""
     dated: bool = True
     """False for a time of day alone."""
+    late: bool = False
+    """Whether it was written as 24:05 of the day before."""
 
 
 @dataclass
@@ -179,7 +181,7 @@ class Times:
         since_midnight, offset = clocks[0] if clocks else (timedelta(), "")
         offset = offset and (offset.upper().lstrip("UTCGMZ") or "Z")
         midnight = datetime.fromisoformat(f"{days.pop()}T00:00{offset}")
-        return When(midnight + since_midnight, 0 if clocks else 1, dated)
+        return When(midnight + since_midnight, 0 if clocks else 1, dated, bool(since_midnight.days))
 
     def _date(self, text: str) -> date:
         separator, readings = _readings(text, self._order)

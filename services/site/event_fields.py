@@ -43,11 +43,14 @@ class Fields:
         self._named: defaultdict[str, set[str]] = defaultdict(set, site=set(sites))
         self.takers: defaultdict[str, dict[str, set[str]]] = defaultdict(dict)
         """By type of event: the sources that take it, and the fields that each knows."""
+        self.sharers: set[str] = set()
+        """The sources that count other sources' events too."""
         for depot in depots:
             self._named["source"].update(depot.sources)
             self._named["group"].update(depot.groups)
             self._named["fuel"].update(depot.fuels)
             for name, source in depot.sources.items():
+                self.sharers.update([name] if source.shares_feed_of else [])
                 for event_type, model in source.EVENTS.items():
                     self._models[event_type].add(model)
                     self.takers[event_type][name] = set(model.model_fields)

@@ -147,6 +147,23 @@ def test_a_waybill_gives_a_departure_and_a_return(depot, mapping):
     assert "log.csv: a blank time gives no event: lines 4" in summary.notes
 
 
+def test_a_waybill_as_1c_writes_it(depot):
+    rows = (
+        '29.01.2026;="0412";30.01.2026 6:00;02.02.2026 15:20;50',
+        f"30.01.2026;{A};0:00;0:00;",
+        "31.01.2026;№ 412;7:00;01.01.0001 0:00:00;5",
+    )
+    summary = depot.load(table("Дата;Гар. №;Убытие;Прибытие;Выдано, л", *rows))
+    assert (depot.passages, depot.rejects) == (["exit 30 06:00", "exit 31 07:00", "entry 02 15:20"], [])
+    assert summary.notes[0] == "log.csv:1: columns not read: Выдано, л"
+
+
+def test_a_bare_sum_takes_no_date_from_above(depot):
+    rows = f"15.01.2026;{A};100", f";{B};50", ";;50", "16.01.2026;;20", ";;220"
+    depot.load(table("Дата;Госномер;Литры", *rows), FUEL + 'fill_down = ["Дата", "Госномер"]')
+    assert depot.litres == 220
+
+
 def test_a_mapping_of_returns_alone_still_minds_the_departure(depot):
     back = 'type = "parking_entry"\ntime = { column = ["Дата", "Возвращение"] }\n'
     back += 'vehicle = { column = "Гаражный номер" }'
@@ -349,6 +366,7 @@ def test_a_passage_at_midnight_among_others_is_in_the_peaks(depot):
         "Составил:;;Петрова;",
         "01.02.2026;;Подпись ____;",
         "Стр. 1 из 1",
+        "01.02.2026;;;",
     ],
 )
 def test_a_signature_is_no_reject(depot, line):
@@ -372,7 +390,8 @@ def test_sheets_of_different_days_are_all_read_and_others_are_named(depot):
 @pytest.mark.parametrize(
     ("second", "mapping", "said"),
     [
-        (sheet("20.01"), FUEL, "both have rows of 2026-01-20, so one may be a copy"),
+        (sheet("20.01"), FUEL, "both span 2026-01-20, so one may be a copy"),
+        (sheet("01.02")[1:], FUEL, "has rows but no header"),
         (sheet("01.02", heading="Отпуск"), FUEL, "has no column 'Литры'"),
         (sheet("01.02", heading="Отпуск"), FUEL + 'litres = { column = "Литры" }', "has no column 'Литры'"),
     ],

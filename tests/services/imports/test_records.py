@@ -98,6 +98,16 @@ def test_an_outlying_date_stops_a_replace(depot, mistyped):
     assert not depot.read(records.imports)
 
 
+def test_a_return_after_midnight_belongs_to_its_waybill_s_day(depot):
+    header = "Дата;Госномер;Выезд;Возвращение"
+    january = table(header, f"30.01.2026;{B};6:00;15:00", f"31.01.2026;{A};15:00;0:40")
+    february = table(header, f"01.02.2026;{B};6:00;15:00", f"02.02.2026;{A};6:00;15:00")
+    depot.ingest(january, february)
+    assert [depot.ingest(each, replace=True).withdrawn for each in (january, february)] == [0, 0]
+    assert depot.ingest(january.replace("0:40", "24:50"), replace=True).withdrawn == 1
+    assert len(depot.passages) == 8 and "entry 01 00:50" in depot.passages
+
+
 def test_files_of_the_same_days_replace_together(depot):
     depot.ingest(fuel((12, A, 1), (12, B, 2), (20, A, 4)), mapping=FUEL)
     files = fuel((12, A, 8), (12, B, 16)), fuel((12, B, 32), (13, A, 64)), fuel((25, A, 128), (25, B, 256))
