@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from factors.names import suggest
-from phrases import Message, msg
+from phrases import Message, msg, msgc
 from services.imports.layout import Layout, best_layout, has_trips
 from services.imports.target import Target
 from services.readers import headers
@@ -19,9 +19,9 @@ ENCODING_SETTING = msg('the encoding, such as encoding = "windows-1252",')
 _DATED = re.compile(r"\d\d?[./]\d\d?[./]\d\d|\d{4}-\d\d-\d\d")
 _AMOUNT_WORD = re.compile("кол|объ[её]м|литр|масс|выда|отпу|заправ|quant|qty|volume|units", re.IGNORECASE)
 _FUEL_UNITS = (
-    (msg("litres"), "litres", {}),
-    (msg("kilograms"), "kg", {}),
-    (msg("tonnes"), "kg", {"times": 1000}),
+    (msgc("in", "litres"), "litres", {}),
+    (msgc("in", "kilograms"), "kg", {}),
+    (msgc("in", "tonnes"), "kg", {"times": 1000}),
 )
 
 
@@ -207,6 +207,8 @@ def _no_header(layout: Layout, target: Target, missing: list[str]) -> FileError:
             layout.place, msg("a row has several times, and their columns cannot be told"), setting
         )
     example: dict[str, Any] = {"type": "parking_exit", "time": {"column": "..."}}
+    if layout.preamble and layout.is_write_off:
+        example["time"] = {"above": "..."}
     if "litres" in layout.given:
         example["type"] = "fuel_dispensed"
     example["source"] = next(iter(target.fields.takers.get(example["type"], ())), "...")

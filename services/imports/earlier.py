@@ -125,8 +125,9 @@ class Earlier:
                     event := self._former_of(fields)
                 ):
                     batch.raws[index] = event.raw
-                    # One on the wrong day stays in the count, since only a replace can move it.
-                    self._lack(event, 0 if "row_day" in (fields.get("meta") or ()) else -1)
+                    self._lack(event, -1)
+                    # One on the wrong day is still told of, since only a replace can move it.
+                    self._lacking[FORMAT_1] += "row_day" in (fields.get("meta") or ())
 
     def _former_of(self, fields: dict[str, Any]) -> StoredEvent | None:
         start = row_ids.wall_seconds(datetime.fromisoformat(fields["time"]), self._zone)

@@ -90,6 +90,7 @@ def _is_sum(amount: float, total: float, count: int) -> bool:
 def _by_sums(lines: Sequence[Line]) -> dict[int, bool]:
     """A report that was saved as CSV has lost its outline, and only its sums show the groups."""
     found: dict[int, tuple[bool, int]] = {}
+    sums: set[int] = set()
     steps = _MOST_STEPS_A_ROW * len(lines)
     for index, line in enumerate(lines):
         twin = index + 1 < len(lines) and _when_and_who(line) == _when_and_who(lines[index + 1])
@@ -98,9 +99,12 @@ def _by_sums(lines: Sequence[Line]) -> dict[int, bool]:
             for other in _run(lines, index, step):
                 if not _may_belong(other, line) or (steps := steps - 1) < 0:
                     break
+                if other.number in sums:
+                    continue
                 total, count = total + (other.amount or 0), count + 1
                 if _is_sum(line.amount or 0, total, count) and (count > 1 or line.vehicle or line.start):
                     found.setdefault(index, (step > 0, count))
+                    sums.update([] if line.timed else [line.number])
                     break
     untimed = {index: each for index, each in found.items() if not lines[index].timed}
     # A timed row may equal the next ones by chance, so it counts as a sum only if the whole table is such.
@@ -115,6 +119,8 @@ def _by_sums(lines: Sequence[Line]) -> dict[int, bool]:
 
 
 def _may_belong(member: Line, head: Line) -> bool:
+    if head.start is None and not head.vehicle:
+        return member.amount is not None
     if (
         member.amount is None
         or member.start is None

@@ -76,6 +76,8 @@ def _records(objects: Iterable[Object], mapping: Import) -> Iterator[Object]:
     timed = [each.columns["time"].column for each in [mapping, *mapping.parts] if "time" in each.columns]  # type: ignore[attr-defined]
     time = [path for paths in timed for path in paths[-1:]] or ["time"]
     for line, raw, fields in objects:
+        if type(fields) is dict and fields.keys() == {"schema", "payload"} and fields["payload"] is None:
+            continue  # Kafka Connect's tombstone.
         if (
             isinstance(fields, Invalid)
             or any(_at(fields, path) is not _ABSENT for path in time)

@@ -13,6 +13,9 @@ _PERIOD = re.compile(
     r"|\d\d\.\d\d\.20\d\d(?:\s?(?:[-–—]|по)\s?\d\d\.\d\d\.20\d\d)?)",
     re.IGNORECASE,
 )
+_OF_AN_ACT = re.compile(
+    r"\b(?:акт|требование|накладная|списание).{0,80}? от (\d\d?[. ]\w{2,8}[. ]20\d\d)", re.IGNORECASE
+)
 _MOST_WORDS = 4
 TITLE = "за"
 """The label of a period that a title names."""
@@ -42,8 +45,10 @@ def find(rows: Iterable[Row], keys: Collection[str]) -> Label | None:
 
 
 def period(rows: Iterable[Row]) -> Label | None:
-    """From a title such as «Списание материалов за январь 2026 г.»."""
-    found = {each[1] for row in rows for each in _PERIOD.finditer(row.text[:1000])}
+    """From a title such as «Списание материалов за январь 2026 г.», or «Акт № 12 от 31.01.2026»."""
+    texts = [row.text[:1000] for row in rows]
+    found = {each[1] for text in texts for each in _PERIOD.finditer(text)}
+    found = found or {each[1] for text in texts for each in _OF_AN_ACT.finditer(text)}
     return Label(TITLE, found.pop()) if len(found) == 1 else None
 
 

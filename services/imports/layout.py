@@ -31,6 +31,7 @@ _RETURN = re.compile(
         "|return|in|entry"
     )
 )
+_UNIT = re.compile(r"(кг|т|тн|г|л|мл|шт|уп|упак|м|м2|м3|компл|пар|kg|t|l|pcs)\.?", re.IGNORECASE)
 _IMPLIED_TYPES = {"m3": "job", "reading": "meter_reading"}
 _WRITE_OFF = {
     "name": re.compile(
@@ -145,10 +146,25 @@ def best_layout(table: Table, head: list[Row], target: Target) -> Layout:
     candidates = [
         under(Layout(table, head, header, count), target) for header, count in _headers(head, target)
     ] or [under(Layout(table, head, Row(head[0].line, head[0].cells[:MAX_COLUMNS], head[0].text)), target)]
-    best = max(candidates, key=lambda each: (sum(index >= 0 for index in each.used), -len(each.rivals)))
+    best = max(candidates, key=_merit)
     if not best.is_json:
         _add_labels(best, target)
     return best
+
+
+def _merit(layout: Layout) -> tuple[int, int, int, int]:
+    """Of headers that read as much, the highest. A row of words under it is then a part of it."""
+    is_in_doubt = (
+        layout.header_rows > 1
+        and layout.header
+        and any(map(str.isdigit, layout.header.text.partition("\n")[2]))
+    )
+    return (
+        sum(index >= 0 for index in layout.used),
+        -len(layout.rivals),
+        -len(layout.preamble),
+        0 if is_in_doubt else layout.header_rows,
+    )
 
 
 def _headers(head: list[Row], target: Target) -> Iterator[tuple[Row, int]]:
@@ -222,7 +238,12 @@ def _claim_by_headings(layout: Layout, target: Target) -> None:
     keys = {i: headers.key(each) for i, each in enumerate(layout.headings) if each and i not in taken}
     keys = {index: key for index, key in keys.items() if key not in ignored}
     given = {*mapping.columns, *mapping.constants}
-    typed = "type" in given or "type" in map(target.spellings[0].get, keys.values())
+    words = kind.names if (kind := target.fields.kind("type")) else {}
+    typed = "type" in given or any(
+        target.spellings[0].get(key) == "type"
+        and any(cell.casefold() in words for cell in _first_cells(layout, index))
+        for index, key in keys.items()
+    )
     if not typed and not mapping.write_off:
         _claim_write_off(layout, keys)
     chosen: dict[str, list[int]] = {}
@@ -271,9 +292,21 @@ def write_off_columns(keys: dict[int, str]) -> dict[str, list[int]]:
     return {role: [i for i, key in keys.items() if way.fullmatch(key)] for role, way in _WRITE_OFF.items()}
 
 
+def _first_cells(layout: Layout, index: int) -> list[str]:
+    rows = (row for row in layout.head if layout.header and row.line > layout.header.line)
+    return [text for row in rows if (text := "".join(row.cells[index : index + 1]).strip())]
+
+
 def _claim_write_off(layout: Layout, keys: dict[int, str]) -> None:
     found = write_off_columns(keys)
     if found["name"] and found["quantity"]:
+        by_cells = (
+            i
+            for i in keys
+            if (cells := _first_cells(layout, i))
+            and sum(map(bool, map(_UNIT.fullmatch, cells))) > len(cells) / 2
+        )
+        found["unit"] = found["unit"] or list(by_cells)[:1]
         layout.marks |= {role: layout.one_of(indexes) for role, indexes in found.items() if indexes}
 
 

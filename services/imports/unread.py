@@ -24,7 +24,8 @@ _PRODUCT_HEADING = re.compile(
     r"товар(услуга)?|услуга|(нефте)?продукт|(вид|марка|тип)?(топлив[оа]|гсм)|номенклатура|product|fuel"
 )
 _UNDONE = re.compile(
-    r"(слив|отклон[её]н\w*|отказ\w*|аннулирован\w*|declined|cancell?ed|failed)\b", re.IGNORECASE
+    r"(слив|поступление|приход|перемещение|отклон[её]н\w*|отказ\w*|аннулирован\w*|declined|cancell?ed|failed)\b",
+    re.IGNORECASE,
 )
 _FUELS = {
     "diesel": re.compile(r"\bдт|диз|diesel|\bdsl|соляр", re.IGNORECASE),

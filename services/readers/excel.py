@@ -3,6 +3,7 @@
 import io
 import os
 import pickle
+import re
 import shutil
 import subprocess
 import sys
@@ -42,7 +43,9 @@ def read_xlsx(stream: IO[bytes], book: Book) -> None:
                 complaint = _awaited(run)
             finally:
                 run.kill()
-        if run.returncode in _TOO_LARGE or (run.returncode and "number overflow" in complaint):
+        if run.returncode in _TOO_LARGE or (
+            run.returncode and re.search("number overflow|limit exceeded", complaint)
+        ):
             raise FileError(book.name, limits.too_many_cells())
         if run.returncode:
             raise ValueError(complaint.strip().rpartition("\n")[2].rpartition("Error: ")[2])

@@ -26,7 +26,17 @@ Texts = Annotated[list[str], BeforeValidator(_texts)]
 """One text or a list of them."""
 
 
-class Column(Model):
+class _Settings(Model):
+    @model_validator(mode="before")
+    @classmethod
+    def _without_nulls(cls, given: Any) -> Any:
+        """In JSON, null leaves a key out."""
+        return (
+            {key: each for key, each in given.items() if each is not None} if type(given) is dict else given
+        )
+
+
+class Column(_Settings):
     """Where an event field's value comes from."""
 
     column: Annotated[Texts, Field(max_length=20)] = Field(default_factory=list)
@@ -118,7 +128,7 @@ class Part(NamedTuple):
         )
 
 
-class Import(Model):
+class Import(_Settings):
     """One `[imports.NAME]` table. Its other keys are event fields, each a constant or a column."""
 
     model_config = ConfigDict(extra="allow")

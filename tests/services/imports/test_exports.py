@@ -424,6 +424,30 @@ def test_a_write_off_sends_each_material_to_its_source(depot):
     assert counts(depot.load(act, named)) == (0, 3, 0, 3)
 
 
+@pytest.mark.parametrize(
+    "act",
+    [
+        table(
+            "Акт на списание № 12 от 31 января 2026 г.",
+            "Номенклатура;ЕИ;Количество",
+            "Электроды МР-3;т;0,015",
+        ),
+        table(
+            "Обороты за январь 2026",
+            "Номенклатура;Приход;;Расход;",
+            ";Количество;Сумма;Количество;Сумма",
+            "МР-3;100;1;15;2",
+        ),
+        table("Дата;Операция;Номенклатура;Количество, кг", "31.01.2026;Списание;МР-3;15"),
+    ],
+    ids=range(3),
+)
+def test_the_forms_of_a_write_off(depot, act):
+    depot.text = WORKSHOPS
+    depot.load(act)
+    assert (depot.field("kg"), depot.rejects) == ([15], [])
+
+
 def test_other_materials_do_not_count_as_a_mapping_s_electrodes(depot):
     depot.text = WORKSHOPS
     act = table(

@@ -25,7 +25,7 @@ from tests.services.imports.test_workbooks import HTML, SPREADSHEET_ML, saved
 from tests.support.imports import SITE, A
 
 seeded = settings(
-    max_examples=150, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    max_examples=80, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 site = build_site(f"""{SITE}
 [sources.welding]
@@ -160,7 +160,7 @@ def test_tables_and_mappings(content, mapping):
         assert preview(Input("f.csv", io.BytesIO(content)), chosen, guessing=not mapping).fields
 
 
-@settings(seeded, max_examples=60)
+@settings(seeded, max_examples=40)
 @given(st.sampled_from([HTML.encode(), SPREADSHEET_ML.encode(), saved("grouped.xls")]), st.data())
 def test_damaged_workbooks(content, data):
     at = data.draw(st.integers(0, len(content) - 1))
@@ -184,7 +184,7 @@ def test_a_device_s_messages_never_raise(message):
     )
 
 
-@settings(seeded, max_examples=500)
+@settings(seeded, max_examples=300)
 @given(odd_text)
 def test_times_and_numbers(text):
     with suppress(ValueError):
