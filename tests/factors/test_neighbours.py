@@ -10,6 +10,7 @@ FAR = 8
 
 # Cells that stand out in the print too, or that their note explains: table, row and columns.
 KNOWN = {
+    "boilers fuels": {"diesel": "ash_pct"},
     "labs E.2": {"mercury": "limit"},
     "niiat 3.10.3": {"grinding emulsion_3_to_10": "emulsol"},
     "niiat 3.4.1": {"pneumatic": "aerosol_pct"},
@@ -21,6 +22,7 @@ KNOWN = {
     "rail B.21": {"bath_petrol_30": "alkenes"},
     "rail B.26": {"coal": "CO peak_CO"},
     "rail B.32": {"naphthalene": "final_vacuum"},
+    "tanks products": {"oil": "storage"},
 }
 
 
