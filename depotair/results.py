@@ -8,6 +8,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar, Unpack
 from depotair.arguments import Dates, File, Filters, When, dated, selection
 from phrases import Language, Message
 from services.fees import statement
+from services.fees.advances import AdvanceRow
 from services.fees.outlook import ForecastRow
 from services.fees.tariff import FeeRow
 from services.ledger.database import Database
@@ -20,6 +21,11 @@ from services.report import deadlines, documents, obstacles, records
 
 _Arguments = ParamSpec("_Arguments")
 _Answer = TypeVar("_Answer")
+
+
+def _with(row: dict[str, Any], field: str, row_type: type) -> dict[str, Any]:
+    """The row, with the dicts that it lists in this field as dataclasses."""
+    return {**row, field: [row_type(**each) for each in row[field]]}
 
 
 class Results:
@@ -54,9 +60,7 @@ class Results:
     def limits(self, **filters: Unpack[Filters]) -> list[rows.LimitUse]:
         """Each limit's share used, forecast and episodes. By default, for the current year."""
         found = self._ask(usage.limits, selection(**filters), time.time())
-        return [
-            rows.LimitUse(**row | {"episodes": [rows.Episode(**e) for e in row["episodes"]]}) for row in found
-        ]
+        return [rows.LimitUse(**_with(row, "episodes", rows.Episode)) for row in found]
 
     def against_plan(self, **filters: Unpack[Filters]) -> list[rows.AgainstPlan]:
         """Each plan's estimate beside what happened."""
@@ -88,7 +92,7 @@ class Results:
         if asked.by:
             return [rows.CheckCount(**row) for row in found]
         row_type = rows.CheckStanding if which.wants_standings else rows.Check
-        return [row_type(**row | {"findings": [rows.Finding(**f) for f in row["findings"]]}) for row in found]
+        return [row_type(**_with(row, "findings", rows.Finding)) for row in found]
 
     def fuel(self, *, vehicle: str | None = None, **filters: Unpack[Filters]) -> list[rows.FuelBalance]:
         """Each locomotive's fuel dispensed, beside that modelled from its duty logs."""
@@ -109,6 +113,14 @@ class Results:
     def fee_forecast(self, **filters: Unpack[Filters]) -> list[ForecastRow]:
         """The year's fee by the forecast, and when each substance would pass into a dearer band."""
         return self._ask(statement.fee_forecast, selection(**filters), time.time())
+
+    def advances(self, **filters: Unpack[Filters]) -> list[AdvanceRow]:
+        """Russia's advances, in each of the three ways."""
+        return self._ask(statement.advances, selection(**filters), time.time())
+
+    def fees_in_later_years(self, **filters: Unpack[Filters]) -> list[FeeRow]:
+        """The year's tonnes at the rates of each later year."""
+        return self._ask(statement.fees_in_later_years, selection(**filters), time.time())
 
     def report(
         self,

@@ -14,8 +14,7 @@ from services.periods import Period
 from services.queries.explain import parts
 from services.queries.explain.figures import TOP
 from services.queries.explain.request import Question, as_json
-from services.queries.fuel_doubts.doubts import fuel_notices
-from services.queries.notices import mixed_notices
+from services.queries.notices import fuel_notices, mixed_notices
 from services.queries.selection import Row, Selection
 
 _STEP_FIELDS = ("pollutant", "method", "activity", "amount", "unit", "formula", "filled", "grams")

@@ -1,11 +1,13 @@
 """What a reader of an answer should know besides its rows."""
 
+from functools import partial
+
 from factors.names import suggest
 from phrases import Message, msg
-from services.figures.series import TALLY
 from services.ledger.database import Database
 from services.ledger.sites import stored_sites
 from services.pipeline.mixed import outdated_events
+from services.queries.fuel_doubts.glance import glance
 from services.queries.meters import meter_notices
 from services.queries.selection import Selection
 
@@ -29,13 +31,22 @@ def mixed_notices(db: Database, site: str | None = None) -> list[Message]:
 
 def notices(db: Database, selection: Selection) -> list[Message]:
     """What the selected figures leave out, or may have wrong. Each has a code."""
-    found = mixed_notices(db, selection.site)
-    if any(each.flags & TALLY for site in stored_sites(db, selection.site) for each in site.catalogue.series):
-        # It loads the calculators, which a site with no locomotives' fuel need not wait for.
-        from services.queries.fuel_doubts.doubts import fuel_notices
+    return [*mixed_notices(db, selection.site), *fuel_notices(db, selection), *meter_notices(db, selection)]
 
-        found += fuel_notices(db, selection)
-        found += meter_notices(db, selection)
+
+def fuel_notices(db: Database, selection: Selection) -> list[Message]:
+    """One sentence for each site and kind of doubt that touches the selected figures."""
+    found, sites = [], stored_sites(db, selection.site)
+    for site in sites:
+        periods, own = glance(db, site, selection.period)
+        if periods:
+            # It loads the calculators, which a site with no locomotives' fuel need not wait for.
+            from services.queries.fuel_doubts.doubts import notices_of, site_doubts
+
+            doubts = [each for period in periods for each in site_doubts(db, site, period)]
+            doubts = [each for each in doubts if selection.source in (None, each.source)]
+            own = [*notices_of(doubts, partial(selection.takes_pollutant, site)), *own]
+        found += [each.at(site.id) if len(sites) > 1 else each for each in own]
     return found
 
 

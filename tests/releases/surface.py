@@ -15,14 +15,15 @@ PACKAGES = ("factors", "calculators", "services")
 
 def parameters(function):
     """Their names in order, with `=` after an optional one; or None if it has no signature to speak of."""
+    if inspect.isclass(function) and hasattr(function, "model_fields"):
+        return [f"!{name}{'=' * (not each.is_required())}" for name, each in function.model_fields.items()]
     try:
         found = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
         return None
     stars = {inspect.Parameter.VAR_POSITIONAL: "*", inspect.Parameter.VAR_KEYWORD: "**"}
-    named = "!" if hasattr(function, "model_fields") else ""
     return [
-        stars.get(each.kind, "!" if each.kind is each.KEYWORD_ONLY else named)
+        stars.get(each.kind, "!" if each.kind is each.KEYWORD_ONLY else "")
         + each.name
         + "=" * (each.default is not each.empty)
         for each in found

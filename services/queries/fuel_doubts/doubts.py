@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import partial
 from typing import NamedTuple, get_args
 
 from calculators.traction.group import Locomotive
@@ -125,20 +124,6 @@ def site_doubts(db: Database, stored: StoredSite, period: Period) -> list[FuelDo
         for finding in (*findings, *own.clashes):
             rows += _rows(site, f"{first_of(number):%Y-%m}", finding, low, high)
     return rows
-
-
-def fuel_notices(db: Database, selection: Selection) -> list[Message]:
-    """One sentence for each site and kind of doubt that touches the selected figures."""
-    sites, notices = stored_sites(db, selection.site), []
-    for site in sites:
-        doubts = [
-            each
-            for each in site_doubts(db, site, selection.period)
-            if selection.source in (None, each.source)
-        ]
-        for notice in notices_of(doubts, partial(selection.takes_pollutant, site)):
-            notices.append(notice.at(site.id) if len(sites) > 1 else notice)
-    return notices
 
 
 def notices_of(doubts: list[FuelDoubt], takes: Callable[[str], bool] = bool) -> Iterator[Message]:

@@ -11,6 +11,7 @@ from services.ledger.database import Database
 from services.ledger.sites import StoredSite, site_version, stored_sites
 from services.periods import Period, local_day
 from services.queries.fuel_doubts.doubts import FuelDoubt, site_doubts
+from services.queries.fuel_doubts.glance import glance
 from services.queries.limits.history import History
 from services.queries.selection import Row, Selection, figures_of, summary_of
 
@@ -45,7 +46,10 @@ class SiteYear:
 
     def fuel_doubts(self, start: date) -> list[FuelDoubt]:
         if start not in self._doubts:
-            self._doubts[start] = site_doubts(self.db, self.stored, Period(start, self.period.stop))
+            periods = glance(self.db, self.stored, Period(start, self.period.stop)).periods
+            self._doubts[start] = [
+                each for part in periods for each in site_doubts(self.db, self.stored, part)
+            ]
         return self._doubts[start]
 
     def about(self, source: str | None, pollutant: str) -> Row:

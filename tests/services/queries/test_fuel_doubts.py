@@ -13,7 +13,8 @@ from services.ledger.sites import one_site
 from services.periods import Period
 from services.pipeline.process import Pipeline
 from services.pipeline.publish import publish_sites
-from services.queries.fuel_doubts.doubts import fuel_doubts, fuel_notices, recent_doubts
+from services.queries.fuel_doubts.doubts import fuel_doubts, recent_doubts
+from services.queries.notices import fuel_notices
 from services.queries.selection import Selection
 from tests.services.queries.test_fuel import DEPOT, fill, idle, send
 from tests.support.service import client_of
@@ -164,3 +165,13 @@ def test_the_route_gives_the_rows(ledger):
     client = client_of(SimpleNamespace(ledger=ledger, pipeline=Pipeline(ledger)))
     (row,) = client.get("/v1/fuel/doubts", params={"period": "2025", "vehicle": "чмэ3 1"}).json()
     assert (row["kind"], row["grams"]["NO2"]) == ("unlogged_fuel", approx(63_500))
+
+
+def test_among_many_events_a_month_with_no_logs_is_still_told_and_the_rest_said_to_be_unchecked(
+    ledger, monkeypatch
+):
+    monkeypatch.setattr("services.queries.fuel_doubts.glance.MOST_EVENTS", 3)
+    send(ledger, fill("a", LOGGED, 18_000), *shifts(6, range(1, 6)))
+    with ledger.reading() as db:
+        unlogged, unchecked = fuel_notices(db, Selection(pollutant="NO2"))
+    assert "1.143 t of NO2" in unlogged and "in 5 events" in unchecked
