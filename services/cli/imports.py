@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
+from factors.bilingual import in_both
+from factors.substances import substances
 from phrases import Message, msg, msgc
 from services.cli import options as o
 from services.cli.output import Column, local, note, print_json, print_rows
@@ -66,10 +68,12 @@ def _print_undoing(done: records.Undoing, dry_run: bool, output: o.Format) -> No
 
 def changes_in_words(changes: Sequence[Change]) -> Iterator[Message]:
     for each in changes[:_MOST_CHANGES]:
+        known = substances().get(each.pollutant)
+        name = in_both(each.pollutant, known.name_ru) if known else each.pollutant
         amount = mass(abs(each.new_grams - each.grams))
         if each.new_grams > each.grams:
-            yield msg("{pollutant}: {mass} more", pollutant=each.pollutant, mass=amount)
+            yield msg("{pollutant}: {mass} more", pollutant=name, mass=amount)
         else:
-            yield msg("{pollutant}: {mass} less", pollutant=each.pollutant, mass=amount)
+            yield msg("{pollutant}: {mass} less", pollutant=name, mass=amount)
     if not changes:
         yield msg("No total changes.")

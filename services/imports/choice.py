@@ -6,8 +6,10 @@ from typing import Any
 
 from factors.names import suggest
 from phrases import Message, msg, msgc
-from services.imports.layout import Layout, best_layout, has_trips
+from services.imports.header import best_layout
+from services.imports.layout import Layout
 from services.imports.target import Target
+from services.imports.trips import has_trips
 from services.readers import headers
 from services.readers.encodings import LOST
 from services.readers.errors import Choice, FileError, as_toml

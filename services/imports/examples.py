@@ -8,10 +8,12 @@ from datetime import date, timedelta
 from itertools import islice
 
 from calculators.core.depot import Depot
+from calculators.core.model import Invalid
 from calculators.shapes.stocks import Stocked
 from factors.names import suggest
 from phrases import Message, current_language, msg
 from services.errors import CannotRun
+from services.pipeline.assess import results
 from services.site.site import Site
 
 Rows = list[list[str]]
@@ -101,13 +103,22 @@ def _all(site: Site, today: date) -> Iterator[tuple[Sample, Rows]]:
     if materials := list(islice(_materials(depot), 4)):
         rows = [[f"{month_end:%d.%m.%Y}", name, str(5 + 5 * n), "кг"] for n, name in enumerate(materials)]
         yield Sample("write-off", msg("Stores write-off")), [["date", "material", "quantity", "unit"], *rows]
-    if boiler := first_taker("meter_reading"):
+    if (boiler := first_taker("meter_reading")) and _takes_readings(site, boiler, today):
         days = (month_end.replace(day=1), month_end + timedelta(1))
         rows = [
             [f"{each:%d.%m.%Y}", boiler, "meter_reading", str(120_000 + 1500 * n)]
             for n, each in enumerate(days)
         ]
         yield Sample("meter", msg("Meter readings")), [["date", "source", "type", "reading"], *rows]
+
+
+def _takes_readings(site: Site, source: str, day: date) -> bool:
+    """One on fuel oil does only if the site knows the density."""
+    event = {"id": "-", "site": site.id, "source": source, "type": "meter_reading", "time": day.isoformat()}
+    try:
+        return bool(results(event | {"reading": 1}, site))
+    except Invalid:
+        return False
 
 
 def _vehicles(depot: Depot, rail: bool, fuel: str | None = None) -> list[str]:

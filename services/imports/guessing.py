@@ -12,7 +12,8 @@ from services.errors import CannotRun
 from services.imports import labels
 from services.imports.batches import Position
 from services.imports.choice import candidates
-from services.imports.layout import Columns, Layout, under
+from services.imports.header import under
+from services.imports.layout import Columns, Layout
 from services.imports.table_events import TableReading
 from services.imports.target import Target
 from services.pipeline.assess import results

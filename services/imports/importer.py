@@ -9,7 +9,9 @@ from typing import IO
 
 from phrases import msg
 from services.errors import CannotRun
+from services.imports.activity import is_covered
 from services.imports.batches import Batch, Reading
+from services.imports.completeness import covered_note
 from services.imports.earlier import Earlier
 from services.imports.formats import prepare
 from services.imports.patience import Patience
@@ -17,7 +19,7 @@ from services.imports.replacing import replacements
 from services.imports.summary import Summary
 from services.imports.table_events import TableReading
 from services.imports.target import Question, Target
-from services.ledger.imports import Cover, Kind
+from services.ledger.imports import Cover, Kind, import_records
 from services.ledger.ledger import Ledger
 from services.ledger.scratch import Scratch
 from services.ledger.sites import UNKNOWN_SITE, stored_sites
@@ -246,7 +248,14 @@ def _note(ledger: Ledger, run: ImportRun, summary: Summary) -> None:
         and (site := done.site or max(done.sites, default=""))
     ):
         with ledger.reading() as db:
-            zone = stored_sites(db, site)[0].timezone
+            (stored,) = stored_sites(db, site)
+            summary.notes += [
+                covered_note(each.number)
+                for each in (import_records(db, site) if not done.estimated else ())
+                if each.estimated and each.state == "done" and (cover := each.cover)
+                if cover.low <= done.last and done.first < cover.high and is_covered(db, stored, cover)
+            ]
+        zone = stored.timezone
         summary.reach(local_day(done.first, zone), local_day(done.last, zone))
 
 

@@ -8,6 +8,7 @@ import msgspec
 
 from calculators.core.model import Invalid
 from phrases import message_of
+from services.imports.patience import MOST_FAULTS_IN_A_WRONG_FILE
 from services.readers import headers
 from services.readers.cells import Exact
 from services.readers.errors import FileError
@@ -18,6 +19,7 @@ from services.site.mapping import Import
 Object = tuple[int, bytes, dict[str, Any] | Invalid]
 """Its line, its text, and its fields or why it has none."""
 
+_TIMES = headers.spellings(["time", headers.DATE]) | headers.second_spellings(["time", headers.DATE])
 _ABSENT = object()
 _MOST_DEPTH = 4
 
@@ -40,6 +42,9 @@ def json_table(
                 )
             if found := [path for path in wanted if _at(fields, path) is not _ABSENT]:
                 wanted = [path for path in wanted if path not in found]
+        is_unmet = count == MOST_FAULTS_IN_A_WRONG_FILE and len(wanted) == len(mapping.headings)
+        if is_unmet and not every_column and not any(headers.key(key[:100]) in _TIMES for key in keys):
+            break
         if mapping.is_complete and not wanted:
             keys = {}
             break

@@ -13,7 +13,8 @@ from services.errors import CannotRun
 from services.imports.choice import candidates
 from services.imports.formats import prepare, tables_of
 from services.imports.guessing import guess, settings_of, shown_header
-from services.imports.layout import Layout, under
+from services.imports.header import under
+from services.imports.layout import Layout
 from services.imports.summary import PREVIEW_ROWS
 from services.imports.target import Question, Target
 from services.readers.errors import Choice, FileError

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import msgspec
 
 from calculators.core.model import Invalid
-from calculators.titles import title_of
+from calculators.titles import key_name, title_of
 from phrases import joined, message_of, msg
 from services.imports.extent import Track
 from services.imports.layout import Layout, Part
@@ -212,7 +212,7 @@ def text_at(cells: Sequence[str], at: Sequence[int]) -> str:
 
 
 def faulty(path: str, fault: ValueError) -> Invalid:
-    return unreadable(joined([path, message_of(fault)], ": "))
+    return unreadable(joined([key_name(path) if type(path) is str else path, message_of(fault)], ": "))
 
 
 def _folded(words: Sequence[str]) -> set[str]:

@@ -15,7 +15,8 @@ from calculators.core.result import emitted
 from calculators.core.source import Source
 from calculators.shapes.stocks import Stocked
 from calculators.titles import choice_title, setting, title_of
-from phrases import joined, message_of, msg, phrase, render
+from factors.bilingual import row_name
+from phrases import joined, message_of, msg, render
 from services.errors import CannotRun
 from services.imports.activity import activity_of
 from services.imports.made_events import import_events
@@ -90,7 +91,7 @@ def figures(db: Database, site: str | None, year: int) -> list[Figure]:
     file = site_version(db, stored.id, stored.version)
     kinds, typed, fed = _grid(db, file, year)
     rows = {
-        key: Figure(key, kind.fields["source"], _label(kind), _UNITS[kind.amount])
+        key: Figure(key, kind.fields["source"], _label(kind, file.epochs[-1].depot), _UNITS[kind.amount])
         for key, kind in kinds.items()
     }
     for (key, month), value in typed.items():
@@ -178,7 +179,7 @@ def _checked(kind: _Kind, month: Period, value: float, site: Site, now: float) -
             raise Invalid("invalid_field", msg("a month's figure must be a number, and not below zero"))
         results(dict(event := _event(kind, month, value, site)), site)
     except Invalid as error:
-        where = joined([kind.fields["source"], _label(kind), month.name or ""])
+        where = joined([kind.fields["source"], _label(kind, site.on(month.start).depot), month.name or ""])
         raise CannotRun(joined([where, message_of(error)], ": ")) from None
     return event
 
@@ -274,7 +275,19 @@ def _counts(kind: _Kind, site: Site, month: Period) -> bool:
     return emitted(one.terms) != emitted(two.terms) or one.tallies != two.tallies
 
 
-def _label(kind: _Kind) -> str:
+def _in_words(name: str, value: Any, source: Source | None, depot: Depot) -> str:
+    if not isinstance(value, str):
+        title, unit, _ = setting(None, name)
+        is_number = type(value) in (int, float)
+        return joined(
+            [title, *([msg("{number:g}", number=value)] if is_number else []), *([unit] if unit else [])], " "
+        )
+    if source and name in source.MATERIALS and (row := depot.table(source.MATERIALS[name]).find(value)):
+        return row_name(row)
+    return choice_title(value, name) if value.isascii() and name != "group" else value
+
+
+def _label(kind: _Kind, depot: Depot) -> str:
     what = {
         "job": msg("Work") if kind.amount in ("hours", "days", "count") else msg("Consumption"),
         "paint_kg": setting(None, "paint").title,
@@ -282,13 +295,9 @@ def _label(kind: _Kind) -> str:
     }
     title = what.get(kind.amount) or what.get(kind.fields["type"]) or title_of("event", kind.fields["type"])
     other = {"paint_kg": "solvent", "solvent_kg": "paint"}.get(kind.amount)
+    chosen = {name: value for name, value in kind.fields.items() if name not in ("source", "type", other)}
     words = [
-        str(value)
-        if name == "group" or not isinstance(value, str)
-        else choice_title(value, name)
-        if value.isascii()
-        else phrase(value)
-        for name, value in kind.fields.items()
-        if name not in ("source", "type", other)
+        _in_words(name, value, depot.sources.get(kind.fields["source"]), depot)
+        for name, value in chosen.items()
     ]
     return joined([title, joined(words)], ": ") if words else title

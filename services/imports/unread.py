@@ -7,7 +7,8 @@ from calculators.materials import recognise
 from calculators.shapes.stocks import Stocked
 from factors.names import by_look
 from phrases import msg
-from services.imports.layout import Layout, write_off_columns
+from services.imports.header import write_off_columns
+from services.imports.layout import Layout
 from services.imports.statements import REFUND, YES
 from services.imports.target import Target
 from services.readers import headers

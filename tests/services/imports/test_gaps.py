@@ -52,7 +52,7 @@ def test_a_dead_gate_is_filled_from_like_days_and_flagged_once_its_log_turns_up(
         (False, False),
         (True, False),
     ]
-    assert stored.ingest(gate(dead)).overlaps == []
+    assert "import 2 stands in; undo it" in stored.ingest(gate(dead)).notes[0]
     assert stored.read(records.imports)[1].covered
     assert "import 2 stands in" in stored.read(completeness, "test", JANUARY).warning
     stored.undo(2)
