@@ -72,7 +72,9 @@ export function showControls(view, { section, title, controls, grains }) {
 
   const sites = view.sites.filter((each) => !each.retired || each.site === view.site);
   const shown = sites.length > 1 && section ? ["site", ...controls] : controls;
-  byId("controls").hidden = !shown.length;
+  const holder = byId(controls.length ? "controls" : "heading"); // Alone, the choice of a site needs no line of its own.
+  if (byId("site-field").parentNode !== holder) holder[controls.length ? "prepend" : "append"](byId("site-field"));
+  byId("controls").hidden = !controls.length;
   for (const name of ["site", "source", "pollutant", "period"]) byId(`${name}-field`).hidden = !shown.includes(name);
   offer(byId("site"), sites.map((each) => [each.site, each.name]), view.site, (site) => view.go({ site, source: null }));
   showSubject(view);

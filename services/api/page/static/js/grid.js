@@ -6,7 +6,7 @@ import { labelOf, valueOf } from "./form/scalar.js";
 import { t } from "./language.js";
 import { byLook, searchBox } from "./table.js";
 
-const PAGE = 50;
+const PAGE = 20;
 const STEPS = { ArrowUp: -1, ArrowDown: 1, Enter: 1 };
 
 const shownAs = (column, value) => (value == null ? "" : (column.show?.(value) ?? labelOf(column.choices?.find((each) => each.value === value) ?? { value })));

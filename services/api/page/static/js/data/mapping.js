@@ -92,7 +92,7 @@ export function mappingEditor(preview, schema, change) {
   const { question, settings } = preview;
   const answer = (choice, index) => button("button", `answer ${index}`, () => change({ ...settings, ...choice.settings }), choice.label);
   async function more() {
-    const form = schemaForm({ ...schema, additionalProperties: false }, settings);
+    const form = schemaForm(schema, settings);
     if (await ask(t("How to read the file"), form.element, t("Apply"), undefined, { wide: true })) change(form.read());
   }
   return [

@@ -9,7 +9,7 @@ import { t } from "../language.js";
 import { notice, toast } from "../parts.js";
 import { becomeAdmin } from "../session.js";
 import { loadSite } from "../site/editor.js";
-import { choicesOf, sourceForm } from "../site/forms.js";
+import { allChoicesOf, sourceForm } from "../site/forms.js";
 import { reload } from "../view.js";
 
 const KEPT = ["id", "site", "source", "type", "device", "revision"];
@@ -24,7 +24,7 @@ function parsed(raw) {
 
 /** The form of the event's type. What that type does not take is dropped, and named. */
 async function eventForm({ settings: { tree }, forms }, start) {
-  const choices = choicesOf(forms, tree);
+  const choices = await allChoicesOf(forms, tree);
   const [source, type, place] = [select([["", "—"], ...choices.source.map(({ value, label }) => [value, label])], tree.sources?.[start.source] ? start.source : ""), h("select"), h("div.stack")];
   let [form, kinds] = [null, []];
 

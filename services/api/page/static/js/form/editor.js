@@ -46,19 +46,17 @@ function table(schema, value, context, isRequired) {
   const shown = all.filter(([, each]) => !("const" in each)).sort((a, b) => rank(a) - rank(b));
   const editors = shown.map(([key, each]) => [key, labelled(each, given[key], context, key, required(key))]);
   const isRare = shown.map(([key, each], index) => !required(key) && given[key] === undefined && (each["x-rare"] || index >= MOST_SHOWN));
-  const others = Object.entries(given).filter(([key]) => !Object.hasOwn(schema.properties, key));
-  const extra = schema.additionalProperties === true && named({}, Object.fromEntries(others), inner(context));
   const part = (rare) => h("div.fields", editors.filter((_, index) => Boolean(isRare[index]) === rare).map(([, each]) => each.place));
-  const element = h("div.stack", extra && extra.element, part(false), isRare.some(Boolean) && h("details.rare", h("summary", t("More settings")), part(true)));
+  const element = h("div.stack", part(false), isRare.some(Boolean) && h("details.rare", h("summary", t("More settings")), part(true)));
 
   function read() {
-    const kept = Object.entries(given).filter(([key]) => !shown.some(([each]) => each === key) && !(extra && others.some(([each]) => each === key)));
-    const entries = [...kept, ...Object.entries((extra && extra.read()) || {}), ...entriesOf(editors)];
+    const kept = Object.entries(given).filter(([key]) => !shown.some(([each]) => each === key));
+    const entries = [...kept, ...entriesOf(editors)];
     const isNeeded = entries.length || context.isTop || isRequired;
     return isNeeded ? Object.fromEntries([...constants, ...entries]) : undefined;
   }
 
-  const editor = { element, read, child: (step) => editors.find(([key]) => key === step)?.[1] ?? (extra && extra.child(step)) };
+  const editor = { element, read, child: (step) => editors.find(([key]) => key === step)?.[1] };
   return value === undefined && !context.isTop && !isRequired ? onDemand(editor) : editor;
 }
 
@@ -72,11 +70,11 @@ function onDemand(editor) {
   return { element, read: () => (add.parentNode ? undefined : editor.read()), child: (step) => !add.parentNode && editor.child(step) };
 }
 
-/** A list of fixed length: twelve months, or a pair. */
+/** A list of fixed length: twelve months, a point, or a pair. */
 function row(schema, values, context, length) {
   const editors = Array.from({ length }, (_, index) => {
     const item = { ...resolved(schema.prefixItems?.[index] ?? schema.items ?? {}, context.root), default: schema.default?.[index] };
-    return labelled(item, values?.[index], context, length === 12 ? month(index + 1) : String(index + 1));
+    return labelled(item, values?.[index], context, length === 12 ? month(index + 1) : length === 2 && item.minimum < 0 ? "xy"[index] : String(index + 1));
   });
   function read() {
     const all = editors.map((each) => each.read());

@@ -19,7 +19,7 @@ function totalTile(view, rows) {
   const foot = outside ? t("Of which off site: {mass}", { mass: mass(outside) }) : periodName(view.period);
   const caveats = [...new Set(rows.flatMap((row) => row.basis?.split(", ") ?? []))];
   if (!rows.length) return tile("total", t("Emitted"), null, null, t("No data"));
-  return tile("total", t("Emitted"), massParts(sum(rows)), () => explainTotal(view), h("span", foot), caveats.map((each) => badge("warn", term("factor", each))));
+  return tile("total", t("Emitted"), massParts(sum(rows)), () => explainTotal(view), h("span", foot), caveats.map((each) => h("span.badge.warn", { title: t("A part of this figure rests on such a value. Open it to see which.") }, term("factor", each))));
 }
 
 function peakTile(view, window, { totals, peaks, limits }) {

@@ -41,6 +41,6 @@ export const warnings = {
       warning && notice("warn", t("These figures are incomplete."), warning, rejected > 0 && more("rejects", t("Mend the rejects")), gap_days > 0 && more("gaps", t("See the gaps"))),
       lost.length > 0 && notice("bad", null, lost[0], more("gaps", t("See the gaps"))),
       fuelDoubts(view, doubts),
-      listed("remarks", "plain", t("Remarks on the site's settings: {count}", { count: remarks.length }), remarks));
+      listed("remarks", "aside", t("Remarks on the site's settings: {count}", { count: remarks.length }), remarks));
   },
 };

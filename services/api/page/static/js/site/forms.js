@@ -1,7 +1,7 @@
 // The schemas of the site's parts, and what their fields may name.
 
-import { get } from "../api.js";
-import { resolved } from "../form/schema.js";
+import { get, send } from "../api.js";
+import { isTable, resolved } from "../form/schema.js";
 import { t } from "../language.js";
 import { at } from "./tree.js";
 
@@ -34,6 +34,15 @@ export function choicesOf(forms, tree) {
     fuel: entries("fuels").map(([value]) => ({ value, label: FUELS[value] })),
     vehicle: entries("vehicles").slice(0, 2000).map(([value]) => ({ value })),
   };
+}
+
+/** The same, with the groups that the register's models make. */
+export async function allChoicesOf(forms, tree) {
+  const kind = ({ fleet_number, since, until, ...fields }) => JSON.stringify(fields);
+  const kinds = new Set(Object.values(tree.vehicles).flat().filter((each) => isTable(each) && !each.group).map(kind));
+  const matches = kinds.size ? await send("POST", "models/match", {}, { names: [...kinds].map((each) => JSON.parse(each)) }) : [];
+  const groups = new Set([...Object.keys(tree.groups ?? {}), ...matches.map((each) => each.group).filter(Boolean)]);
+  return { ...choicesOf(forms, tree), group: [...groups].map((value) => ({ value })) };
 }
 
 const within = (schema, step) =>

@@ -8,7 +8,7 @@ import { action, badge, empty } from "../parts.js";
 import { byLook, dataTable, searchBox } from "../table.js";
 import { reload } from "../view.js";
 import { editInDialog, saveEdits } from "./edit.js";
-import { choicesOf, sourceForm } from "./forms.js";
+import { allChoicesOf, sourceForm } from "./forms.js";
 import { keyFor, keysOf } from "./tree.js";
 
 const typeOf = (forms, { type, method }) => forms.sources.find((each) => each.type === type && [undefined, each.method].includes(method));
@@ -38,7 +38,7 @@ function hinted({ schema, example }) {
 async function editSource(view, { settings, forms }, key, kind, options) {
   const about = await sourceForm(kind);
   const value = key ? settings.tree.sources[key] : { name: about.title };
-  const form = schemaForm(hinted(about), value, { choices: choicesOf(forms, settings.tree) });
+  const form = schemaForm(hinted(about), value, { choices: await allChoicesOf(forms, settings.tree) });
   const pathOf = ({ name }) => ["sources", key ?? keyFor(name ?? about.title, keysOf(settings, "sources"))];
   const before = h("p.help", withCode(about.description), " ", about.sections.join("; "));
   return editInDialog(view, settings, { title: key ? (value.name ?? key) : t("A new source"), about: about.title, before, form, pathOf, ...options });

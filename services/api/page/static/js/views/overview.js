@@ -22,7 +22,10 @@ function troubles({ site, exceeded, at_risk, checks, rejects, outdated_events, f
 }
 
 export async function show(element, sites) {
-  const rows = (await get("overview")).filter((row) => !sites.some((each) => each.retired && each.site === row.site));
+  const states = await get("overview");
+  const listed = new Set(states.map((each) => each.site));
+  // The service lists only so many. The rest can still be searched for.
+  const rows = [...states, ...sites.filter((each) => !each.retired && !listed.has(each.site))];
   const retired = sites.filter((each) => each.retired);
   const add = Object.assign(viewLink("setup", {}, t("Add a site")), { className: "button" });
   const name = (target) => ({ title: t("Site"), value: (row) => row.name, show: (row) => viewLink(target, { site: row.site, ...AFRESH }, row.name) });
@@ -30,8 +33,8 @@ export async function show(element, sites) {
     h("div.heading", h("div", h("h1", t("All sites")), h("p.muted", t("Need attention: {count} of {total}", { count: rows.filter((each) => each.attention).length, total: rows.length }))), add),
     card(dataTable([
       name("monitor"),
-      { title: t("Last event"), value: (row) => row.last_day, show: (row) => (row.last_day ? fullDay(row.last_day) : t("No events yet")) },
-      { title: t("State"), show: troubles },
+      { title: t("Last event"), value: (row) => row.last_day, show: (row) => (row.last_day ? fullDay(row.last_day) : listed.has(row.site) && t("No events yet")) },
+      { title: t("State"), show: (row) => listed.has(row.site) && troubles(row) },
     ], rows)),
     retired.length > 0 && card(head(t("Retired sites")), dataTable([name("settings")], retired)));
 }

@@ -11,21 +11,12 @@ import { faultList } from "../site/edit.js";
 import { loadForms, once } from "../site/forms.js";
 import { stepper } from "../site/stepper.js";
 import { keyFor, sitePath } from "../site/tree.js";
+import { USUAL, zoneChoices } from "../site/zones.js";
 import { go, toView } from "../view.js";
 
 const DIESEL = { density_kg_per_l: 0.84, sulphur_pct: 0.001 };
-const USUAL = { RU: "Europe/Moscow", BY: "Europe/Minsk" };
-const EAST = ["Yekaterinburg", "Omsk", "Krasnoyarsk", "Irkutsk", "Yakutsk", "Vladivostok", "Magadan", "Kamchatka"];
-const ZONES = { RU: ["Europe/Kaliningrad", USUAL.RU, "Europe/Samara", ...EAST.map((each) => `Asia/${each}`)], BY: [USUAL.BY] };
 
 const only = (schema, keys) => ({ ...schema, properties: Object.fromEntries(keys.map((key) => [key, schema.properties[key]])) });
-
-const hoursOf = (timeZone) => Number(new Intl.DateTimeFormat("en", { timeZone, timeZoneName: "shortOffset" }).formatToParts().at(-1).value.slice(3));
-
-function zoneName(zone) {
-  const ahead = hoursOf(zone) - hoursOf("Europe/Moscow");
-  return t("UTC+{hours}, Moscow time{ahead}", { hours: hoursOf(zone), ahead: ahead ? ` ${ahead > 0 ? "+" : "−"}${Math.abs(ahead)}` : "" });
-}
 
 export async function show(element, sites) {
   if (element.querySelector("form")) return;
@@ -40,8 +31,7 @@ export async function show(element, sites) {
 
   function showClimate(preset) {
     climate = schemaForm(only(sections.site, ["monthly_mean_c"]), { monthly_mean_c: preset?.monthly_mean_c });
-    const zones = ZONES[country.read()].map((each) => (preset && hoursOf(each) === hoursOf(preset.timezone) ? preset.timezone : each));
-    offer(zone, zones.map((each) => [each, zoneName(each)]), preset?.timezone ?? USUAL[country.read()]);
+    offer(zone, zoneChoices(country.read(), preset?.timezone).map(({ value, label }) => [value, label]), preset?.timezone ?? USUAL[country.read()]);
     [confirmed.hidden, confirmed.firstChild.checked] = [!preset, false];
     fill(months, climate.element);
   }
