@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import PHONE, overflow, settled
@@ -273,7 +272,6 @@ def test_an_open_day_has_no_future_follows_midnight_and_admits_a_hung_service(pa
     expect(page.locator("#pulse")).to_contain_text("Live")
 
 
-@pytest.mark.skip(reason="needs the vehicle filter of explain")
 def test_the_drawer_opens_vehicles_reaches_every_event_stays_fresh_and_closes_with_back(park, visit):
     park.publish(PARK.replace("[vehicles]", '[vehicles]\n"Б 2" = "bus"'))
     park.send(*(entry(str(number)) for number in range(60)), entry("other", vehicle="Б 2"))

@@ -53,7 +53,8 @@ export function action(classes, key, label, work, place = null) {
       if (error instanceof Superseded || error.name === "AbortError") return;
       said = refusal(error);
       if (place) fill(place, said);
-      else (element.closest(".actions, .scrolls, header") ?? element).after(said);
+      else (element.closest(".actions, .scrolls, header") ?? element)[element.closest("dialog form") ? "before" : "after"](said);
+      said.scrollIntoView({ block: "nearest" });
     } finally {
       element.ariaBusy = "false";
     }

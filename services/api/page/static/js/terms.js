@@ -26,7 +26,7 @@ const TERMS = {
   },
   factor: {
     estimated: t("estimated"), default_group: t("default group"), borrowed: t("borrowed"), restored: t("restored"),
-    unresolved: t("unresolved"), overridden: t("overridden"), confirmed: t("confirmed"), assumed: t("assumed"),
+    unresolved: t("unresolved"), overridden: t("overridden"), assumed: t("assumed"),
     from_memory: t("from memory"), one_source: t("one source"),
   },
   allowed: { "not falling": t("not falling"), measured: t("measured"), none: tc("allowed", "none"), ok: tc("allowed", "ok"), warm: tc("allowed", "warm") },

@@ -8,29 +8,15 @@ import { isTable } from "../form/schema.js";
 import { moment } from "../format.js";
 import { t } from "../language.js";
 import { notice, table } from "../parts.js";
+import { roleChoices, roleOf, withRole } from "./roles.js";
 
 const SHOWN_ROWS = 6;
 const MOST_WORDS = 11;
 const SKIP = "\0skip";
 const ALWAYS = ["source", "type"];
 
-const headingsOf = (entry) => (isTable(entry) ? [entry.column ?? []].flat().map(String) : []);
 const keyed = (key, element) => (element.setAttribute("data-key", key), element);
 const optionsOf = (choices) => choices.map(({ value, title }) => [value, title]);
-
-/** Several columns of one field, such as a date and a time, are read together, from left to right. */
-function withColumn({ settings, columns }, heading, name) {
-  const fieldOf = (column) => (column.heading === heading ? name : column.field);
-  const touched = [columns.find((each) => each.heading === heading).field, name].filter(Boolean);
-  const ignored = [settings.ignore ?? []].flat().filter((each) => each !== heading);
-  const changed = { ...settings, ignore: name ? ignored : [...ignored, heading] };
-  for (const each of touched) {
-    const own = columns.filter((column) => fieldOf(column) === each).map((column) => column.heading);
-    const kept = headingsOf(settings[each]).some((old) => own.includes(old)) && settings[each];
-    changed[each] = own.length ? { ...kept, column: own.length > 1 ? own : own[0] } : undefined;
-  }
-  return { ...changed, ignore: changed.ignore.length ? changed.ignore : undefined };
-}
 
 function withWord(settings, { field: name, heading }, word, meaning) {
   const { values = {}, skip = [], ...entry } = isTable(settings[name]) ? settings[name] : { column: heading };
@@ -41,10 +27,10 @@ function withWord(settings, { field: name, heading }, word, meaning) {
 }
 
 function rowsAsRead(preview, change) {
-  const options = [["", t("Not read")], ...preview.fields.map(({ name, title }) => [name, title])];
+  const options = [["", t("Not read")], ...roleChoices(preview)];
   function heading(column, index) {
-    const known = options.some(([name]) => name === (column.field ?? "")) ? options : [...options, [column.field, column.field]];
-    const choice = keyed(`column ${index}`, select(known, column.field ?? "", (name) => change(withColumn(preview, column.heading, name))));
+    const known = options.some(([role]) => role === (column.field ?? "")) ? options : [...options, [column.field, t("As the mapping says")]];
+    const choice = keyed(`column ${index}`, select(known, column.field ?? "", (role) => change(withRole(preview, column, role))));
     choice.ariaLabel = t("What the column “{heading}” holds", column);
     return h(column.field ? "th.read" : "th", { scope: "col" }, h("span.line", column.heading), choice);
   }
@@ -68,7 +54,8 @@ function words(preview, column, change) {
 
 /** What no column gives is the same in every row. */
 function constants({ settings, columns, fields, sheets }, change) {
-  const isFree = ({ name, choices }) => choices?.length && !columns.some((each) => each.field === name) && (ALWAYS.includes(name) || typeof settings[name] === "string");
+  const isGiven = (name) => columns.some((each) => each.field === name) || (name === "type" && settings.events?.length) || settings.write_off;
+  const isFree = ({ name, choices }) => choices?.length && !isGiven(name) && (ALWAYS.includes(name) || typeof settings[name] === "string");
   const choice = (name, title, options, chosen) => field(title, keyed(`constant ${name}`, select(options, chosen ?? "", (value) => change({ ...settings, [name]: value ?? undefined }))));
   return h("div.fields",
     fields.filter(isFree).map(({ name, title, choices }) => choice(name, t("{title}, for every row", { title }), [["", "—"], ...optionsOf(choices)], settings[name])),
@@ -88,8 +75,9 @@ function eventsAsMade({ events, fields }) {
 }
 
 /** `change` is given the new settings. `schema` is that of a mapping, for the settings that few files need. */
-export function mappingEditor(preview, schema, change) {
-  const { question, settings } = preview;
+export function mappingEditor(given, schema, change) {
+  const { question, settings } = given;
+  const preview = { ...given, columns: given.columns.map((column) => ({ ...column, field: roleOf(settings, column) })) };
   const answer = (choice, index) => button("button", `answer ${index}`, () => change({ ...settings, ...choice.settings }), choice.label);
   async function more() {
     const form = schemaForm(schema, settings);

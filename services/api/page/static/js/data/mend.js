@@ -54,16 +54,13 @@ async function eventForm({ settings: { tree }, forms }, start) {
 export async function mend(view, reject) {
   if (!(await becomeAdmin())) return;
   const start = parsed(reject.raw) ?? { time: reject.time ?? undefined };
-  const [form, said] = [await eventForm(await loadSite(view), start), h("div.stack", { role: "alert" })];
+  const form = await eventForm(await loadSite(view), start);
   async function work() {
     const event = form.read();
-    if (!event) return false;
-    const answer = await send("POST", `rejects/${encodeURIComponent(reject.key)}/mend`, { site: view.site }, { ...event, site: view.site });
-    fill(said, answer.causes.flatMap((each) => each.examples).map((text) => notice("bad", null, text)));
-    return !answer.rejected;
+    return event && send("POST", `rejects/${encodeURIComponent(reject.key)}/mend`, { site: view.site }, { ...event, site: view.site });
   }
   const received = h("details.rare", { open: parsed(reject.raw) ? null : "" }, h("summary", t("As received")), h("pre", reject.raw.slice(0, 2000)));
-  if (await ask(t("Mend the event"), [notice("warn", null, reject.reason), received, form.content, said], t("Save"), work, { about: reject.place, wide: true })) {
+  if (await ask(t("Mend the event"), [notice("warn", null, reject.reason), received, form.content], t("Save"), work, { about: reject.place, wide: true })) {
     toast(t("The event is now counted"));
     reload();
   }

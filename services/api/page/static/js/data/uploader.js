@@ -20,6 +20,8 @@ class Upload {
   #outcome = h("div.stack.outcome", { "aria-live": "polite" });
   #requests = new AbortController();
   #asked = {};
+  #shown;
+  #schema;
 
   constructor(view, file, token) {
     Object.assign(this, { view, file, token, bytes: bytesOf(file), isStoring: false });
@@ -64,20 +66,28 @@ class Upload {
 
   #change(asked) {
     this.#asked = asked;
+    // At once, so that a second choice builds on the first, even if the service refuses that.
+    if (asked.settings) this.#showMapping({ ...this.#shown, settings: asked.settings, question: null, events: [] });
     this.#step(this.#read);
+  }
+
+  #showMapping(preview) {
+    const { mappings } = this.view.outline;
+    const saved = select([["", t("A new one")], ...mappings.map((each) => [each, each])], this.#asked.mapping ?? "",
+      (mapping) => this.#change(mapping ? { mapping } : { settings: {} }));
+    saved.dataset.key = "saved mapping";
+    this.#shown = preview;
+    fill(this.#mapping, mappings.length > 0 && h("div.fields", field(t("Mapping"), saved)),
+      mappingEditor(preview, this.#schema, (settings) => this.#change({ settings })));
   }
 
   async #read() {
     this.#wait(t("Reading…"), notice("plain", null, t("Cancelled. Nothing was stored.")));
     const [preview, forms] = await Promise.all([this.#send("upload/preview"), loadForms(this.view.outline.country)]);
-    const { mappings } = this.view.outline;
+    this.#schema = forms.sections.imports.additionalProperties;
     if (preview.mapping && !this.#asked.settings) [this.#asked, this.name.value] = [{ mapping: preview.mapping }, preview.mapping];
     else this.#asked = { settings: preview.settings };
-    const saved = select([["", t("A new one")], ...mappings.map((each) => [each, each])], this.#asked.mapping ?? "",
-      (mapping) => this.#change(mapping ? { mapping } : { settings: preview.settings }));
-    saved.dataset.key = "saved mapping";
-    fill(this.#mapping, mappings.length > 0 && h("div.fields", field(t("Mapping"), saved)),
-      mappingEditor(preview, forms.sections.imports.additionalProperties, (settings) => this.#change({ settings })));
+    this.#showMapping(preview);
     if (preview.question) fill(this.#outcome);
     else await this.#weigh();
   }

@@ -4,25 +4,20 @@ import { h } from "../dom.js";
 import { findingsTable } from "../findings.js";
 import { figure, mass, moment, unit } from "../format.js";
 import { t, tc } from "../language.js";
-import { badge, facts, table } from "../parts.js";
+import { badge, facts, notice, table } from "../parts.js";
 import { term } from "../terms.js";
 
-function origin(input) {
-  if (!input.document) return h("span.muted", t("The event or the site file"));
-  const isNumbered = /^\S*\d\S*$/.test(input.table); // Otherwise it is a place in the text.
-  const place = [input.document, isNumbered ? t("table {table}", input) : input.table, input.row, input.column !== "value" && input.column];
-  return [
-    place.filter(Boolean).join(", "), " ",
-    input.status && input.status !== "read" && badge(input.status === "confirmed" ? "good" : "warn", term("factor", input.status)),
-    input.note && h("span.muted.line", input.note),
-  ];
-}
+const origin = (input) => [
+  h(input.document ? "span" : "span.muted", input.origin), " ",
+  input.status && input.status !== "read" && badge(input.status === "confirmed" ? "good" : "warn", input.status_name),
+  input.note && h("span.muted.line", input.note),
+];
 
 const step = (each) => h("div.step",
   h("p.small.muted", `${each.method} · ${each.activity}`),
   h("pre", `${each.formula}\n= ${each.filled}\n= ${figure(each.grams, 6)} ${unit("g")}`),
   table([t("Symbol"), t("Value"), tc("origin", "From")], each.inputs.map((input) =>
-    [h("code", input.symbol), `${figure(input.value, 6)}\u00a0${unit(input.unit ?? "")}`, origin(input)])));
+    [h("code", input.symbol), `${figure(input.value, 6)}\u00a0${input.unit_name ?? ""}`, origin(input)])));
 
 /** The steps of `pollutant` start open. */
 export function eventContent(view, event, pollutant) {
@@ -35,12 +30,13 @@ export function eventContent(view, event, pollutant) {
     [t("Device"), event.device],
     [t("Revision"), event.revision > 0 && String(event.revision)],
     [t("Site version"), event.version && String(event.version)],
-    [t("Caveats"), event.basis?.split(", ").map((each) => term("factor", each)).join(", ")],
+    [t("Caveats"), event.basis_names],
   ];
   const emissions = [...event.emissions].sort((a, b) => (b.pollutant === pollutant) - (a.pollutant === pollutant));
   const tone = { pass: "good", fail: "bad" }[event.verdict?.status] ?? "warn";
   return [
     facts(about),
+    event.choices.map((each) => notice(each.mark ? "warn" : "plain", null, each.text)),
     event.verdict && h("section",
       h("h3", t("Verdict"), " ", badge(tone, term("verdict", event.verdict.status))), findingsTable(event.verdict.findings)),
     emissions.length > 0 && h("section", h("h3", t("Calculation")), emissions.map((each) =>

@@ -14,7 +14,7 @@ export const peaksOf = ({ site, period, pollutant }, get) => (pollutant ? get("p
 
 /** The reduced rates of adverse weather. A site whose cuts are not given has none. */
 export const cutsOf = ({ site }, period, get) =>
-  get("weather", { site, period }).catch((error) => (error.status === 400 || error.status === 404 ? [] : Promise.reject(error)));
+  get("weather", { site, period }).catch((error) => (error.status === 400 ? [] : Promise.reject(error)));
 
 export const sum = (rows) => rows.reduce((grams, row) => grams + row.grams, 0);
 
