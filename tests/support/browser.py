@@ -14,7 +14,7 @@ from tests.support.servers import wait_until
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
 
 # Names and formulas that Russian writes in Latin letters too.
-_LATIN = {"depotair", "Excel", "Word", "Kafka", "Grafana", "xlsx", "xls", "ods"}
+_LATIN = {"depotair", "Excel", "Word", "Kafka", "Grafana", "csv", "xlsx", "xls", "ods"}
 _READABLE = """() => {
     const labelled = document.querySelectorAll("option, [aria-label]:not([lang=en]), [placeholder], [title]");
     const said = [...labelled].flatMap((each) => [each.label, each.ariaLabel, each.placeholder, each.title]);

@@ -3,6 +3,7 @@
 import { h } from "./dom.js";
 import { mass, percent } from "./format.js";
 import { t } from "./language.js";
+import { loadForms } from "./site/forms.js";
 import { dataTable } from "./table.js";
 
 function difference({ grams, new_grams }) {
@@ -10,12 +11,20 @@ function difference({ grams, new_grams }) {
   return [sign, mass(Math.abs(new_grams - grams)), grams > 0 && h("span.code", `${sign}${percent(Math.abs(new_grams / grams - 1))}`)];
 }
 
+/** One that the site has not emitted yet is looked up among all substances. */
+function nameOf(view, pollutant) {
+  const element = h("span", view.substanceName(pollutant));
+  const rename = ({ substances }) => (element.textContent = substances.find((each) => each.pollutant === pollutant)?.name ?? pollutant);
+  if (!view.substance(pollutant)) loadForms(view.outline.country).then(rename, () => {});
+  return element;
+}
+
 /** `rows` are `{pollutant, name, grams, new_grams}`. */
 export function effectTable(view, rows) {
   const changed = rows.filter(({ grams, new_grams }) => Math.abs(new_grams - grams) > 1e-9 * Math.abs(grams));
   if (!changed.length) return h("p.muted", t("No total changes."));
   return h("div.effect", dataTable([
-    { title: t("Substance"), show: (row) => row.name ?? view.substanceName(row.pollutant) },
+    { title: t("Substance"), show: (row) => row.name ?? nameOf(view, row.pollutant) },
     { title: t("Before"), numeric: true, show: (row) => mass(row.grams) },
     { title: t("After"), numeric: true, show: (row) => h("b", mass(row.new_grams)) },
     { title: t("Difference"), numeric: true, show: difference },

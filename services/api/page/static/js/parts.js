@@ -3,7 +3,6 @@
 import { button, fill, h, withCode } from "./dom.js";
 import { figure } from "./format.js";
 import { t } from "./language.js";
-import { term } from "./terms.js";
 import { go, link, Superseded, toView } from "./view.js";
 
 export const head = (title, about, ...beside) =>
@@ -82,7 +81,7 @@ export function toast(text) {
 /** `pairs` are `[name, value]`. One with no value is left out. */
 export const facts = (pairs) => h("dl.facts", pairs.map(([name, value]) => value && [h("dt", name), h("dd", value)]));
 
-export const causeTitle = ({ code, title, headline }) => title ?? term("cause", code, headline);
+export const causeTitle = ({ title, headline }) => (title ?? headline).replace(/^./, (first) => first.toUpperCase());
 
 /** Why events were rejected, how many, and what to do. */
 export const causeRow = ({ count, advice, ...cause }, more, tag) =>

@@ -30,16 +30,6 @@ const TERMS = {
     from_memory: t("from memory"), one_source: t("one source"),
   },
   allowed: { "not falling": t("not falling"), measured: t("measured"), none: tc("allowed", "none"), ok: tc("allowed", "ok"), warm: tc("allowed", "warm") },
-  cause: {
-    unmapped_value: t("A value that the mapping lacks"), unknown_vehicle: t("Unknown vehicle"), unknown_group: t("Unknown group"),
-    unknown_source: t("Unknown source"), unknown_fuel: t("Unknown fuel"), unknown_substance: t("Unknown substance"),
-    unknown_site: t("Unknown site"), unknown_field: t("Unknown field"), missing_field: t("Missing field"), invalid_field: t("Invalid value"),
-    missing_factor: t("No emission factor"), calculation_failed: t("The calculation failed"), conflict: t("Two events with one id"),
-    broken_clock: t("Broken device clock"), bad_time: t("Unreadable time"), bad_span: t("Impossible span"), bad_json: t("Not valid JSON"),
-    not_an_object: t("Not a JSON object"), not_applicable: t("The method does not apply"), too_deep: t("Nested too deeply"),
-    too_large: t("Too large"), unreadable_row: t("Unreadable row"), wrong_group: t("Wrong group for the source"),
-    wrong_site: t("Another site's row"), wrong_type: t("Wrong type for the source"),
-  },
 };
 
 /** A code that has no name stands for itself. */

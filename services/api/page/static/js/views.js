@@ -26,7 +26,6 @@ export const VIEWS = [
   view("data", "rejects", t("Rejects")),
   view("data", "gaps", t("Gaps"), { controls: ["period"], grains: ["year", "quarter", "month"] }),
 
-  // Filings
   view("filings", "reports", t("Reports"), { controls: ["period"], grains: ["year", "quarter", "month", "day"] }),
   view("filings", "fees", tc("view", "Fee"), { controls: ["period"], grains: ["year", "quarter", "month"] }),
 

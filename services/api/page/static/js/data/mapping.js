@@ -58,7 +58,7 @@ function constants({ settings, columns, fields, sheets }, change) {
   const isFree = ({ name, choices }) => choices?.length && !isGiven(name) && (ALWAYS.includes(name) || typeof settings[name] === "string");
   const choice = (name, title, options, chosen) => field(title, keyed(`constant ${name}`, select(options, chosen ?? "", (value) => change({ ...settings, [name]: value ?? undefined }))));
   return h("div.fields",
-    fields.filter(isFree).map(({ name, title, choices }) => choice(name, t("{title}, for every row", { title }), [["", "—"], ...optionsOf(choices)], settings[name])),
+    fields.filter(isFree).map(({ name, title, choices }) => choice(name, t("{title}, for every row", { title }), [["", t("As the file suggests")], ...optionsOf(choices)], settings[name])),
     sheets.length > 1 && choice("sheet", t("Sheet"), [["", t("All that fit")], ...sheets.map((each) => [each, each])], [settings.sheet].flat().length === 1 ? [settings.sheet].flat()[0] : ""));
 }
 
@@ -86,9 +86,8 @@ export function mappingEditor(given, schema, change) {
   return [
     question && notice("warn.question", null, h("p", question.text), h("div.actions", question.choices.map(answer))),
     preview.columns.length > 0 && h("section", h("h3", t("The first rows. Above each column, choose what it holds")), rowsAsRead(preview, change)),
-    preview.columns.length > 0 && constants(preview, change),
-    preview.columns.map((column) => words(preview, column, change)),
-    button("more", "more settings", more, t("More settings…")),
+    h("details.rare", { open: preview.events.length && !preview.notes.length ? null : "" }, h("summary", { "data-key": "meanings" }, t("The source, the words and other settings")),
+      h("div.stack", constants(preview, change), preview.columns.map((column) => words(preview, column, change)), button("more", "more settings", more, t("More settings…")))),
     eventsAsMade(preview),
   ];
 }

@@ -12,7 +12,7 @@ import { loadSite } from "../site/editor.js";
 import { allChoicesOf, sourceForm } from "../site/forms.js";
 import { reload } from "../view.js";
 
-const KEPT = ["id", "site", "source", "type", "device", "revision"];
+const KEPT = ["id", "site", "source", "type", "device", "revision", "repeat_s", "meta"];
 
 function parsed(raw) {
   try {
@@ -22,6 +22,13 @@ function parsed(raw) {
   }
 }
 
+/** A time gets the browser's own control, unless that could not show it: a bare date, or another zone's time. */
+function withClocks(schema, event) {
+  const isPlain = (key) => !/^\d{4}-\d\d-\d\d$|\d(Z|[+-]\d\d:\d\d)$/.test(event[key]) && typeof event[key] !== "number";
+  const clocks = ["time", "end"].filter(isPlain).map((key) => [key, { title: schema?.properties[key].title, type: "string", format: "local-time" }]);
+  return schema && { ...schema, properties: { ...schema.properties, ...Object.fromEntries(clocks) } };
+}
+
 /** The form of the event's type. What that type does not take is dropped, and named. */
 async function eventForm({ settings: { tree }, forms }, start) {
   const choices = await allChoicesOf(forms, tree);
@@ -29,7 +36,7 @@ async function eventForm({ settings: { tree }, forms }, start) {
   let [form, kinds] = [null, []];
 
   function drawFields() {
-    const { schema } = kinds.find((each) => each.type === type.value) ?? {};
+    const schema = withClocks(kinds.find((each) => each.type === type.value)?.schema, start);
     const now = { ...start, ...form?.read() };
     const fits = (key) => KEPT.includes(key) || key in (schema?.properties ?? {});
     const dropped = Object.keys(start).filter((key) => !fits(key));
@@ -54,6 +61,8 @@ async function eventForm({ settings: { tree }, forms }, start) {
 export async function mend(view, reject) {
   if (!(await becomeAdmin())) return;
   const start = parsed(reject.raw) ?? { time: reject.time ?? undefined };
+  const offset = view.outline.now.slice(19);
+  for (const key of ["time", "end"]) if (start[key]?.endsWith?.(offset)) start[key] = start[key].slice(0, -offset.length);
   const form = await eventForm(await loadSite(view), start);
   async function work() {
     const event = form.read();

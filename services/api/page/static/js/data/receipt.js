@@ -26,8 +26,9 @@ export function receipt(view, answer) {
 /** Shows what `submit({dry_run: true})` would change, and on a yes does it. Resolves to its answer. */
 export async function confirmChange(view, submit, { title, content, label, ...options }) {
   const place = h("div.stack", { "aria-live": "polite" }, progress(t("Working out the effect…")));
-  const effect = ({ changes, causes = [], withdrawn }) => [
+  const effect = ({ changes, causes = [], withdrawn, restored }) => [
     withdrawn > 0 && h("p", tn("{count} event is withdrawn.", "{count} events are withdrawn.", withdrawn)),
+    restored > 0 && h("p", t("Events that it had replaced, and that count again: {count}.", { count: restored })),
     causes.map((each) => notice("warn", null, causeRow(each, each.examples.slice(0, 3).map((text) => h("p.small.muted.line", text))))),
     effectTable(view, changes ?? []),
   ];

@@ -22,13 +22,14 @@ class Upload {
   #asked = {};
   #shown;
   #schema;
+  #overwrites;
 
   constructor(view, file, token) {
     Object.assign(this, { view, file, token, bytes: bytesOf(file), isStoring: false });
     this.replaces = checkbox(t("Replace what was loaded earlier for these days"), view.asked.replace === "1",
       t("For a corrected file. Earlier rows of the same kind that it lacks are withdrawn. This can be undone."));
-    this.replaces.firstChild.dataset.key = "replace";
-    this.replaces.onchange = () => this.#step(this.#weigh);
+    this.everyVehicle = checkbox(t("Replace the other vehicles too"), false, t("A file of one vehicle otherwise replaces only that vehicle."));
+    this.replaces.onchange = this.everyVehicle.onchange = () => this.#step(this.#weigh);
     this.name = Object.assign(h("input", { maxlength: 60, "data-key": "mapping name" }), { value: file.name.replace(/\.[^.]*$/, "").replace(/[\s_-]*[\d._-]+$/, "").slice(0, 60) });
     fill(this.element, head(file.name), h("div.stack", this.#mapping, this.#outcome));
     this.#step(this.#read);
@@ -92,31 +93,36 @@ class Upload {
     else await this.#weigh();
   }
 
+  get #replacing() {
+    return this.replaces.read() ? { replace: true, every_vehicle: this.everyVehicle.read() } : {};
+  }
+
   get #isWorthSaving() {
     return session.admin && Object.values(this.#asked.settings ?? {}).some((each) => each !== undefined);
   }
 
   async #weigh() {
     if (this.replaces.read() && !(await becomeAdmin())) this.replaces.firstChild.checked = false;
-    const wasOnReplace = this.replaces.contains(document.activeElement);
+    const ticked = [this.replaces, this.everyVehicle].find((each) => each.contains(document.activeElement));
+    const isOfOne = new Set(this.#shown.events.map((each) => each.vehicle)).size === 1 && Boolean(this.#shown.events[0].vehicle);
     this.#wait(t("Working out the effect…"), notice("plain", null, t("Cancelled. Nothing was stored.")));
-    const answer = await this.#send("upload", { dry_run: true, replace: this.replaces.read() || null });
+    const answer = await this.#send("upload", { dry_run: true, ...this.#replacing });
     const files = [...new Set(answer.overlaps.map((each) => each.file))].join(", ");
-    fill(this.#outcome, h("h3", t("What will change")), receipt(this.view, answer),
+    fill(this.#outcome, h("h2", t("What will change")), receipt(this.view, answer),
       answer.overlaps.length > 0 && !this.replaces.read() && notice("warn", t("These days were loaded before."),
         t("This file overlaps {files}. If it is a newer copy, replace them, or some rows may count twice.", { files })),
-      this.view.outline.first_day && this.replaces,
+      this.view.outline.first_day && this.replaces, this.replaces.read() && isOfOne && this.everyVehicle,
       this.#isWorthSaving && h("div.fields", field(t("Remember this mapping as"), this.name, { help: t("The next such file is then read by itself. Leave it blank not to.") })),
-      h("div.actions", button("button.primary", "next", () => this.#step(this.#store), t("Store"))));
-    if (wasOnReplace) this.replaces.firstChild.focus();
+      h("div.actions.saving", button("button.primary", "next", () => this.#step(this.#store), t("Store"))));
+    ticked?.firstChild.focus();
   }
 
   /** Returns false if the name will not do. */
   async #remember() {
     const [name, { mappings }] = [this.name.value.trim(), this.view.outline];
     if (!this.#isWorthSaving || !name) return true;
-    if (mappings.includes(name) && name !== this.based) {
-      this.based = name;
+    if (mappings.includes(name) && name !== this.#overwrites) {
+      this.#overwrites = name;
       return this.name.focus(), showFault(this.name, t("A mapping of that name exists. Press Store again to overwrite it, or give another name."));
     }
     await saveEdits(this.view, [{ path: ["imports", name], value: JSON.parse(JSON.stringify(this.#asked.settings)) }], { quiet: true });
@@ -130,7 +136,7 @@ class Upload {
     if (!(await this.#remember())) return;
     this.#wait(t("Uploading and counting…"), notice("plain", null, t("Cancelled. If it had already been stored, it stands among the imports and can be undone.")));
     [this.isStoring, this.#mapping.inert] = [true, true];
-    const answer = await this.#send("upload", { replace: this.replaces.read() || null }).finally(() => ([this.isStoring, this.#mapping.inert] = [false, false]));
+    const answer = await this.#send("upload", this.#replacing).finally(() => ([this.isStoring, this.#mapping.inert] = [false, false]));
     const period = answer.last ? around(answer.last, "month") : null;
     const onward = (name, classes, text) => Object.assign(viewLink(name, { period }, text), { className: classes });
     const first = onward("monitor", "button primary", t("See the figures"));

@@ -42,7 +42,7 @@ function hint(schema, choices = []) {
 
 function open(choices, value, schema) {
   const mayBeNumber = (schema.anyOf ?? [schema]).some(({ type }) => ["number", "integer", undefined].includes(type));
-  const input = h("input", { autocomplete: "off", type: schema.format === "date" ? "date" : null, placeholder: hint(schema, choices) });
+  const input = h("input", { autocomplete: "off", type: { date: "date", "local-time": "datetime-local" }[schema.format], placeholder: hint(schema, choices) });
   input.value = labelOf(choices.find((each) => each.value === value) ?? { value }) ?? "";
   const first = input.value;
   if (choices.length) {

@@ -23,9 +23,9 @@ function fuelDoubts(view, doubts) {
 export const warnings = {
   async load(view, get) {
     const { site, period, source } = view;
-    const absent = (otherwise) => (error) => (error.status === 404 ? otherwise : Promise.reject(error)); // TEMPORARY
-    const [completeness, lost, doubts, cuts] = await Promise.all([get("completeness", { site, period }).catch(absent({})), get("kafka/gaps", { site, period }), get("fuel/doubts", { site, period, source }),
-      cutsOf(view, view.today, get)]);
+    const [completeness, lost, doubts, cuts] = await Promise.all([
+      get("completeness", { site, period }), get("kafka/gaps", { site, period }), get("fuel/doubts", { site, period, source }), cutsOf(view, view.today, get),
+    ]);
     const weather = cuts.filter((each) => each.in_force).map((each) => each.status);
     return { completeness, doubts, weather, lost: lost.filter((each) => !each.acknowledged).map((each) => each.text) };
   },

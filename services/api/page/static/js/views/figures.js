@@ -7,7 +7,7 @@ import { month } from "../format.js";
 import { editableGrid } from "../grid.js";
 import { guard, release } from "../guard.js";
 import { t } from "../language.js";
-import { action, card, empty, head, toast, viewLink } from "../parts.js";
+import { action, card, empty, head, notice, toast, viewLink } from "../parts.js";
 import { becomeAdmin } from "../session.js";
 import { reload } from "../view.js";
 
@@ -33,7 +33,10 @@ export async function show(element, view) {
     if (!changed().length) return toast(t("Nothing has changed"));
     if (!(await becomeAdmin())) return;
     const cells = changed().map(({ row, key }) => ({ key: row.figure.key, month: named(key), value: row[key] ?? null }));
-    if (await confirmChange(view, (parameters) => send("PUT", "figures", { site: view.site, ...parameters }, cells), { title: t("Save the figures"), label: t("Save") })) release();
+    const twice = changed().filter(({ row, key }) => row[key] && row.figure.measured[key]).map(({ row, key }) => `${view.sourceName(row.figure.source)}, ${month(key + 1, "long")}`);
+    const content = twice.length > 0 && notice("warn", null, t("These months already have events, and a typed figure is added to them: {months}.", { months: [...new Set(twice)].join("; ") }));
+    const submit = (parameters) => send("PUT", "figures", { site: view.site, ...parameters }, cells);
+    if (await confirmChange(view, submit, { title: t("Save the figures"), label: t("Save"), content })) release();
   }
 
   fill(element, card(heading, h("div.stack", grid.element,

@@ -4,19 +4,18 @@ import { send } from "../api.js";
 import { confirmChange } from "../data/receipt.js";
 import { fill, h } from "../dom.js";
 import { days, periodName } from "../format.js";
-import { t, tn } from "../language.js";
+import { t } from "../language.js";
 import { action, badge, card, head, viewLink } from "../parts.js";
 import { becomeAdmin } from "../session.js";
 import { dataTable } from "../table.js";
 
 const BASES = { like_days: t("From like days"), plan: t("From the plan") };
 
-async function fillGap(view, { source, first, last, basis, events }) {
+async function fillGap(view, { source, first, last, basis }) {
   if (!(await becomeAdmin())) return;
   await confirmChange(view, (parameters) => send("POST", "gaps/fill", { site: view.site, source, first, last, basis, ...parameters }), {
     title: t("Fill the gap with stand-ins"), about: `${view.sourceName(source)} · ${days(first, last)} · ${BASES[basis]}`, label: t("Fill it"),
-    content: h("p", tn("{count} stand-in event is added.", "{count} stand-in events are added.", events), " ",
-      t("They are marked as estimates, count in totals but in no peak, and can be undone among the imports.")),
+    content: h("p", t("Stand-in events are marked as estimates, count in totals but in no peak, and can be undone among the imports.")),
   });
 }
 
@@ -26,7 +25,7 @@ export async function show(element, view) {
     gap.basis && action("text", `fill ${gap.source} ${gap.first}`, t("Fill with stand-ins…"), () => fillGap(view, gap)));
   fill(element,
     card(head(t("Gaps"), t("Days on which a source that usually reports was silent")), dataTable([
-      { title: t("Source"), value: (gap) => view.sourceName(gap.source) },
+      { title: t("Source"), value: (gap) => view.sourceName(gap.source), show: (gap) => [view.sourceName(gap.source), " ", gap.device && h("span.code", gap.device)] },
       { title: t("Dates"), value: (gap) => gap.first, show: (gap) => days(gap.first, gap.last) },
       { title: t("Days"), numeric: true, value: (gap) => gap.days },
       { title: t("Stand-ins"), value: (gap) => BASES[gap.basis] ?? t("No like days, and no plan") },

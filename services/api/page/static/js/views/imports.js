@@ -25,7 +25,7 @@ export async function show(element, view) {
   const rows = (await view.get("imports", { site: view.site })).sort((a, b) => b.number - a.number);
   const tools = (row) => (row.state === "undone" ? badge("plain", t("Undone")) : h("span.tools",
     !KINDS[row.kind] && viewLink("upload", { replace: "1" }, t("Replace…")), action("text", `undo ${row.number}`, t("Undo…"), () => undo(view, row))));
-  const about = (row) => [nameOf(row), " ", row.mapping && h("span.code", row.mapping), " ", row.covered && row.state !== "undone" && badge("warn", t("Real events now cover it"))];
+  const about = (row) => [nameOf(row), " ", row.mapping && h("span.code", row.mapping), " ", row.state === "unfinished" && badge("warn", t("Unfinished")), row.covered && row.state !== "undone" && badge("warn", t("Real events now cover it"))];
   const count = (title, key) => ({ title, numeric: true, value: (row) => row[key] });
   fill(element, card(head(t("Imports"), t("Any of them can be undone, or replaced by a corrected file")), dataTable([
     { title: t("No."), value: (row) => row.number },

@@ -9,12 +9,13 @@ import { dataTable } from "../table.js";
 
 const AFRESH = { period: null, source: null, pollutant: null };
 
-function troubles({ site, exceeded, at_risk, checks, rejects, outdated_events, file_fault }) {
+function troubles({ site, exceeded, at_risk, checks, rejects, gaps, outdated_events, file_fault }) {
   const found = [
     [exceeded, "monitor", "bad", t("Limits exceeded: {count}", { count: exceeded })],
     [at_risk, "monitor", "warn", t("Limits at risk: {count}", { count: at_risk })],
     [checks, "monitor", "warn", t("Checks that need attention: {count}", { count: checks })],
     [rejects, "rejects", "warn", t("Rejects: {count}", { count: rejects })],
+    [gaps, "gaps", "warn", t("Gaps: {count}", { count: gaps })],
     [outdated_events, "monitor", "warn", t("Needs recalculating")],
     [file_fault, "file", "bad", t("The site file is broken")],
   ].filter(([count]) => count);
