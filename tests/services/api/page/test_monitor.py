@@ -138,6 +138,7 @@ def test_a_mixed_ledger_missing_rates_and_a_failed_query_are_all_shown(park, vis
     page = visit()
     expect(page.locator("#notices")).to_contain_text("The ledger is mixed.")
     expect(tile(page, "total")).to_contain_text("4.52 g")
+    expect(page.locator("#warnings summary")).to_have_text("Part of the total rests on values that are: estimated")
     for panel in ("tiles", "rates", "sources", "limits", "heatmap"):
         expect(page.locator(f"#{panel}")).to_contain_text("No rate data")
     page.route("**/v1/heatmap?*", lambda route: route.fulfill(status=500, json={"detail": "it broke"}))

@@ -46,5 +46,7 @@ export function offer(select, options, chosen, onchange = null) {
 let made = 0;
 export const newId = () => `id-${++made}`;
 
-/** Shows what stands between backticks as code. For our own sentences. */
-export const withCode = (text) => text.split("`").map((part, index) => (index % 2 ? h("code", part) : part));
+const CODE = /(`[^`]+`|(?<![\w.-])[a-z][a-z\d]*(?:_[a-z\d]+)+(?![\w-]|\.\w)|^[a-z]+(?=: ))/;
+
+/** A sentence, with what stands between backticks, and the names of keys, shown as code. */
+export const withCode = (text) => text.split(CODE).map((part, index) => (index % 2 ? h("code", part.replaceAll("`", "")) : part));

@@ -25,12 +25,12 @@ export const bar = (share, tone = "accent", ahead = 0) =>
 export const failure = (error) =>
   h("div.empty.failed", h("strong", error.unreachable ? t("The service cannot be reached") : t("This could not be loaded")), !error.unreachable && h("p", error.message));
 
-export const notice = (tone, title, ...content) => h(`div.notice.${tone}`, title && [h("strong", title), " "], content);
+export const notice = (tone, title, ...content) => h(`div.notice.${tone}`, title && [h("strong", title), " "], content.map((each) => (typeof each === "string" ? withCode(each) : each)));
 
 /** Why something that the reader asked for was not done. A word of an outage goes when the service is back. */
 export function refusal(error) {
   if (error.status === undefined) reportError(error);
-  const element = notice(error.unreachable ? "bad.outage" : "bad", null, withCode(error.message));
+  const element = notice(error.unreachable ? "bad.outage" : "bad", null, error.message);
   element.role = "alert";
   return element;
 }

@@ -19,7 +19,7 @@ const keyOf = (role) => (role === "time" ? "events" : /^(events|write_off)\./.te
 /** `[role, title]` for each that a column may have. */
 export function roleChoices({ fields }) {
   const hasGate = fields.some(({ name, choices }) => name === "type" && choices.some((each) => each.value === "parking_exit"));
-  const [first, ...rest] = fields.map(({ name, title }) => [name, title]);
+  const [first, ...rest] = fields.map(({ name, title }) => [name, name === "time" ? t("Date or time") : title]);
   return [first, ...rest.slice(0, 2), ...Object.entries(hasGate ? PASSAGES : {}), ...rest.slice(2, 6), ...Object.entries(OTHERS), ...rest.slice(6)];
 }
 

@@ -109,6 +109,7 @@ class Upload {
     const answer = await this.#send("upload", { dry_run: true, ...this.#replacing });
     const files = [...new Set(answer.overlaps.map((each) => each.file))].join(", ");
     fill(this.#outcome, h("h2", t("What will change")), receipt(this.view, answer),
+      answer.rejected > 0 && h("p.muted", t("Rejected rows are kept. You can store the file now, and mend them afterwards.")),
       answer.overlaps.length > 0 && !this.replaces.read() && notice("warn", t("These days were loaded before."),
         t("This file overlaps {files}. If it is a newer copy, replace them, or some rows may count twice.", { files })),
       this.view.outline.first_day && this.replaces, this.replaces.read() && isOfOne && this.everyVehicle,

@@ -1,6 +1,6 @@
 // One event: its formulas with their values, and where each factor is printed.
 
-import { h } from "../dom.js";
+import { h, withCode } from "../dom.js";
 import { findingsTable } from "../findings.js";
 import { figure, mass, moment, unit } from "../format.js";
 import { t, tc } from "../language.js";
@@ -8,9 +8,8 @@ import { badge, facts, notice, table } from "../parts.js";
 import { term } from "../terms.js";
 
 const origin = (input) => [
-  h(input.document ? "span" : "span.muted", input.origin), " ",
-  input.status && input.status !== "read" && badge(input.status === "confirmed" ? "good" : "warn", input.status_name),
-  input.note && h("span.muted.line", input.note),
+  h(input.document ? "span" : "span.muted", withCode(input.origin)), " ",
+  input.status && !["read", "confirmed"].includes(input.status) && badge("warn", input.status_name),
 ];
 
 const step = (each) => h("div.step",

@@ -1,6 +1,6 @@
 // The input that was kept and not counted, by cause. It covers all time: a reject may have no usable date.
 
-import { fill, h } from "../dom.js";
+import { fill, h, withCode } from "../dom.js";
 import { t, tn } from "../language.js";
 import { badge, causeRow, empty, folded, head, viewLink } from "../parts.js";
 
@@ -13,7 +13,7 @@ export async function causesOf(view) {
 function row(view, causes) {
   const count = causes.reduce((n, each) => n + each.count, 0);
   const strays = causes.every((each) => each.site !== view.site);
-  const more = h("p.small.muted.line.example", causes[0].example);
+  const more = h("p.small.muted.line.example", withCode(causes[0].example));
   return causeRow({ ...causes[0], count }, more, strays && badge("plain", t("No known site")));
 }
 

@@ -17,9 +17,8 @@ function tile(key, label, value, onclick, ...foot) {
 function totalTile(view, rows) {
   const outside = view.source ? 0 : sum(rows.filter((row) => view.sourceOutline(row.source)?.on_site === false));
   const foot = outside ? t("Of which off site: {mass}", { mass: mass(outside) }) : periodName(view.period);
-  const caveats = [...new Set(rows.flatMap((row) => row.basis?.split(", ") ?? []))];
   if (!rows.length) return tile("total", t("Emitted"), null, null, t("No data"));
-  return tile("total", t("Emitted"), massParts(sum(rows)), () => explainTotal(view), h("span", foot), caveats.map((each) => h("span.badge.warn", { title: t("A part of this figure rests on such a value. Open it to see which.") }, term("factor", each))));
+  return tile("total", t("Emitted"), massParts(sum(rows)), () => explainTotal(view), foot);
 }
 
 function peakTile(view, window, { totals, peaks, limits }) {

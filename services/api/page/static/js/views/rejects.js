@@ -42,7 +42,7 @@ function rejectList(view, { site, code, count }) {
       const rows = await get("rejects", { site: site ?? "", code, limit: PAGE, offset: Math.max(0, count - PAGE) });
       fill(place, count > PAGE && h("p.help", t("The latest {count} are shown.", { count: PAGE })), dataTable([
         { title: t("Time"), value: (row) => row.time ?? row.received, show: (row) => h("span.nowrap", moment(row.time ?? row.received)) },
-        { title: t("Why"), value: (row) => `${row.reason} ${row.place ?? ""} ${row.raw}`, show: (row) => [row.reason, h("span.help", row.place)] },
+        { title: t("Why"), value: (row) => `${row.reason} ${row.place ?? ""} ${row.raw}`, show: (row) => [withCode(row.reason), h("span.help", row.place)] },
         { numeric: true, show: (row) => h("span.tools",
           action("text", `mend ${row.key}`, t("Mend…"), () => mend(view, row)), action("text.quiet", `dismiss ${row.key}`, t("Dismiss"), () => dismiss(site, { keys: [row.key] }, 1))) },
       ], rows.reverse()));
