@@ -50,8 +50,8 @@ class Server:
 
 
 def settled(page):
-    """Waits until the view that the URL names has been drawn."""
-    page.wait_for_selector("main[aria-busy=false]")
+    """Waits until the view that the URL names has been drawn, and no refresh is under way."""
+    page.wait_for_selector("main[aria-busy=false]:not([data-asking])")
 
 
 def english(page, *allowed):

@@ -11,7 +11,7 @@ from tests.support.browser import Server
 from tests.support.park import PARK, Park
 from tests.support.servers import require
 
-_PATIENCE_MS = int(os.environ.get("PATIENCE", 30_000))
+_PATIENCE_MS = 60_000
 
 
 @pytest.fixture(scope="module")

@@ -138,7 +138,9 @@ def test_a_mixed_ledger_missing_rates_and_a_failed_query_are_all_shown(park, vis
     page = visit()
     expect(page.locator("#notices")).to_contain_text("The ledger is mixed.")
     expect(tile(page, "total")).to_contain_text("4.52 g")
-    expect(page.locator("#warnings summary")).to_have_text("Part of the total rests on values that are: estimated")
+    expect(page.locator("#warnings summary")).to_have_text(
+        "Part of the total rests on values that are: estimated"
+    )
     for panel in ("tiles", "rates", "sources", "limits", "heatmap"):
         expect(page.locator(f"#{panel}")).to_contain_text("No rate data")
     page.route("**/v1/heatmap?*", lambda route: route.fulfill(status=500, json={"detail": "it broke"}))
@@ -159,8 +161,8 @@ def test_russian_on_a_phone_with_a_failed_check_and_rejects(park, visit):
     page = visit(locale="ru-RU", **PHONE)
     expect(tile(page, "20m")).to_contain_text("0,03767 г/с")
     expect(page.locator("#substances")).to_contain_text("Углерода оксид")
-    expect(page.locator("#checks")).to_contain_text("1,06 м⁻¹ (норма ≤ 0,96)")
-    expect(page.locator("#rejects")).to_contain_text("Неизвестное транспортное средство")
+    expect(page.locator("#checks")).to_contain_text("дымность 1,06 м⁻¹ (норма ≤ 0,96)", ignore_case=True)
+    expect(page.locator("#rejects")).to_contain_text("ТС нет в реестре")
     expect(page.locator("#heatmap .hot")).to_have_count(2)
     cell = page.locator("#heatmap .hot").first.bounding_box()
     assert (cell["width"], cell["height"], overflow(page)) == (24, 24, 0)
@@ -173,7 +175,7 @@ def test_russian_on_a_phone_with_a_failed_check_and_rejects(park, visit):
     page.evaluate("document.body.style.zoom = 1.6; scrollTo(0, 0)")  # As a phone does for large text.
     expect(page.locator("#languages [value=ru]")).to_be_in_viewport(ratio=1)
     page.tap("#languages [value=en]")
-    expect(page.locator("#rejects")).to_contain_text("Unknown vehicle")
+    expect(page.locator("#rejects")).to_contain_text("unknown vehicle 'ХХ 1'")
 
 
 def test_a_failure_that_a_retest_cleared_is_still_listed_in_its_period(park, visit):

@@ -70,6 +70,7 @@ async function draw(module, here) {
 async function refresh() {
   const [mine, started, here] = [++turn, performance.now(), place()];
   let problem;
+  main.toggleAttribute("data-asking", true);
   clearTimeout(timer);
   clearTimeout(watchdog);
   watchdog = setTimeout(() => showSilence(), SILENCE_MS);
@@ -96,6 +97,7 @@ async function refresh() {
   if (problem) showFailure(problem);
   else showNotices(view, entry);
   main.ariaBusy = "false";
+  main.toggleAttribute("data-asking", false);
   const pause = problem || (entry.live && view?.isLive) ? LIVE_MS : PAST_MS;
   const rest = Math.min(REST * (performance.now() - started), 2 * PAST_MS);
   timer = setTimeout(() => document.hidden || refresh(), Math.max(pause, rest));

@@ -19,7 +19,7 @@ export function receipt(view, answer) {
     answer.displaced > 0 && notice("warn", null, t("Earlier events replaced by one with the same id and revision: {n}. See the rejects.", { n: answer.displaced })),
     answer.notes.map((note) => notice("plain", null, note)),
     answer.causes.length > 0 && notice("warn", null, h("div.rows", answer.causes.map((each) => causeRow(each, each.examples.slice(0, 3).map((text) => h("p.small.muted.line", text)))))),
-    answer.changes && effectTable(view, answer.changes),
+    answer.changes && effectTable(view, answer.changes, false),
   ];
 }
 
@@ -30,7 +30,7 @@ export async function confirmChange(view, submit, { title, content, label, ...op
     withdrawn > 0 && h("p", tn("{count} event is withdrawn.", "{count} events are withdrawn.", withdrawn)),
     restored > 0 && h("p", t("Events that it had replaced, and that count again: {count}.", { count: restored })),
     causes.map((each) => notice("warn", null, causeRow(each, each.examples.slice(0, 3).map((text) => h("p.small.muted.line", text))))),
-    effectTable(view, changes ?? []),
+    effectTable(view, changes ?? [], false),
   ];
   submit({ dry_run: true }).then(effect, refusal).then((shown) => fill(place, shown));
   const answer = await ask(title, [content, h("section.stack", h("h3", t("Effect on the totals")), place)], label, () => submit({}), { wide: true, ...options });
