@@ -4,6 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
+from services.ledger import kafka
+from services.pipeline.publish import SiteFiles
 from tests.support.browser import PHONE, overflow, settled
 from tests.support.park import PARK, at, entry
 from tests.support.servers import wait_until
@@ -265,7 +267,7 @@ def test_an_open_day_has_no_future_follows_midnight_and_admits_a_hung_service(pa
     expect(page.locator("#period")).to_have_value("2026-06-16")
     settled(page)
     held = []
-    page.route("**/v1/**", lambda route: held.append(route))
+    page.route("**/v1/sites/park?*", lambda route: held.append(route), times=1)
     with page.expect_request("**/v1/sites/park?*"):
         refresh(page)
     page.clock.fast_forward(11_000)
@@ -307,3 +309,29 @@ def test_each_of_the_repeated_hours_is_a_cell_that_agrees_with_its_drawer_by_key
         page.keyboard.press("Escape")
         expect(page.locator("#explain")).to_be_hidden()
         page.keyboard.press("ArrowDown")
+
+
+def test_unlogged_fuel_lost_messages_and_a_broken_site_file_are_said_above_the_figures(park, visit, tmp_path):
+    shunter = 'category = "locomotive"\nseries = "ЧМЭ3"\nwork = "yard_shunting"\nbasis = "duty_log"'
+    text = PARK.replace("0.84", "0.84\nsulphur_pct = 0.05")
+    (file := tmp_path / "park.toml").write_text(
+        f'{text}[sources.traction]\ntype = "locomotives"\n[groups.shunter]\n{shunter}', encoding="utf-8"
+    )
+    files = SiteFiles([file], park.ledger)
+    files.refresh()
+    fuel = {"source": "traction", "type": "fuel_dispensed", "group": "shunter", "fuel": "diesel", "kg": 1000}
+    park.send(entry(), entry("fuel", vehicle="ЧМЭ3-1", **fuel))
+    lost = kafka.Gap("t", 0, "id", 0, "retention", 3, at("2026-01-10T00:00:00"), at("2026-01-11T00:00:00"), 0)
+    with park.ledger.writing() as db:
+        kafka.move(db, [kafka.Move(None, kafka.Position("t", 0, "id", 3, None, park.now), lost)])
+    file.write_text(text.replace("size = 4", "size = 40"), encoding="utf-8")
+    wait_until(lambda: [files.refresh(), files.fault_of("park")][1], "the edit to be noticed", 30)
+    page = visit(files=files)
+    expect(page.locator("#notices")).to_contain_text(
+        re.compile(r"site file is broken.*groups\.bus\.size", re.S)
+    )
+    expect(page.locator("#warnings")).to_contain_text(
+        re.compile(
+            r"Kafka.*Fuel with no duty logs is not counted\. Carbon monoxide: about [\d.]+\skg is missing"
+        )
+    )

@@ -30,7 +30,8 @@ export const notice = (tone, title, ...content) => h(`div.notice.${tone}`, title
 /** Why something that the reader asked for was not done. A word of an outage goes when the service is back. */
 export function refusal(error) {
   if (error.status === undefined) reportError(error);
-  const element = notice(error.unreachable ? "bad.outage" : "bad", null, error.message);
+  const element = notice(error.unreachable ? "bad.outage" : "bad", null, error.message,
+    error.status === 412 && [" ", button("text", "latest", () => location.reload(), t("Load the latest settings"))]);
   element.role = "alert";
   return element;
 }

@@ -112,7 +112,7 @@ class Upload {
       answer.rejected > 0 && h("p.muted", t("Rejected rows are kept. You can store the file now, and mend them afterwards.")),
       answer.overlaps.length > 0 && !this.replaces.read() && notice("warn", t("These days were loaded before."),
         t("This file overlaps {files}. If it is a newer copy, replace them, or some rows may count twice.", { files })),
-      this.view.outline.first_day && this.replaces, this.replaces.read() && isOfOne && this.everyVehicle,
+      (this.view.outline.first_day || answer.overlaps.length > 0 || this.replaces.read()) && this.replaces, this.replaces.read() && isOfOne && this.everyVehicle,
       this.#isWorthSaving && h("div.fields", field(t("Remember this mapping as"), this.name, { help: t("The next such file is then read by itself. Leave it blank not to.") })),
       h("div.actions.saving", button("button.primary", "next", () => this.#step(this.#store), t("Store"))));
     ticked?.firstChild.focus();

@@ -19,7 +19,7 @@ const undated = (fault) => (fault.path?.[0] === "changes" ? { ...fault, path: fa
 /**
  * Each edit is a `path` and its new `value`; null removes. Returns whether it was saved.
  * `settings` are those that the reader was shown, so that another's change since then is not undone.
- * `dated: false` does not offer a date, and `quiet` saves a correction with no dialog.
+ * `dated: false` does not offer a date, and `quiet` saves a correction with no dialog and no recalculation.
  * `showFaults` is given the faults, and returns those that it could not show. Without it they are thrown.
  */
 export async function saveEdits(view, edits, { settings, dated = true, quiet = false, showFaults, ...options } = {}) {
@@ -31,7 +31,7 @@ export async function saveEdits(view, edits, { settings, dated = true, quiet = f
   const submit = (parameters, from, note) => send("POST", sitePath(view.site, "edits"), parameters,
     { edits: from ? least : asCorrections(settings, least), from, note }, { headers: { "If-Match": settings.etag } });
   try {
-    await submit(quiet ? { recalculate: true } : { check: true }, null);
+    await submit(quiet ? {} : { check: true }, null);
     showFaults?.([]);
   } catch (error) {
     if (!showFaults || !error.faults?.length) throw error;
