@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from factors.names import suggest
-from phrases import Message, msg, msgc
+from phrases import Message, joined, msg, msgc
 from services.imports.header import best_layout
 from services.imports.layout import Layout
 from services.imports.target import Target
@@ -20,7 +20,7 @@ from services.validation import shown
 ENCODING_SETTING = msg('the encoding, such as encoding = "windows-1252",')
 _DATED = re.compile(r"\d\d?[./]\d\d?[./]\d\d|\d{4}-\d\d-\d\d")
 _AMOUNT_WORD = re.compile("кол|объ[её]м|литр|масс|выда|отпу|заправ|quant|qty|volume|units", re.IGNORECASE)
-_FUEL_UNITS = (
+_FUEL_UNITS: tuple[tuple[Message, str, dict[str, int]], ...] = (
     (msgc("in", "litres"), "litres", {}),
     (msgc("in", "kilograms"), "kg", {}),
     (msgc("in", "tonnes"), "kg", {"times": 1000}),
@@ -234,7 +234,9 @@ def _no_amount(layout: Layout, target: Target) -> FileError:
         for unit, field, times in _FUEL_UNITS
         if not times or re.search(r"\b(т|t|тонн\w*)\b", heading)
     ]
-    return FileError(layout.place, msg("no column is headed {fields}", fields="litres, kg"), choices=choices)
+    return FileError(
+        layout.place, msg("no column is headed {fields}", fields=joined(["litres", "kg"])), choices=choices
+    )
 
 
 def _check_unread(layout: Layout, target: Target) -> None:
