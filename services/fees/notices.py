@@ -18,6 +18,9 @@ def tariff_notices(tariff: Tariff, grams: Grams) -> Iterator[Message]:
     if tariff.category == 4:
         yield from _of_category_4(tariff, list(emissions.values()))
         return
+    if tariff.is_exempt:
+        yield msg("The site is entered as exempt from the tax, so none is calculated.").coded("exempt")
+        return
     charged = {key: each for key, each in emissions.items() if tariff.rates.of(each.substance)}
     if unrated := [each for key, each in emissions.items() if key not in charged]:
         text = msg("No rate is known, so nothing is charged, for: {substances}.", substances=_listed(unrated))
@@ -68,7 +71,7 @@ def _of_russia(tariff: Tariff, charged: Mapping[str, Emission], outside: list[Em
             "no_category"
         )
     if tariff.category == 3:
-        outside = [each for each in outside if each.substance.hazard_class in (1, 2)]
+        outside = [each for each in outside if tariff.needs_limit(each.substance)]
         if charged:
             yield msg(
                 "In category III, the tonnes in the ПЭК report count as permitted, except those of "
@@ -81,6 +84,17 @@ def _of_russia(tariff: Tariff, charged: Mapping[str, Emission], outside: list[Em
             times=tariff.coefficient("excess"),
             substances=_named(outside),
         ).coded("not_in_permit")
+    if free := [each for key, each in charged.items() if key in tariff.by_best_techniques]:
+        yield msg(
+            "The coefficient 0 for best available techniques is from memory: check it. It is applied within "
+            "the limits of: {substances}.",
+            substances=_named(free),
+        ).coded("best_techniques")
+    elif charged and tariff.category == 1:
+        yield msg(
+            "From memory, tonnes within technological standards are free once best available techniques are "
+            "adopted. If so, list their substances as best_techniques under [fees]."
+        ).coded("no_best_techniques")
 
 
 def _of_belarus(
@@ -100,8 +114,14 @@ def _of_belarus(
         ).coded("excess_unpriced")
     if 0 < _tonnes(emissions.values()) < _LEAST_TAXED:
         yield msg(
-            "From memory, a site that emits under 3 t a year pays no tax. That is not applied here: check it."
+            "From memory, a site that emits under 3 t a year pays no tax. If that holds for your whole year, "
+            "say exempt = true under [fees]."
         ).coded("under_3_tonnes")
+    if emissions:
+        yield msg(
+            "Two reductions are not applied: the relief for spending on gas cleaners, renewable energy or "
+            "automatic monitoring, and, from memory, the coefficient 0.27 for heating housing."
+        ).coded("no_relief")
 
 
 def _of_category_4(tariff: Tariff, emissions: list[Emission]) -> Iterator[Message]:

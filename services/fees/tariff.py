@@ -112,6 +112,10 @@ class Tariff:
             name: each for state in (*site.epochs, epoch) for name, each in state.depot.substances.items()
         }
         self.rates = Rates(site.id, self.country, rate_year, own, self._substances)
+        self.is_exempt = self.country == "BY" and self.settings.exempt
+        best = self.settings.best_techniques if self.country == "RU" else ()
+        self.by_best_techniques = {key_of(self._substance(name)) for name in best}
+        """The keys of the substances that are free within their limits."""
 
     def emissions(self, grams: Grams) -> dict[str, Emission]:
         """By key, in the order of the codes, and without greenhouse gases."""
@@ -138,6 +142,10 @@ class Tariff:
         first, *others = namesakes
         return self._substances[standing_for_codes(self._substances)[first.code]] if others else first
 
+    def needs_limit(self, substance: Substance) -> bool:
+        """In category III. Otherwise all that the ПЭК report states counts as permitted."""
+        return substance.hazard_class in (1, 2) or key_of(substance) in self.by_best_techniques
+
     def bands(self, emission: Emission) -> dict[Band, Decimal]:
         """A substance's tonnes since January."""
         key, tonnes = key_of(emission.substance), emission.by_source
@@ -145,25 +153,22 @@ class Tariff:
             held = {source: each for source, each in tonnes.items() if self.permit.covers(key, source)}
             excess = self.permit.bands(key, held)["excess"]
         elif self.category == 3:
-            # What the ПЭК report states counts as permitted, but for the two most hazardous classes.
             found = self.permit.bands(key, tonnes)
-            excess = (
-                found["temporary"] + found["excess"] if emission.substance.hazard_class in (1, 2) else ZERO
-            )
+            excess = found["temporary"] + found["excess"] if self.needs_limit(emission.substance) else ZERO
         else:
             return self.permit.bands(key, tonnes)
         return {"permitted": sum(tonnes.values(), -excess), "excess": excess}
 
-    def coefficient(self, band: Band) -> int | None:
+    def coefficient(self, band: Band, substance: Substance | None = None) -> int | None:
         if band == "permitted":
-            return 1
+            return 0 if substance and key_of(substance) in self.by_best_techniques else 1
         if self.country == "BY":
             return None
         return 25 if band == "temporary" or self.category == 3 else 100
 
     def rows(self, period: str, grams: Grams, before: Grams | None = None) -> list[FeeRow]:
         """`grams` are those since January, of which `before` fell before the period."""
-        if self.category == 4:
+        if self.category == 4 or self.is_exempt:
             return []
         self.rates.require()
         earlier, rows = self.emissions(before or {}), []
@@ -205,8 +210,8 @@ class Tariff:
             raise CannotRun(fault.coded("no_permit"))
 
     def row(self, period: str, emission: Emission, band: Band, tonnes: Decimal, rate: Rate) -> FeeRow:
-        substance, coefficient, amount, formula = emission.substance, self.coefficient(band), None, None
-        if coefficient is not None:
+        substance, amount, formula = emission.substance, None, None
+        if (coefficient := self.coefficient(band, substance)) is not None:
             amount = to_kopecks(tonnes * rate.roubles * rate.factor * coefficient * self.territory)
             shown = plain(Decimal(f"{tonnes:.9g}"))
             more = [each for each in (rate.factor, coefficient, self.territory) if each != 1]

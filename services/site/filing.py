@@ -91,6 +91,12 @@ class Fees(Model):
     """The site has no permit or declaration, so in Russia all its tonnes are charged as excess."""
     protected_area: bool = False
     """In Russia, the site lies in a specially protected area, which doubles the fee."""
+    best_techniques: list[Name] = Field(default_factory=list, title="Best available techniques")
+    """In Russia, the substances whose limits are technological standards, met by best available techniques.
+    Their tonnes within the limit are charged at 0."""
+    exempt: bool = Field(default=False, title="Exempt from the tax")
+    """In Belarus, the site pays no tax: a budget-funded body, a payer of the single farm tax or under the
+    simplified system, or a site that emits under 3 t a year."""
     advances: Advances | None = None
     """In Russia, what each advance is: a quarter of last year's fee, a quarter of the fee on the permitted
     tonnes, or the fee on the past quarter's tonnes. Small and medium businesses pay none."""
@@ -117,7 +123,8 @@ def _check_substances(names: Iterable[str], depot: Depot, key: str) -> None:
             raise ValueError(fault.at(key=key))
 
 
-def _check_rates(fees: Fees, depot: Depot) -> None:
+def _check_fees(fees: Fees, depot: Depot) -> None:
+    _check_substances(fees.best_techniques, depot, "best_techniques")
     for year, own in fees.rates.items():
         _check_substances(own.substances, depot, f"rates.{year}.substances")
 
@@ -128,7 +135,7 @@ def _check_schedules(pek: Pek, depot: Depot) -> None:
 
 
 REQUISITES = table("requisites", Requisites)
-FEES = table("fees", Fees, _check_rates)
+FEES = table("fees", Fees, _check_fees)
 PEK = table("pek", Pek, _check_schedules)
 
 

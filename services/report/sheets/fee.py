@@ -73,7 +73,7 @@ def _amounts(facts: Facts, fee: Statement) -> Table:
                 row.code,
                 facts.inventory.substance(facts.inventory.coded(row.pollutant)).label,
                 row.permitted_tonnes,
-                Marked(BANDS[row.band], None if row.coefficient == 1 else "bad"),
+                Marked(BANDS[row.band], None if row.band == "permitted" else "bad"),
             ),
             *(row.tonnes, row.rate, row.factor, row.coefficient, row.territory_coefficient, row.amount),
             joined([mark_name(row.mark), *filter(None, [row.rate_note])], "; "),

@@ -33,7 +33,7 @@ def sheets(facts: Facts) -> Iterator[Sheet]:
             Note(
                 msg(
                     "Tax = tonnes × the rate of the hazard class, rounded to the kopeck on each line. Tonnes "
-                    "above the limit are not priced. No relief and no reducing coefficient is applied."
+                    "above the limit are not priced."
                 )
             ),
             *rates_notes(rows),

@@ -176,3 +176,28 @@ def test_belarus_shows_an_excess_unpriced_and_has_no_rate_for_class_1():
         True,
         True,
     )
+
+
+@pytest.mark.parametrize(("category", "times"), [(1, 100), (3, 25)])
+def test_best_available_techniques_are_free_within_the_limit_only(category, times):
+    more = limit("NO2", 1.5) + limit("CO", 1) + '[fees]\nbest_techniques = ["NO2"]\n'
+    found = priced(more, category=category, NO2=2, CO=1)
+    assert [(row.coefficient, row.amount) for row in found.rows] == [
+        (0, 0),
+        (times, 0.5 * 219 * times),
+        (1, Decimal("3.30")),
+    ]
+    assert "from memory" in notice(found, "best_techniques")
+    assert priced(more.replace('["NO2"]', '["0301"]'), NO2=1).amount == 0
+
+
+def test_reductions_that_are_not_applied_are_named():
+    assert "best_techniques" in notice(priced(category=1, NO2=1), "no_best_techniques")
+    assert "0.27" in notice(priced("", 2024, "BY", None, NO2=4), "no_relief")
+
+
+def test_an_exempt_payer_in_belarus_owes_nothing_and_needs_no_rates():
+    exempt = "[fees]\nexempt = true\n"
+    found = priced(exempt, 2026, "BY", None, NO2=1)
+    assert (found.rows, [each.code for each in found.notices]) == ([], ["exempt"])
+    assert priced(AMPLE + exempt, NO2=1).amount == 219

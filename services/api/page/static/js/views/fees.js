@@ -11,7 +11,7 @@ import { enterRates } from "./fees/rates.js";
 import { advancesCard, forecastCard, laterCard, linesTable, tiles } from "./fees/tables.js";
 
 // These only inform. The others ask for a look.
-const PLAIN = ["category_3", "category_4", "no_tonnes", "under_3_tonnes", "unmonitored"];
+const PLAIN = ["category_3", "category_4", "exempt", "no_best_techniques", "no_relief", "no_tonnes", "under_3_tonnes", "unmonitored"];
 
 export async function show(element, view) {
   let fee;

@@ -52,7 +52,7 @@ export function linesTable(view, fee) {
   const columns = [
     new Set(fee.rows.map((row) => row.period)).size > 1 && { title: t("Period"), value: (row) => row.period, show: (row) => row.period && periodName(row.period) },
     substanceColumn,
-    { title: tc("fee", "Band"), value: (row) => row.coefficient, show: (row) => row.band && badge(BANDS[row.band][0], [BANDS[row.band][1], row.coefficient > 1 && ` ×${row.coefficient}`]) },
+    { title: tc("fee", "Band"), value: (row) => row.coefficient, show: (row) => row.band && badge(BANDS[row.band][0], [BANDS[row.band][1], (row.coefficient ?? 1) !== 1 && ` ×${row.coefficient}`]) },
     tonnesColumn(t("Emitted"), "tonnes"),
     { title: t("Rate a tonne"), numeric: true, value: (row) => row.rate, show: (row) => row.rate != null && [money(row.rate, fee.currency), h("span.small.muted.line", MARKS[row.mark])] },
     { title: t("To pay"), numeric: true, value: (row) => row.amount, show: (row) => (row.band ? button("text", `trace ${row.period} ${row.pollutant} ${row.band}`, () => trace(view, row), amount(row)) : amount(row)) },
@@ -72,7 +72,7 @@ function trace(view, row) {
     [t("Rate a tonne"), `${money(row.rate, row.currency)} (${[row.rate_year, row.rate_note, MARKS[row.mark]].filter(Boolean).join("; ")})`],
     [t("The act"), row.act],
     [t("The year's factor"), row.factor !== 1 && figure(row.factor, 12)],
-    [t("The band's coefficient"), row.coefficient > 1 && row.coefficient],
+    [t("The band's coefficient"), row.coefficient === 0 ? "0" : row.coefficient > 1 && row.coefficient],
     [t("The territory's coefficient"), row.territory_coefficient > 1 && row.territory_coefficient],
     [t("Emitted in the period, in all bands"), h("div.rows", parts.map((each) => h("div", each)))],
   ]), { about: `${periodName(row.period)} · ${BANDS[row.band][1]}` });
