@@ -16,6 +16,7 @@ from services.periods import Period
 from services.queries.fuel_doubts.doubts import FuelDoubt, notices_of, site_doubts
 from services.queries.inventory import Inventory
 from services.queries.kafka_gaps import kafka_gaps
+from services.report.terms import source_name
 
 _MOST_SPANS = 6
 
@@ -35,7 +36,8 @@ class Omission(NamedTuple):
         return self.sources[0] if len(self.sources) == 1 else None
 
     def said_of(self, inventory: Inventory) -> str:
-        return joined(map(inventory.label, self.sources)) + ": " + self.text if self.sources else self.text
+        names = joined(source_name(inventory, each) for each in self.sources)
+        return names + ": " + self.text if self.sources else self.text
 
 
 def omissions_of(db: Database, stored: StoredSite, period: Period, now: float) -> list[Omission]:

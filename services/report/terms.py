@@ -75,11 +75,21 @@ def type_name(source: Source) -> Message:
 
 
 def source_name(inventory: Inventory, name: str) -> str:
-    """As a form prints it. A Latin id means nothing to a Russian reader, who is given the type instead."""
+    """As documents print it. A Latin id means nothing to a Russian reader, who is given the type instead."""
+    if not _goes_by_type(inventory, name):
+        return joined([inventory.label(name)])
+    source = inventory.sources[name]
+    called = render(sentence(type_name(source)), "ru")
+    alike = (other for other, each in inventory.sources.items() if type(each) is type(source))
+    if sum(_goes_by_type(inventory, other) for other in alike) > 1:
+        called += f" №\u00a0{number}" if (number := inventory.number(name)) else f" ({name})"
+    return in_both(name, called)
+
+
+def _goes_by_type(inventory: Inventory, name: str) -> bool:
+    """The type of a source with activities of the site's own says nothing of what it is."""
     source = inventory.sources.get(name)
-    if source is None or source.name or not name.isascii():
-        return joined([(source and source.name) or name])
-    return in_both(name, render(sentence(type_name(source)), "ru"))
+    return source is not None and not source.name and name.isascii() and not hasattr(source, "activities")
 
 
 def group_name(name: str, group: Group | None) -> str:

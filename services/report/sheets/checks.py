@@ -37,7 +37,7 @@ def _counts(facts: Facts) -> Table:
     rows: list[list[Cell]] = []
     for source in sorted({source for source, _ in counts}):
         own = [counts[source, status] for status in statuses]
-        rows.append([facts.inventory.label(source), c.source_type(facts, source), sum(own), *own])
+        rows.append([c.source_name(facts, source), c.source_type(facts, source), sum(own), *own])
     return Table(columns, rows, msg("In the period"), msg("None was recorded."))
 
 
@@ -51,7 +51,7 @@ def _attention(facts: Facts) -> Table:
     ]
     rows = [
         [
-            *(facts.inventory.label(row["source"]), row["subject"]),
+            *(c.source_name(facts, row["source"]), row["subject"]),
             Marked(joined(map(problem_name, row["problems"]), "; "), "bad"),
             *(moment(row["time"]), row["due"] and date.fromisoformat(row["due"])),
         ]
@@ -80,7 +80,7 @@ def _log(facts: Facts, checks: list[Row]) -> Table:
         verdict = Marked(verdict_name(row["status"]), _TONES.get(row["status"], "doubt"))
         head: list[Cell] = [
             moment(row["time"]),
-            facts.inventory.label(row["source"]),
+            c.source_name(facts, row["source"]),
             row["subject"],
             verdict,
         ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from phrases import msg, msgc, render
+from phrases import joined, msg, msgc, render
 from services.queries.inventory import stacks_of
 from services.queries.masses import GRAMS_PER_TONNE, Mass
 from services.report import terms
@@ -56,7 +56,7 @@ def source_column(width: int = 24) -> Column:
 
 
 def source_label(facts: Facts, source: str | None) -> str:
-    return facts.inventory.label(source) if source else msg("Whole site")
+    return source_name(facts, source) if source else msg("Whole site")
 
 
 def source_type(facts: Facts, name: str) -> str | None:
@@ -75,7 +75,8 @@ def outlet_numbers(facts: Facts, name: str) -> str | None:
 
 def source_with_type(facts: Facts, name: str) -> str:
     called, kind = source_name(facts, name), source_type(facts, name)
-    return called if kind is None or render(called).lower() == render(kind).lower() else called + ": " + kind
+    is_said = kind is None or render(called).lower().partition(" №")[0] == render(kind).lower()
+    return called if is_said else joined([called, kind or ""], ": ")
 
 
 def substances_in(facts: Facts, masses: Iterable[Mass]) -> list[str]:

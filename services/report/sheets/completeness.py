@@ -57,7 +57,7 @@ def _days(facts: Facts) -> Table:
             defaulted[series.source] += sum(each.summary.totals[0, number] for each in facts.stretches)
     rows: list[list[Cell]] = []
     for source, device in sorted(facts.coverage, key=lambda key: (facts.inventory.by_number(key[0]), key[1])):
-        own, label = facts.coverage[source, device], facts.inventory.label(source)
+        own, label = facts.coverage[source, device], c.source_name(facts, source)
         settings = facts.inventory.sources.get(source)
         shared = sum(events[each] for each in settings.shares_feed_of) if settings else 0
         counts = [events[source] + shared, round(float(defaulted[source]))]
@@ -125,7 +125,7 @@ def _factors(facts: Facts) -> Table:
         [
             each.origin,
             each.value,
-            joined(map(facts.inventory.label, each.sources)),
+            joined(c.source_name(facts, source) for source in each.sources),
             each.grams / 1e6,
             each.grams / 1e6 / whole,
         ]
@@ -147,7 +147,7 @@ def _strangers(facts: Facts) -> Table:
     found = [each for each in found if not any(depot.registered(each.vehicle) for depot in depots)]
     found.sort(key=lambda each: -each.events)
     rows: list[list[Cell]] = [
-        [facts.inventory.label(each.source), each.vehicle, _group(facts, each.group), each.events]
+        [c.source_name(facts, each.source), each.vehicle, _group(facts, each.group), each.events]
         for each in found[:_MOST_STRANGERS]
     ]
     if rest := found[_MOST_STRANGERS:]:
@@ -203,7 +203,7 @@ def _basis(facts: Facts) -> Sheet:
         rows.append(msg("By source"))
         for source in c.sources_in(facts, masses):
             rows.append(
-                [facts.inventory.label(source), *cells([each for each in masses if each.source == source])]
+                [c.source_name(facts, source), *cells([each for each in masses if each.source == source])]
             )
         rows.append(msg("By substance"))
         for pollutant in c.substances_in(facts, masses):

@@ -30,7 +30,7 @@ def _by_source(facts: Facts) -> Sheet:
     of_site = tonnes_by(facts.pollutants, lambda mass: mass.pollutant)
     for source in c.sources_in(facts, masses):
         own = [mass for mass in masses if mass.source == source]
-        sums, head = balances(own), [inventory.number(source), inventory.label(source)]
+        sums, head = balances(own), [inventory.number(source), c.source_name(facts, source)]
         for pollutant in c.substances_in(facts, own):
             emitted = sums[pollutant].emitted
             share = emitted / of_site[pollutant] if emitted else None
@@ -67,7 +67,7 @@ def _by_source(facts: Facts) -> Sheet:
         for (source, gas), emitted in sorted(
             tonnes_by(gases, lambda mass: (mass.source, mass.pollutant)).items()
         ):
-            head = [inventory.number(source), inventory.label(source)]
+            head = [inventory.number(source), c.source_name(facts, source)]
             rows.append([*head, *c.substance_cells(facts, gas), emitted, emitted / of_site[gas], None])
     columns = [
         c.number_column(),
@@ -99,7 +99,7 @@ def _by_stack(facts: Facts) -> Iterator[Sheet]:
     for key in sorted(grams, key=lambda key: (key[1], key[0], facts.inventory.by_code(key[2]))):
         source, stack, pollutant = key
         if facts.inventory.is_pollutant(pollutant):
-            names = [stack, facts.inventory.label(source), *c.substance_cells(facts, pollutant)]
+            names = [stack, c.source_name(facts, source), *c.substance_cells(facts, pollutant)]
             rows.append([*names, c.tonnes(grams[key]), rates.get(key)])
     columns = [
         Column(msg("Stack No."), 8, "centre"),

@@ -71,7 +71,7 @@ def _sources(facts: Facts) -> Table:
             [
                 *(
                     inventory.number(name),
-                    inventory.label(name, True),
+                    _source_with_id(facts, name),
                     terms.type_name(source),
                     kind_of(source),
                 ),
@@ -90,6 +90,12 @@ def _sources(facts: Facts) -> Table:
         Column(msg("Exhaust flow, m³/s"), 11, "number"),
     ]
     return Table(columns, rows, empty=msg("The site has no sources."))
+
+
+def _source_with_id(facts: Facts, name: str) -> str:
+    """The one place that ties what documents call a source to its id."""
+    called = c.source_name(facts, name)
+    return called if render(called) == name or render(called).endswith(f"({name})") else called + f" ({name})"
 
 
 def _documents(facts: Facts) -> Iterator[tuple[str, str]]:
@@ -208,4 +214,4 @@ def _overrides(facts: Facts) -> Iterator[tuple[str, str]]:
 
 def _warnings(facts: Facts) -> Iterator[tuple[str, str]]:
     for name, warning in facts.warnings:
-        yield facts.inventory.label(name) if name else msgc("report", "Fleet"), terms.sentence(warning)
+        yield c.source_name(facts, name) if name else msgc("report", "Fleet"), terms.sentence(warning)

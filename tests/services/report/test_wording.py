@@ -19,6 +19,17 @@ def test_the_russian_workbook_is_wholly_russian(depot, period):
     assert english_in([*book.sheetnames, *(cell.value for cell in cells_of(book))]) == []
 
 
+def test_sources_with_latin_ids_and_no_names_go_by_their_types_and_numbers(depot):
+    welding = '[sources.{}]\ntype = "welding"\nelectrode = "АНО-4"\nnumber = {}\n'
+    depot.publish(DEPOT + welding.format("weld_a", 6101) + welding.format("weld_b", 6102))
+    job = {"site": "парк", "type": "job", "time": "2026-01-15T10:00", "kg": 1}
+    depot.send(*(job | {"id": name, "source": name} for name in ("weld_a", "weld_b")))
+    book = report_of(depot, language="ru")
+    said = [(cell.parent.title, cell.value) for cell in cells_of(book) if cell.data_type == "s"]
+    assert {sheet for sheet, text in said if "weld_" in text} == {"Методики"}
+    assert {text[-4:] for sheet, text in said if sheet == "Максимумы" and "№" in text} == {"6101", "6102"}
+
+
 def test_both_languages_hold_the_same_numbers(depot):
     english, russian = (
         [cell.value for cell in cells_of(report_of(depot, language=each)) if cell.data_type != "s"]
