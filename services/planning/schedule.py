@@ -167,6 +167,7 @@ def _solved(
     """The solution, and the window sums that it should give for each goal."""
     patterns = [[each.grams.get(rate, (0.0,)) for rate, _ in goals] for each in movable]
     minutes, loads = [day.minute_of(each.time) for each in movable], []
+    ceilings: list[tuple[int, Load]] = []
     for number, ((rate, window), caps) in enumerate(goals.items()):
         background = day.grams.get(rate, day.nothing()).copy()
         for minute, own in zip(minutes, patterns, strict=True):
@@ -176,7 +177,16 @@ def _solved(
         # A window that others overfill cannot be kept, and must not excuse the windows that can.
         is_lost = request.keep_limit & (sliding(background, window) > caps * _KEPT)
         loads.append(Load(window, background, np.where(is_lost, np.inf, caps)))
-    if request.gate_per_minute is not None:
+        if is_lost.any():
+            # Nor may it take in their departures until the day's worst excess is worse than it was.
+            worst = (sliding(day.grams[rate], window) / caps).max()
+            ceiling = np.where(is_lost, caps * worst * _KEPT, np.inf)
+            ceilings.append((number, Load(window, background, ceiling, is_hard=True)))
+    # The departures as they stand keep the ceilings, but a gate may force them apart.
+    if request.gate_per_minute is None:
+        loads += [load for _, load in ceilings]
+        patterns = [[*own, *(own[number] for number, _ in ceilings)] for own in patterns]
+    else:
         passing, moving = day.nothing(), {each.identity for each in movable}
         for each in day.departures:
             passing[day.minute_of(each.time)] += each.count * (each.identity not in moving)
@@ -249,7 +259,7 @@ def _notices(plan: Plan, day: Day, request: PlanRequest) -> Iterator[Message]:
         yield msg(
             "Other sources count only as far as the ledger has them for this day. A like day can stand in."
         )
-    if request.timetable is not None and request.air_temp_c is None:
+    if request.air_temp_c is None and any("air_temp_c" not in row.event for row in request.timetable or ()):
         yield msg("With no forecast temperature, warm-ups follow the month's mean.")
 
 

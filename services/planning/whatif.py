@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from factors.names import suggest
 from phrases import Message, message_of, msg, msgn
 from services.errors import CannotRun
 from services.fees.pricing import price
@@ -251,8 +252,22 @@ def what_if(
 ) -> WhatIf:
     """The overlay's keys merge as those of a `[[changes]]` entry do, on all the site's dates."""
     stored = one_site(db, selection.site)
-    site = with_overlay(site_version(db, stored.id, stored.version), overlay, file)
+    site = site_version(db, stored.id, stored.version)
+    if slips := list(_unknown_names(site, overlay)):
+        raise SiteError(file, slips)
+    site = with_overlay(site, overlay, file)
     return Study(db, selection, now).under(site)
+
+
+def _unknown_names(site: Site, overlay: Mapping[str, Any]) -> Iterator[Message]:
+    """A mistyped name would otherwise be taken for a new source or group that lacks its settings."""
+    for part, kinds in (("sources", {"type"}), ("groups", {"category", "model", "series"})):
+        known = {name for epoch in site.epochs for name in getattr(epoch.depot, part)}
+        given = overlay.get(part)
+        for name, settings in given.items() if isinstance(given, Mapping) else ():
+            if name not in known and isinstance(settings, Mapping) and kinds.isdisjoint(settings):
+                advice = suggest(str(name), sorted(known))
+                yield msg("the site has no {name!r}; {advice}", name=name, advice=advice).at(key=part)
 
 
 def read_overlay(content: bytes, file: str = "overlay") -> dict[str, Any]:

@@ -95,6 +95,21 @@ def test_a_window_that_others_overfill_does_not_excuse_the_rest(park):
     assert shifts(found) == [-10, -10, 0, 0] and found.keeps_limit is False
 
 
+def test_departures_are_not_hidden_in_a_window_that_others_overfill(park):
+    park.publish(PARK + rate_limit(2))
+    park.send(*exits(*["06:00:00"] * 4))
+    park.send(entry("v", "2026-01-15T05:25:00", source="to", type="service_visit", count=500))
+    # Only a move of 20 minutes parts them, and it would add to the visits' peak, which is the worst.
+    found = plan(park, keep_limit=True, earlier=20)
+    assert found.new_grams_per_second == approx(500 * VISIT_CO / 1200) and found.keeps_limit is False
+
+
+def test_the_months_mean_is_mentioned_only_where_a_row_has_no_temperature(park):
+    head = "Госномер;Время;Температура\nАВ 1234-7;06:00;-12\n"
+    said = [" ".join(plan(park, head + more).notices) for more in ("", "АВ 1234-7;09:00;\n")]
+    assert ["month's mean" in each for each in said] == [False, True]
+
+
 def test_adverse_weather_lowers_the_limit_to_keep(park):
     park.publish(PARK + rate_limit(4) + weather("2026-01-15T05:00:00", "2026-01-15T12:00:00", 2))
     park.send(*exits(*RUSH, "15:00:00", "15:00:00", "15:00:00"))

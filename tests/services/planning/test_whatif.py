@@ -84,7 +84,13 @@ def test_a_garage_is_charged_for_the_period_alone(park):
 
 @pytest.mark.parametrize(
     ("overlay", "said"),
-    [('sources.yard.storag = "open"', "storag"), ("sources.yard.storage = open", "TOML"), ("{", "JSON")],
+    [
+        ('sources.yrad.storage = "open"', "no 'yrad'.*yard"),
+        ("groups.bsu.eco_control = true", "no 'bsu'.*bus"),
+        ('sources.yard.storag = "open"', "storag"),
+        ("sources.yard.storage = open", "TOML"),
+        ("{", "JSON"),
+    ],
 )
 def test_a_faulty_overlay_is_refused(park, overlay, said):
     with pytest.raises(CannotRun, match=said):
