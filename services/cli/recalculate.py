@@ -53,7 +53,7 @@ def recalculate(
                 msg("--config has no site {site!r}; {advice}", site=site, advice=suggest(site, files))
             )
         files = {site: files[site]}
-    with Ledger(db) as ledger, Console(stderr=True).status("") as status:
+    with Ledger(db, upgrade=not dry_run) as ledger, Console(stderr=True).status("") as status:
         if not files:
             with ledger.reading() as database:
                 files = {each.id: None for each in stored_sites(database, site)}

@@ -36,11 +36,16 @@ class Ledger:
     """A SQLite path or a postgresql:// URL. Threads may share it: each transaction has its own connection.
 
     Any failure of the database is raised as Unavailable, and the next transaction connects afresh. A ledger
-    of an earlier format is upgraded on opening, and `tell` hears how that goes.
+    of an earlier format is upgraded on opening, and `tell` hears how that goes. Without `upgrade`, or if it
+    is read-only, it is left as it is, and an upgraded copy can be read.
     """
 
     def __init__(
-        self, location: str | Path, create: bool = False, tell: Callable[[str], None] = _to_stderr
+        self,
+        location: str | Path,
+        create: bool = False,
+        tell: Callable[[str], None] = _to_stderr,
+        upgrade: bool = True,
     ) -> None:
         location = str(location)
         self._connect: Callable[[], Database]
@@ -59,17 +64,17 @@ class Ledger:
         self._idle: list[Database] = []
         self._turns, self._tell, self._is_copy = Turns(), tell, False
         try:
-            self._prepare(create)
+            self._prepare(create, upgrade)
         except BaseException:
             self.close()
             raise
         # A file that vanishes under a running service must not come back empty.
         create = False
 
-    def _prepare(self, create: bool) -> None:
+    def _prepare(self, create: bool, upgrade: bool) -> None:
         with self.reading() as db:
             found = schema.format_of(db, self.name)
-            may_write = found == schema.FORMAT or db.may_write()
+            may_write = found == schema.FORMAT or (upgrade and db.may_write())
         if found is None:
             if not create:
                 raise CannotRun(
@@ -93,7 +98,7 @@ class Ledger:
             self._tell(msg("Upgrading the ledger {ledger} from format {old} to {new}.", **about))
         else:
             self._tell(
-                msg("{ledger} is read-only and of format {old}, so an upgraded copy is read.", **about)
+                msg("{ledger} is of format {old} and is left as it is: an upgraded copy is read.", **about)
             )
             self._turn_to_a_copy()
         told = time.monotonic()
@@ -118,8 +123,8 @@ class Ledger:
             if not isinstance(db, Sqlite):
                 raise CannotRun(
                     msg(
-                        "the ledger {ledger} must be upgraded by the role that owns its tables: run any "
-                        "depotair command as that role",
+                        "the ledger {ledger} must be upgraded first: run `depotair totals` as the role that "
+                        "owns its tables",
                         ledger=self.name,
                     )
                 )

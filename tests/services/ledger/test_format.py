@@ -140,3 +140,9 @@ def test_rows_of_format_1_are_not_counted_again_and_a_replace_mends_a_double_cou
         assert park.send({**row, "id": old_ids[1], "count": 2}) == (0, 1, 0)
         undo_import(park.ledger, 2)
         assert park.co("2026-01-15") == approx(3 * ENTRY_CO)
+
+
+def test_a_dry_run_leaves_format_1_as_it_is(tmp_path):
+    before = (path := unpacked(tmp_path / "old.db")).read_bytes()
+    assert rows("recalculate", "--db", path, "--dry-run")["recalculated"] == 5
+    assert path.read_bytes() == before
