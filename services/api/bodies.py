@@ -1,45 +1,16 @@
-"""Reading a request's body within its limits, and working on it only while its sender waits."""
+"""Reading a request's body within its limits."""
 
-import asyncio
-import threading
 import zlib
-from collections.abc import Callable
-from typing import TypeVar
 
 from fastapi import HTTPException, Request
-from fastapi.concurrency import run_in_threadpool
 
 from phrases import Message, msg, render
-from services.readers.limits import until
-
-_Result = TypeVar("_Result")
 
 MAX_REQUEST_BYTES = 16 * 1024 * 1024
 
 
 def refuse(status: int, reason: Message) -> HTTPException:
     return HTTPException(status, render(reason))
-
-
-async def while_awaited(request: Request, work: Callable[[], _Result]) -> _Result:
-    """Run it in a thread, once the body has been read. If the client leaves, its reading raises Cancelled."""
-    abandoned = threading.Event()
-
-    async def watch() -> None:
-        while (await request.receive())["type"] != "http.disconnect":
-            pass
-        abandoned.set()
-
-    def run() -> _Result:
-        with until(abandoned):
-            return work()
-
-    watcher = asyncio.ensure_future(watch())
-    try:
-        return await run_in_threadpool(run)
-    finally:
-        abandoned.set()
-        watcher.cancel()
 
 
 async def read_body(request: Request, most: int = MAX_REQUEST_BYTES) -> bytes:

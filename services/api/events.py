@@ -11,10 +11,11 @@ from pydantic import BaseModel
 from calculators.core.model import Invalid
 from phrases import msg
 from services.api.access import rights_of
-from services.api.bodies import read_body, refuse, while_awaited
+from services.api.bodies import read_body, refuse
 from services.api.query import json_response
 from services.api.service import Served, Service
 from services.api.tokens import EVERY_SITE, Rights
+from services.api.work import while_awaited
 from services.errors import CannotRun
 from services.imports.devices import mapped_batches
 from services.imports.json_events import for_site

@@ -31,6 +31,16 @@ def listen(host: str, port: int) -> socket.socket:
         raise CannotRun(fault) from None
 
 
+def listen_locally(port: int | None) -> socket.socket:
+    """With no port, on the default one or else on any that is free."""
+    try:
+        return listen(DEFAULT_HOST, DEFAULT_PORT if port is None else port)
+    except CannotRun:
+        if port is not None:
+            raise
+        return listen(DEFAULT_HOST, 0)
+
+
 def url_of(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

@@ -1,4 +1,4 @@
-"""Long computations for routes: few at a time, and ended when their client leaves."""
+"""Work for routes that ends when its client leaves."""
 
 import asyncio
 import threading
@@ -19,15 +19,10 @@ _turns: RunVar[anyio.CapacityLimiter] = RunVar("turns")
 _Result = TypeVar("_Result")
 
 
-async def computed(request: Request, work: Callable[[], _Result]) -> _Result:
-    """Read the request's body first. `work` ends at its next `check_wanted` once the client has left.
-
-    It takes none of the threads that plain queries share, so they stay quick.
-    """
-    if (turns := _turns.get(None)) is None:
-        _turns.set(turns := anyio.CapacityLimiter(_AT_ONCE))
-    if turns.statistics().tasks_waiting >= _MOST_WAITING:
-        raise Unavailable(msg("too many calculations are waiting"))
+async def while_awaited(
+    request: Request, work: Callable[[], _Result], turns: anyio.CapacityLimiter | None = None
+) -> _Result:
+    """Run it in a thread, once the body has been read. If the client leaves, `check_wanted` ends it."""
     abandoned = threading.Event()
 
     async def watch() -> None:
@@ -44,4 +39,14 @@ async def computed(request: Request, work: Callable[[], _Result]) -> _Result:
     try:
         return await anyio.to_thread.run_sync(run, limiter=turns)
     finally:
+        abandoned.set()
         watcher.cancel()
+
+
+async def computed(request: Request, work: Callable[[], _Result]) -> _Result:
+    """The same for long work, which takes none of the threads that plain queries share."""
+    if (turns := _turns.get(None)) is None:
+        _turns.set(turns := anyio.CapacityLimiter(_AT_ONCE))
+    if turns.statistics().tasks_waiting >= _MOST_WAITING:
+        raise Unavailable(msg("too many calculations are waiting"))
+    return await while_awaited(request, work, turns)

@@ -1,7 +1,6 @@
 """`depotair demo`."""
 
 import logging
-import socket
 import sys
 import threading
 import time
@@ -22,7 +21,7 @@ from phrases import msg, msgc, msgn, render
 from services.api import server
 from services.api.service import Service
 from services.cli.output import Column, local, note, print_rows
-from services.errors import CannotRun, Unavailable
+from services.errors import Unavailable
 from services.ledger.ledger import Ledger
 from services.ledger.sites import stored_sites
 from services.periods import LATEST, Period, local_day
@@ -62,7 +61,7 @@ def demo(
 ) -> None:
     """Example bus and locomotive depots: a simulated history, then live events, served."""
     with ExitStack() as stack:
-        listener = stack.enter_context(_listen(port)) if serve else None
+        listener = stack.enter_context(server.listen_locally(port)) if serve else None
         folder, now = Path(stack.enter_context(TemporaryDirectory(prefix="depotair-"))), time.time()
         ledger = stack.enter_context(Ledger(db or str(folder / "demo.db"), create=True))
         today = local_day(now, _ZONE)
@@ -94,15 +93,6 @@ def demo(
             msg("Serving live at {url}/ (Ctrl+C stops)", url=server.url_of(listener)),
         )
         server.run(Service(ledger, pipeline, files), listener, lambda stop: _feed(pipeline, live, stop))
-
-
-def _listen(port: int | None) -> socket.socket:
-    try:
-        return server.listen(server.DEFAULT_HOST, server.DEFAULT_PORT if port is None else port)
-    except CannotRun:
-        if port is not None:
-            raise
-        return server.listen(server.DEFAULT_HOST, 0)
 
 
 def _show(ledger: Ledger, ids: list[str]) -> None:

@@ -2,7 +2,6 @@
 
 import locale
 import os
-import socket
 import threading
 import webbrowser
 from contextlib import ExitStack, suppress
@@ -18,7 +17,6 @@ from services.api import server
 from services.api.service import Service
 from services.backups import Backups
 from services.cli.output import note
-from services.errors import CannotRun
 from services.ledger.ledger import Ledger, is_postgres
 from services.pipeline.process import Pipeline
 from services.pipeline.publish import SiteFiles
@@ -53,7 +51,7 @@ def start(
         _open(running, browser)
         return
     with ExitStack() as stack:
-        listener = stack.enter_context(_listen(port))
+        listener = stack.enter_context(server.listen_locally(port))
         ledger = stack.enter_context(Ledger(db, create=True))
         copies, url = Backups(ledger, backups or folder / "backups"), server.url_of(listener)
         note(
@@ -81,15 +79,6 @@ def _system_is_russian() -> bool:
     with suppress(ValueError):
         name = name or locale.getlocale()[0] or ""
     return name.lower().startswith(("ru", "be"))
-
-
-def _listen(port: int | None) -> socket.socket:
-    try:
-        return server.listen(server.DEFAULT_HOST, server.DEFAULT_PORT if port is None else port)
-    except CannotRun:
-        if port is not None:
-            raise
-        return server.listen(server.DEFAULT_HOST, 0)
 
 
 def _running(address: Path) -> str | None:

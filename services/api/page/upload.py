@@ -13,10 +13,11 @@ from pydantic import BaseModel
 
 from phrases import msg
 from services.api.access import rights_of
-from services.api.bodies import read_body, refuse, while_awaited
+from services.api.bodies import read_body, refuse
 from services.api.events import check_site, current_site
 from services.api.query import OneSite, json_response
 from services.api.service import Served, Service
+from services.api.work import while_awaited
 from services.errors import CannotRun
 from services.imports import examples
 from services.imports.earlier import Overlap
