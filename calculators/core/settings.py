@@ -37,8 +37,6 @@ class SourceSettings(Model):
     """Whether its solids are a fume, as welding's are: they then disperse as a gas does."""
     BURNS: ClassVar[tuple[str, ...]] = ()
     """The fuels of a mobile source whose events name no group."""
-    ACTIVITY_TABLES: ClassVar[tuple[str, ...] | None] = None
-    """The tables whose rows name its activities, if they are not those of `MATERIALS`."""
     MATERIALS: ClassVar[Mapping[str, str]] = {}
     """The fields that name a table's row, and that table."""
     EXAMPLE: ClassVar[str]
@@ -80,10 +78,6 @@ class SourceSettings(Model):
     def has_stack(self) -> bool:
         """The default of `organised`."""
         return self.ORGANISED or bool(self.stack_shares()) or not (self.place is None or self.place.is_open)
-
-    @property
-    def activity_tables(self) -> tuple[str, ...]:
-        return tuple(self.MATERIALS.values()) if self.ACTIVITY_TABLES is None else self.ACTIVITY_TABLES
 
     @classmethod
     def citations(cls) -> list[Message]:

@@ -40,7 +40,6 @@ class TyreRepair(Repair, Workshop):
     TYPE = "tyre_repair"
     METHOD = "niiat"
     SECTIONS = ("niiat 3.8",)
-    ACTIVITY_TABLES = ("niiat 3.8.1", "niiat 3.8.2")
     SPEC = Repair
     SHAPES = (BY_MASS, BY_TIME)
     EVENTS: ClassVar = {"job": TyreJob}

@@ -71,7 +71,6 @@ class RailRepair(RailWork, RailShop):
 
     TYPE = "rail_repair"
     SECTIONS = ("rail 5.2.7",)
-    ACTIVITY_TABLES = ("rail B.27",)
     SPEC = RailWork
     SHAPES = (ByAmount("kg"), ByAmount("joints"), AtTableRate("joints"))
     EVENTS: ClassVar = {"job": RailJob}

@@ -45,7 +45,6 @@ class FleetFuel(VehicleSource):
     SECTIONS = ("labs A.9",)
     EVENTS: ClassVar[Mapping[str, type[Event]]] = {"fuel_dispensed": FuelDispensed}
     MATERIALS: ClassVar[Mapping[str, str]] = {"fuel": _TABLE}
-    ACTIVITY_TABLES = ()
     EXAMPLE = """\
 [fuels.diesel]
 density_kg_per_l = 0.84

@@ -4,7 +4,6 @@ import logging
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -49,7 +48,6 @@ COMMANDS = {
     "air": _WHAT_TO_DO,
     "weather": _WHAT_TO_DO,
 }
-COMMANDS = {name: panel for name, panel in COMMANDS.items() if find_spec(f"services.cli.{name}")}
 CANNOT_RUN = 2
 # As shells report a death by SIGINT and by SIGPIPE.
 INTERRUPTED, PIPE_CLOSED = 130, 141

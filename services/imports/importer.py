@@ -147,11 +147,6 @@ def trying(ledger: Ledger | None, target: Target, summary: Summary) -> Iterator[
     summary.numbers.clear()
 
 
-@contextmanager
-def _as_it_is(ledger: Ledger) -> Iterator[Ledger]:
-    yield ledger
-
-
 def deliver(delivery: Delivery, target: Target, sink: Sink, summary: Summary) -> None:
     """As a record if the sink is a ledger's pipeline, and else as a live feed."""
     if type(sink) is Pipeline:
