@@ -26,7 +26,7 @@ export async function show(element, view) {
   const actions = h("div.actions",
     action("button.primary", "calculation", t("Download the calculation"), () => download("report", { site: view.site, period: view.period, forms })),
     action("button", "rates", t("Rates…"), () => enterRates(view)),
-    isRussian && action("button", "settings", t("The fee's settings…"), () => editSetting(view, ["fees"], { title: t("The fee's settings") })));
+    action("button", "settings", t("The fee's settings…"), () => editSetting(view, ["fees"], { title: t("The fee's settings") })));
   fill(element,
     warning && notice("warn", null, warning),
     tiles(view, fee),
