@@ -7,7 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from phrases import Language
+from calculators.titles import title_of
+from phrases import Language, render
 from phrases.catalogue import translations
 
 SCRIPTS = Path(__file__).with_name("static") / "js"
@@ -43,10 +44,17 @@ def uses() -> Iterator[Use]:
 
 @cache
 def page_phrases(language: Language) -> dict[str, str | list[str]]:
-    """Keyed as gettext keys them. A plural has a list of its forms."""
-    catalogue = translations(language)
-    found: dict[str, str | list[str]] = {}
-    for _, text, plural, context in uses():
+    """Keyed as gettext keys them. A plural has a list of its forms.
+
+    The names of events come too, so that a new source type needs no page code.
+    """
+    from calculators.registry import SOURCES
+
+    catalogue, kinds = translations(language), {"void"}.union(*(each.EVENTS for each in SOURCES))
+    found: dict[str, str | list[str]] = {
+        f"event type\x04{kind}": render(title_of("event", kind), language) for kind in kinds
+    }
+    for _, text, plural, context in () if language == "en" else uses():
         if plural:
             found[text] = [catalogue.ngettext(text, plural, count) for count in _COUNTS]
         elif context:

@@ -115,6 +115,8 @@ def test_the_pages_phrases_come_from_the_catalogue_with_their_plurals(park):
     russian = client_of(park).get("/static/phrases/ru.json").json()
     assert russian["{count} event"] == ["{count} событие", "{count} события", "{count} событий"]
     assert (russian["Month"], russian["unit\x04g/s"]) == ("Месяц", "г/с")
+    english = client_of(park).get("/static/phrases/en.json").json()
+    assert english["event type\x04meter_reading"] == "Meter reading"
 
 
 def test_a_phrase_that_is_no_literal_is_an_error(tmp_path, monkeypatch):

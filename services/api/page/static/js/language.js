@@ -21,7 +21,7 @@ export const locale = language === "ru" ? "ru-RU" : "en-GB";
 document.documentElement.lang = language;
 
 const source = new URL(`static/phrases/${language}.json`, location.origin + location.pathname);
-const catalogue = language === "en" ? {} : await fetch(source).then((answer) => answer.json()).catch(() => ({}));
+const catalogue = await fetch(source).then((answer) => answer.json()).catch(() => ({}));
 const plurals = new Intl.PluralRules(locale);
 
 const known = (key) => (Object.hasOwn(catalogue, key) ? catalogue[key] : null);
@@ -33,6 +33,8 @@ export const t = (text, values) => filled(known(text) ?? text, values);
 
 /** For English words that need different Russian in different places. */
 export const tc = (context, text, values) => filled(known(`${context}\x04${text}`) ?? text, values);
+
+export const eventName = (type) => known(`event type\x04${type}`) ?? type;
 
 /** A phrase whose words agree with {count}. */
 export const tn = (singular, plural, count, values) => {

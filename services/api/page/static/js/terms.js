@@ -17,13 +17,6 @@ const TERMS = {
   status: { exceeded: t("Exceeded"), at_risk: t("At risk"), within: t("Within"), no_rate_data: t("No rate data"), no_data: t("No data") },
   problem: { failed: t("Failed"), retest: t("Retest"), overdue: t("Overdue"), below_claim: t("Below its claim") },
   verdict: { pass: t("Passed"), fail: t("Failed"), unstable: t("Unstable"), invalid: t("Invalid") },
-  event: {
-    parking_exit: t("Exit"), parking_entry: t("Entry"), parking_warmup: t("Warm-up"), driveway_pass: t("Driveway pass"),
-    service_visit: t("Service visit"), wash_visit: t("Wash"), check_visit: t("Check post visit"), fuel_dispensed: t("Fuel dispensed"),
-    loco_duty: t("Duty"), engine_test: t("Engine test"), job: t("Job"), traffic_count: t("Traffic count"),
-    exhaust_test: t("Exhaust test"), smoke_test: t("Smoke test"), noise_measurement: t("Noise measurement"),
-    cleaner_inspection: t("Cleaner inspection"), water_sample: t("Water sample"), void: t("Void"),
-  },
   factor: {
     estimated: t("estimated"), default_group: t("default group"), borrowed: t("borrowed"), restored: t("restored"),
     unresolved: t("unresolved"), overridden: t("overridden"), assumed: t("assumed"),

@@ -3,8 +3,8 @@
 import { h, withCode } from "../dom.js";
 import { findingsTable } from "../findings.js";
 import { figure, mass, moment, unit } from "../format.js";
-import { t, tc } from "../language.js";
-import { badge, facts, notice, table } from "../parts.js";
+import { eventName, t, tc } from "../language.js";
+import { badge, facts, table } from "../parts.js";
 import { term } from "../terms.js";
 
 const origin = (input) => [
@@ -21,7 +21,7 @@ const step = (each) => h("div.step",
 /** The steps of `pollutant` start open. */
 export function eventContent(view, event, pollutant) {
   const about = [
-    [t("Type"), term("event", event.type)],
+    [t("Type"), eventName(event.type)],
     [t("Time"), event.time && [event.time, event.end].filter(Boolean).map(moment).join(" – ")],
     [t("Source"), event.source && view.sourceName(event.source)],
     [t("Vehicle"), event.vehicle],
@@ -35,13 +35,13 @@ export function eventContent(view, event, pollutant) {
   const tone = { pass: "good", fail: "bad" }[event.verdict?.status] ?? "warn";
   return [
     facts(about),
-    event.choices.map((each) => notice(each.mark ? "warn" : "plain", null, each.text)),
     event.verdict && h("section",
       h("h3", t("Verdict"), " ", badge(tone, term("verdict", event.verdict.status))), findingsTable(event.verdict.findings)),
     emissions.length > 0 && h("section", h("h3", t("Calculation")), emissions.map((each) =>
       h("details.emission", { open: each.pollutant === pollutant ? "" : null },
         h("summary", view.substanceName(each.pollutant), h("b", mass(each.grams ?? each.recalculated_grams))),
         event.steps.filter((own) => own.pollutant === each.pollutant).map(step)))),
+    event.choices.length > 0 && h("section", h("h3", t("What is assumed for this vehicle")), event.choices.map((each) => h("p.row.small", each.text))),
     h("section", h("h3", t("As received")), h("pre", event.raw)),
   ];
 }

@@ -2,9 +2,8 @@
 
 import { button, h } from "../dom.js";
 import { clock, fullDay, mass, moment, percent, periodName, rate, span } from "../format.js";
-import { t, tn } from "../language.js";
+import { eventName, t, tn } from "../language.js";
 import { bar, empty, folded } from "../parts.js";
-import { term } from "../terms.js";
 
 const events = (count) => tn("{count} event", "{count} events", count);
 
@@ -34,7 +33,7 @@ export function figureContent(view, question, answer, leads) {
       section("groups", t("Groups"), (row) => [row.group], narrowing("group"), having("groups", "group")),
       section("vehicles", t("Vehicles"), (row) => [row.vehicle], narrowing("vehicle"), having("vehicles", "vehicle")),
       section("events", t("Events, each with its formula"),
-        (row) => [row.vehicle ?? row.group ?? view.sourceName(row.source), `${term("event", row.type)} · ${(answer.window ? clock : moment)(row.time)}`],
+        (row) => [row.vehicle ?? row.group ?? view.sourceName(row.source), `${eventName(row.type)} · ${(answer.window ? clock : moment)(row.time)}`],
         (row) => () => leads.event(row)),
     ] : empty(t("Nothing was recorded in this period")),
   ];

@@ -45,7 +45,7 @@ function table(schema, value, context, isRequired) {
   const rank = ([key, each]) => (key === "name" ? 0 : 1 + 2 * !isScalar(each) + !required(key));
   const shown = all.filter(([, each]) => !("const" in each)).sort((a, b) => rank(a) - rank(b));
   const editors = shown.map(([key, each]) => [key, labelled(each, given[key], context, key, required(key))]);
-  const isRare = shown.map(([key, each], index) => !required(key) && given[key] === undefined && (each["x-rare"] || index >= MOST_SHOWN));
+  const isRare = shown.map(([key, each], index) => !required(key) && given[key] === undefined && (each["x-rare"] ?? index >= MOST_SHOWN));
   const part = (rare) => h("div.fields", editors.filter((_, index) => Boolean(isRare[index]) === rare).map(([, each]) => each.place));
   const element = h("div.stack", part(false), isRare.some(Boolean) && h("details.rare", h("summary", t("More settings")), part(true)));
 

@@ -4,7 +4,7 @@ import { button, fill, h } from "../dom.js";
 import { explainEvent } from "../explain/drawer.js";
 import { described } from "../findings.js";
 import { fullDay, periodName } from "../format.js";
-import { t, tn } from "../language.js";
+import { eventName, t, tn } from "../language.js";
 import { badge, empty, folded, head } from "../parts.js";
 import { grainOf } from "../periods.js";
 import { term } from "../terms.js";
@@ -13,7 +13,7 @@ const MOST_FAILURES = 200;
 const identity = (check) => JSON.stringify([check.device, check.id]);
 
 function row(view, check) {
-  const about = [term("event", check.type) ?? t("Never inspected"), check.time && fullDay(check.time)];
+  const about = [eventName(check.type) ?? t("Never inspected"), check.time && fullDay(check.time)];
   if (check.due && check.problems.includes("overdue")) about.push(t("due {day}", { day: fullDay(check.due) }));
   const content = [
     h("span.name", check.kind === "vehicle" ? check.subject : view.sourceName(check.source), " ",
