@@ -11,18 +11,9 @@ import numpy as np
 from factors.names import suggest
 from phrases import Message, msg
 from services.air.cells import Outline
-from services.air.concentrations import (
-    CAVEAT,
-    WINDOW,
-    Concentration,
-    Rate,
-    at_rates,
-    is_asked,
-    left_out,
-    window_rates,
-)
-from services.air.concentrations import concentrations as highest_windows
+from services.air.concentrations import CAVEAT, at_rates, concentrations, is_asked, left_out, window_rates
 from services.air.plume import Plume
+from services.air.search import WINDOW, Concentration, Rate
 from services.air.surroundings import Surroundings, Target
 from services.air.winds import Winds, add_unit_field
 from services.errors import CannotRun
@@ -128,7 +119,7 @@ def _worst_window(
     """Its end. With no receptors, it is that of the site's own peak."""
     asked, notices = Selection(stored.id, None, pollutant, period), [CAVEAT]
     try:
-        answer = highest_windows(db, asked)
+        answer = concentrations(db, asked)
     except CannotRun:
         Surroundings(file, file.epochs[-1])
     else:

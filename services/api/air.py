@@ -5,8 +5,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from services.air.concentrations import AirAnswer, Concentration, concentrations
+from services.air.concentrations import AirAnswer, concentrations
 from services.air.map import AirMap, RatesFrom, air_map
+from services.air.search import Concentration
 from services.api import query as q
 from services.api.service import Served
 from services.api.work import computed

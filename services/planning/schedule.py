@@ -183,10 +183,11 @@ def _solved(
             ceiling = np.where(is_lost, caps * worst * _KEPT, np.inf)
             ceilings.append((number, Load(window, background, ceiling, is_hard=True)))
     # The departures as they stand keep the ceilings, but a gate may force them apart.
-    if request.gate_per_minute is None:
+    queue = np.bincount([day.minute_of(e.time) for e in day.departures], [e.count for e in day.departures])
+    if queue.max() <= (request.gate_per_minute or np.inf):
         loads += [load for _, load in ceilings]
         patterns = [[*own, *(own[number] for number, _ in ceilings)] for own in patterns]
-    else:
+    if request.gate_per_minute is not None:
         passing, moving = day.nothing(), {each.identity for each in movable}
         for each in day.departures:
             passing[day.minute_of(each.time)] += each.count * (each.identity not in moving)
