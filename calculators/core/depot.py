@@ -192,6 +192,11 @@ class Depot:
         found = self.member(vehicle, time)
         return found and found[0]
 
+    def numbered(self, vehicle: str) -> list[str]:
+        """The names that a number may stand for: a spreadsheet turns 0412 into 412 or 412.0."""
+        number = _NUMBER.fullmatch(vehicle)
+        return list(self._numbers.get(number[1], ())) if number else []
+
     def member(self, vehicle: str, time: float | None = None) -> tuple[str, str] | None:
         """The vehicle that a name means at a time, or meant last, and its group."""
         if (known := self._members.get(vehicle)) is not None:
@@ -205,9 +210,7 @@ class Depot:
                     self._members.clear()
                 known = self._members[vehicle] = name, self.vehicles[name]
                 return known
-            # A spreadsheet turns fleet number 0412 into 412 or 412.0.
-            number = _NUMBER.fullmatch(vehicle)
-            meant = self._numbers.get(number[1], ()) if number else ()
+            meant = self.numbered(vehicle)
             return self.member(meant[0], time) if len(meant) == 1 else None
         day = None if time is None else datetime.fromtimestamp(time, self.timezone).date()
         for spell in reversed(spells):

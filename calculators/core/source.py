@@ -38,6 +38,13 @@ class VehicleSource(Source):
                     name=event.vehicle,
                 ),
             )
+        if len(meant := depot.numbered(event.vehicle)) > 1:
+            fault = msg(
+                "vehicle {name!r} could be any of {names}: write its number in full, as text",
+                name=event.vehicle,
+                names=", ".join(meant[:5]),
+            )
+            raise Invalid("unknown_vehicle", fault)
         raise Invalid(
             "unknown_vehicle",
             msg(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from math import ceil
 from typing import Any
 
 from calculators.core.model import Invalid
@@ -59,6 +60,25 @@ class Overlap:
             whose=whose,
             advice=advice,
         )
+
+
+def shared_minutes(db: Database, site: Site, extent: Extent) -> int:
+    """How many of a recorder's minutes lose seconds to a part that format 1 stored as the whole minute.
+
+    Such a part says how many seconds it holds, as its revision, but not which.
+    """
+    low, high = (unix_time(each, site.timezone) for each in (extent.first, extent.last))
+    former: dict[str, int] = {}
+    seconds: defaultdict[str, float] = defaultdict(float)
+    for page in events_between(db, site.id, low - _MINUTE_S, high + _MINUTE_S):
+        for event in page:
+            if event.type != "loco_duty" or event.revision >= _MINUTE_S:
+                continue
+            if event.repeat_s is None:
+                former[event.id] = event.revision
+            elif event.repeat_s == 0:
+                seconds[event.id.rpartition(" ")[0]] += event.ends - event.starts
+    return sum(name in seconds and ceil(round(seconds[name], 3)) != held for name, held in former.items())
 
 
 class Earlier:

@@ -82,7 +82,9 @@ def ask(layout: Layout, findings: Findings, tracks: Sequence[Track], target: Tar
     if target.mapping.fill_down is None and layout.header and not layout.is_json:
         _ask_about_blanks(layout, findings, tracks, target)
     repeats = _repeats(findings, tracks) if target.mapping.repeat_s is None else []
-    if len(repeats) * 20 >= max(1, len(findings.starts)) and "id" not in layout.given:
+    # A camera numbers its reads too. Only a table of our own events is taken at its word.
+    is_ours = "id" in layout.given and not target.is_mapped
+    if len(repeats) * 20 >= max(1, len(findings.starts)) and not is_ours:
         choices = [
             Choice(msg("a camera read one passage several times"), {"repeat_s": REPEAT_S}),
             Choice(msg("each row is a passage"), {"repeat_s": 0}),

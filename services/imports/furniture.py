@@ -77,6 +77,14 @@ class Furniture:
             return True
         return not self._has_data(cells) and not any(cells[index][:1].isdigit() for index in self._times)
 
+    def moved_heading(self, cells: Sequence[str], used: Sequence[int]) -> str | None:
+        """If the row is a second header, a heading that is read and no longer stands over its column."""
+        keys = [headers.key(cell) for cell in cells]
+        own = {i: headers.key(self._headings[i]) for i in used if i < min(len(self._headings), len(keys))}
+        again = [i for i, key in own.items() if key and key in keys]
+        moved = [i for i in again if own[i] != keys[i] and own[i] in keys]
+        return self._headings[moved[0]] if moved and len(again) > 1 else None
+
     def is_words_alone(self, cells: Sequence[str]) -> bool:
         """Whether it must not take a date or a vehicle from the row above."""
         return self.is_text(cells) or (

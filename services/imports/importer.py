@@ -12,7 +12,7 @@ from services.errors import CannotRun
 from services.imports.activity import is_covered
 from services.imports.batches import Batch, Reading
 from services.imports.completeness import covered_note
-from services.imports.earlier import Earlier
+from services.imports.earlier import Earlier, shared_minutes
 from services.imports.formats import prepare
 from services.imports.patience import Patience
 from services.imports.replacing import replacements
@@ -208,8 +208,10 @@ def record(
                 undo_import(ledger, run.record.number, clock=clock)
         raise
     _note(ledger, run, summary)
+    if is_table and target.mapping.samples and target.site and not delivery.resume:
+        _note_shared_minutes(ledger, delivery, target.site, summary)
     if earlier:
-        found = earlier.overlaps(brings_more=summary.accepted > before["accepted"])
+        found = earlier.overlaps(brings_more=bool(delivery.cover) or summary.accepted > before["accepted"])
         summary.overlaps += [each for each in found if not (delivery.cover and each.replaceable)]
 
 
@@ -226,6 +228,17 @@ def _earlier(ledger: Ledger, delivery: Delivery, target: Target, summary: Summar
         return None
     with ledger.reading() as db:
         return Earlier(db, target.site, extent, target.name, merges=bool(target.mapping.repeat_s))
+
+
+def _note_shared_minutes(ledger: Ledger, delivery: Delivery, site: Site, summary: Summary) -> None:
+    with ledger.reading() as db:
+        if minutes := shared_minutes(db, site, delivery.readings[0].extent()):
+            note = msg(
+                "minutes shared with a download that an earlier release imported: {minutes}. Only its part "
+                "of them counts; import all the downloads of those days together, with --replace",
+                minutes=minutes,
+            )
+            summary.notes.append(note.at(delivery.file))
 
 
 def _count(run: ImportRun, summary: Summary, before: dict[str, int]) -> None:

@@ -17,7 +17,7 @@ from services.imports.target import Target
 from services.imports.values import NOTHING, Values
 from services.readers import headers
 from services.readers.cells import Merged
-from services.readers.errors import unreadable
+from services.readers.errors import FileError, unreadable
 from services.readers.numbers import with_unit
 from services.readers.tables import Row
 from services.readers.times import Times
@@ -109,6 +109,8 @@ class RowReader:
             ):
                 self.findings.totals.add(self._line)
                 return ()
+            if all(timeless):
+                self._refuse_another_header(tidy)
             if (all(timeless) and furniture.is_text(tidy)) or tidy[: self._width] == self.layout.headings:
                 self.findings.texts.add(self._line)
                 return ()
@@ -116,6 +118,16 @@ class RowReader:
         if 0 < len(found) < len(self._events) and not self.has_amounts:
             self.findings.half_trips.add(self._line)
         return found
+
+    def _refuse_another_header(self, cells: list[str]) -> None:
+        """The rows under it would be read by the wrong columns."""
+        if moved := self._furniture.moved_heading(cells, self._used):
+            fault = msg(
+                "another table starts here, with {heading!r} in another column; "
+                "save each table as a file of its own",
+                heading=moved,
+            )
+            raise FileError(self._place(), fault)
 
     def _note_blank_date(self, cells: list[str]) -> None:
         at = self.layout.parts[0].columns.get("time", ([], None))[0]
@@ -140,6 +152,8 @@ class RowReader:
                     headings=self._width,
                 )
         if extra and self.layout.header:
+            if not self.layout.is_json and not any(cell[:1].isdigit() for cell in cells):
+                self._refuse_another_header([headers.tidy(cell) for cell in cells])
             self.findings.long_rows.add(self._line)
         cells[self._width :] = []
         cells += [""] * (self._width - given)

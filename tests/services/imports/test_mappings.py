@@ -12,7 +12,7 @@ from services.pipeline.process import Pipeline
 from services.site.build import build_site
 from services.site.errors import SiteError
 from services.site.mapping import Column, Import, Samples
-from tests.support.imports import SITE, counts
+from tests.support.imports import FUEL, SITE, counts
 
 GATE = """
 header = false
@@ -143,6 +143,42 @@ def test_downloads_that_share_a_minute_each_count_their_part_of_it(depot, order)
     assert depot.seconds == {"00": {"full": 25, "idle": 35}}
 
 
+def test_a_minute_shared_with_a_part_in_the_former_form_is_told_of(depot):
+    former = (
+        '{"id":"844 2026-01-02T08:00Z","revision":25,"site":"test","source":"traction","type":"loco_duty",'
+        '"vehicle":"844","time":"2026-01-02T08:00:00Z","end":"2026-01-02T08:01:00Z","mode_seconds":{"full":25}}'
+    )
+    assert depot.load(former, name="former.jsonl").accepted == 1
+
+    def is_told(*samples):
+        return any("minutes shared" in note for note in depot.load(printout(*samples), RECORDER).notes)
+
+    assert not is_told("00:00 8", "00:25 8")
+    assert is_told("00:25 ID", "01:00 ID")
+
+
+def test_a_camera_that_numbers_its_reads_is_asked_about_them(depot):
+    reads = "id;time;vehicle;type\n1;15.01.2026 6:00:01;0412;выезд\n2;15.01.2026 6:00:03;0412;выезд\n"
+    with pytest.raises(CannotRun, match="repeat_s"):
+        depot.load(reads, 'source = "yard"')
+    depot.load(reads, 'source = "yard"\nrepeat_s = 10')
+    assert depot.passages == ["exit 15 06:00"]
+
+
+@pytest.mark.parametrize(("first", "price"), [("Литры;Цена", ";2,6"), ("Литры", "")])
+def test_a_second_table_with_other_columns_stops_the_import(depot, first, price):
+    tables = f"Дата;Госномер;{first}\n12.01.2026;0412;100{price}\n\nДата;Госномер;Цена;Литры\n"
+    with pytest.raises(CannotRun, match=r"log\.csv:4: another table starts here, with 'Литры'"):
+        depot.load(tables + "13.01.2026;0412;2,6;50\n", FUEL)
+    assert not depot.events
+
+
+def test_a_number_that_fits_two_vehicles_names_them(depot):
+    depot.text = depot.text.replace('"0412" = "bus"', '"0412" = "bus"\n"00412" = "bus"')
+    depot.load("time;vehicle;type\n15.01.2026 6:00;412;выезд\n")
+    assert "could be any of 0412, 00412" in depot.rejects[0][2]
+
+
 def test_a_notch_that_the_locomotive_lacks_is_a_reject(depot):
     assert counts(depot.load(printout("00:00 1", "00:05 12", "00:10 1"), RECORDER)) == (2, 0, 1, 1)
     assert depot.rejects == [("log.csv:3", "unreadable_row", "notch 12: the group has 0 to 8")]
@@ -185,3 +221,11 @@ def test_the_manual_s_mappings_load_and_it_names_every_setting():
         for name in model.model_fields
         if f"`{name}`" not in manual
     ] == []
+
+
+def test_a_replace_says_what_another_mapping_still_holds(depot):
+    depot.ingest("time;vehicle;litres\n15.01.2026 6:00:31;0412;10\n", mapping=FUEL, called="first")
+    saved = "time;vehicle;litres\n15.01.2026 6:00;0412;10\n"
+    depot.ingest(saved, mapping=FUEL)
+    (overlap,) = depot.ingest(saved, mapping=FUEL, replace=True).overlaps
+    assert (overlap.number, overlap.events, overlap.replaceable) == (1, 1, False)
