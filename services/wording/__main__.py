@@ -26,9 +26,9 @@ def main() -> None:
     for message in (*catalogue, *catalogue.obsolete.values()):
         message.flags.clear()
     with path_of("ru").open("wb") as file:
-        write_po(file, catalogue, width=None, no_location=True, sort_output=True)
+        write_po(file, catalogue, width=0, no_location=True, sort_output=True)
     untranslated = [
-        each for each in catalogue if not all(each.string if each.pluralizable else [each.string])
+        each for each in catalogue if not each.string or (each.pluralizable and "" in each.string)
     ]
     print(f"{path_of('ru')}: {len(untranslated)} untranslated")
 
