@@ -165,6 +165,13 @@ def _by_cells(heads: Sequence[Table], target: Target, site: Site) -> dict[str, A
             for row in body
         ):
             settings["type"] = "fuel_dispensed"
+    elif "type" in layout.columns and kind:
+        # A gate's «Операция» may say «Проезд» throughout, beside the column that gives the direction.
+        for heading, cells in free.items():
+            if fmean(cell.casefold() in kind.names for cell in cells) >= 0.7:
+                mistaken = [layout.headings[at] for at in layout.columns["type"][0] if at >= 0]
+                settings |= {"type": {"column": heading}, "ignore": mistaken}
+                break
     dated = take("time", _is_dated)
     clock = take("time", lambda cell: len(cell) <= 8 and ":" in cell) if dated else None
     columns = {

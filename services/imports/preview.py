@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from calculators.core.model import Invalid
@@ -24,6 +25,8 @@ from services.readers.tables import Table
 
 _ROWS = 20
 _VALUES = 12
+_SEARCHED_ROWS = 2_000
+"""For a column's rarer words, which need a meaning too."""
 _COLUMNS = 200
 _FIRST_FIELDS = ("time", "type", "vehicle", "source", "litres", "kg", "fuel", "end", "air_temp_c", "id")
 _NOT_OFFERED = ("site", "meta", "repeat_s", "revision", "reason")
@@ -51,7 +54,7 @@ class Preview:
     settings: dict[str, Any]
     """As an `[imports.NAME]` table has them."""
     fields: list[dict[str, Any]]
-    """What a column may be: each has a `name`, a `title` and `choices`."""
+    """What a column may be: each has a `name`, a `title` and `choices`, and may be `numeric`."""
     sheets: list[str] = field(default_factory=list)
     header_line: int | None = None
     columns: list[ShownColumn] = field(default_factory=list)
@@ -131,6 +134,9 @@ def _show(shown: Preview, layout: Layout) -> None:
     read: Mapping[int, str] = {
         index: path for part in layout.parts for path, (at, _) in part.columns.items() for index in at
     } | {index: role.partition(" ")[0] for role, index in layout.marks.items() if not role.startswith("only")}
+    with suppress(FileError):
+        last = body[-1].line if body else 0
+        body += [row for row in islice(layout.table.rows(), _SEARCHED_ROWS) if body and row.line > last]
     for index, heading in enumerate(headings[:_COLUMNS]):
         values = dict.fromkeys(
             text for row in body if (text := "".join(row.cells[index : index + 1]).strip()[:200])
@@ -141,14 +147,17 @@ def _show(shown: Preview, layout: Layout) -> None:
 def _fields(target: Target) -> list[dict[str, Any]]:
     names = [name for name in (*_FIRST_FIELDS, *target.fields.names) if name not in _NOT_OFFERED]
     sources = target.site.epochs[-1].depot.sources if target.site else {}
+    models = {model for source in sources.values() for model in source.EVENTS.values()}
     found = []
     for name in dict.fromkeys(names):
         if (kind := target.fields.kind(name)) and kind.types - {list, dict}:
-            title, unit, _ = setting(None, name)
+            own = {setting(model, name) for model in models if name in model.model_fields}
+            title, unit, _ = own.pop() if len(own) == 1 else setting(None, name)
             values = sorted(set(kind.names.values()) - {"void"})
             choices = [{"value": value, "title": _title(name, value, sources)} for value in values]
             label = msg("{label}, {unit}", label=title, unit=unit) if unit else title
-            found.append({"name": name, "title": label, "choices": choices})
+            numeric = kind.types <= {int, float} and name not in ("time", "end")
+            found.append({"name": name, "title": label, "choices": choices, "numeric": numeric})
     return found
 
 

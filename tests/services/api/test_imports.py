@@ -96,6 +96,21 @@ def test_strange_columns_are_guessed_by_their_cells(depot, call, header):
     assert depot.passages == ["exit 15 06:00", "entry 15 21:00"]
 
 
+def test_the_column_that_gives_the_direction_wins_over_one_that_is_only_named_like_a_type(depot, call):
+    log = table("Время;Госномер;Направление;Операция", f"15.01.2026 06:00;{A};Выезд;Проезд")
+    shown = call("POST", "upload/preview", log, language="ru")
+    assert [each["field"] for each in shown["columns"]] == ["time", "vehicle", "type", None]
+    assert not [each["title"] for each in shown["fields"] if each["title"].isascii()]
+    call("POST", "upload", log, settings=json.dumps(shown["settings"]))
+    assert depot.passages == ["exit 15 06:00"]
+
+
+def test_a_rare_word_far_down_a_column_is_offered_for_a_meaning(call):
+    rows = [f"15.01.2026 06:00;{A};{word}" for word in ["выезд"] * 300 + ["разворот"]]
+    shown = call("POST", "upload/preview", table("Время;Госномер;Событие", *rows))
+    assert shown["columns"][2]["values"] == ["выезд", "разворот"]
+
+
 def test_a_question_comes_with_its_answers(depot, call):
     log = table("Время;Госномер;Событие", f"03/04/2026 06:00;{A};выезд")
     shown = call("POST", "upload/preview", log)

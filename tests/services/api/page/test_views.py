@@ -120,13 +120,67 @@ def test_a_gap_is_filled_and_a_reject_is_mended_or_dismissed(park, visit):
 
     page.get_by_role("link", name="Rejects").click()
     page.locator("[data-cause=invalid_field]").get_by_role("button", name="Mend…").click()
-    page.get_by_role("dialog").get_by_label("How many").fill("3")
+    count = page.get_by_role("dialog").get_by_label("How many")
+    press(page, "Save")
+    expect(count).to_have_attribute("aria-invalid", "true")
+    count.fill("3")
     press(page, "Save")
     expect(page.locator("[data-cause]")).to_have_count(1)
     assert park.co() == pytest.approx(33 * 4.52)
     press(page, "Dismiss all")
     press(page, "Dismiss")
     expect(page.locator("#view")).to_contain_text("Nothing was rejected")
+
+
+def test_back_asks_before_it_drops_an_edit(park, visit):
+    page = visit("/?view=sources")
+    page.locator('#tabs [data-key="file"]').click()
+    page.locator("textarea").fill("# mine")
+    page.evaluate("history.back()")
+    press(page, "Cancel")
+    expect(page.locator("textarea")).to_have_value("# mine")
+    assert "view=file" in page.url
+    page.evaluate("history.back()")
+    press(page, "Leave")
+    expect(page.locator("[data-view=sources]")).to_contain_text("yard")
+
+
+def test_a_card_is_read_with_its_vehicle_a_multiplier_and_a_layout(park, visit):
+    page = visit("/?view=upload")
+    card = "Борт;АВ 1234-7\n\ntime;type;source;count\n2025|15|06 08:00;parking_entry;yard;1\n"
+    page.set_input_files("input[type=file]", {"name": "a.csv", "mimeType": "", "buffer": card.encode()})
+    expect(page.locator(".outcome")).to_contain_text("Most rows would be rejected.")
+    for label, text in (("Layout of the date", "%Y|%d|%m %H:%M"), ("Multiply “count” by", "3")):
+        page.get_by_label(label).fill(text)
+        page.keyboard.press("Tab")
+        expect(page.locator(".outcome progress")).to_have_count(0)
+    press(page, "Take a value from above the table…")
+    page.get_by_label("Its label in the file").fill("Борт")
+    press(page, "Apply")
+    expect(page.locator(".outcome").get_by_role("row", name="Carbon monoxide")).to_contain_text("13.56 g")
+    press(page, "Store")
+    expect(page.locator(".outcome")).to_contain_text("Stored as import")
+    assert park.co("2025-06") == pytest.approx(3 * 4.52)
+
+
+def test_an_unreadable_row_is_shown_as_the_file_has_it_and_its_type_is_asked(park, visit):
+    page, row = visit("/?view=upload"), "31.06.2025 08:00;АВ 1234-7;въезд"
+    log = f"Время;Госномер;Событие\n15.06.2025 08:00;АВ 1234-7;въезд\n{row}\n"
+    page.set_input_files("input[type=file]", {"name": "a.csv", "mimeType": "", "buffer": log.encode()})
+    press(page, "all the rows are of this source: yard")
+    press(page, "Store")
+    page.get_by_role("link", name="Mend the rejects").click()
+    expect(page.locator("[data-cause]")).to_contain_text("Press “Mend…”")
+    press(page, "Mend…")
+    dialog = page.get_by_role("dialog")
+    expect(dialog.locator("pre")).to_have_text(row)
+    dialog.get_by_label("Source").select_option("yard")
+    expect(dialog.get_by_label("Type")).to_contain_text("—")
+    dialog.get_by_label("Type").select_option("parking_entry")
+    dialog.locator("[type=datetime-local]").first.fill("2025-06-30T08:00")
+    press(page, "Save")
+    expect(page.locator("#view")).to_contain_text("Nothing was rejected")
+    assert park.co() == pytest.approx(2 * 4.52)
 
 
 def test_an_upload_survives_a_file_saved_again_an_outage_and_a_slow_link(park, visit, tmp_path):

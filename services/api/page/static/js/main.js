@@ -4,6 +4,7 @@ import { get } from "./api.js";
 import { hideControls, showControls } from "./controls.js";
 import { byId, fill, h } from "./dom.js";
 import { showDrawer } from "./explain/drawer.js";
+import "./guard.js"; // It must hear of Back first.
 import { showNavigation } from "./navigation.js";
 import { showFailure, showNotices, showSilence } from "./notices.js";
 import { failure } from "./parts.js";

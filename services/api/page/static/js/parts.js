@@ -1,5 +1,6 @@
 // The pieces that views share.
 
+import { adviceOn } from "./advice.js";
 import { button, fill, h, withCode } from "./dom.js";
 import { figure } from "./format.js";
 import { t } from "./language.js";
@@ -85,11 +86,11 @@ export const facts = (pairs) => h("dl.facts", pairs.map(([name, value]) => value
 export const causeTitle = ({ title, headline }) => (title ?? headline).replace(/^./, (first) => first.toUpperCase());
 
 /** Why events were rejected, how many, and what to do. */
-export const causeRow = ({ count, advice, ...cause }, more, tag) =>
+export const causeRow = ({ count, ...cause }, more, tag) =>
   h("div.row.pair",
     h("span.name", causeTitle(cause), " ", tag),
     h("b", figure(count)),
-    h("p.small.line", withCode(advice)),
+    h("p.small.line", withCode(adviceOn(cause))),
     more);
 
 const unfolded = new Set();

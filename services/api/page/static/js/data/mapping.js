@@ -9,6 +9,7 @@ import { moment } from "../format.js";
 import { t } from "../language.js";
 import { notice, table } from "../parts.js";
 import { roleChoices, roleOf, withRole } from "./roles.js";
+import { isTuned, tuning } from "./tuning.js";
 
 const SHOWN_ROWS = 6;
 const MOST_WORDS = 11;
@@ -54,7 +55,7 @@ function words(preview, column, change) {
 
 /** What no column gives is the same in every row. */
 function constants({ settings, columns, fields, sheets }, change) {
-  const isGiven = (name) => columns.some((each) => each.field === name) || (name === "type" && settings.events?.length) || settings.write_off;
+  const isGiven = (name) => settings[name]?.above || columns.some((each) => each.field === name) || (name === "type" && settings.events?.length) || settings.write_off;
   const isFree = ({ name, choices }) => choices?.length && !isGiven(name) && (ALWAYS.includes(name) || typeof settings[name] === "string");
   const choice = (name, title, options, chosen) => field(title, keyed(`constant ${name}`, select(options, chosen ?? "", (value) => change({ ...settings, [name]: value ?? undefined }))));
   return h("div.fields",
@@ -86,8 +87,8 @@ export function mappingEditor(given, schema, change) {
   return [
     question && notice("warn.question", null, h("p", question.text), h("div.actions", question.choices.map(answer))),
     preview.columns.length > 0 && h("section", h("h3", t("The first rows. Above each column, choose what it holds")), rowsAsRead(preview, change)),
-    h("details.rare", { open: preview.events.length && !preview.notes.length ? null : "" }, h("summary", { "data-key": "meanings" }, t("The source, the words and other settings")),
-      h("div.stack", constants(preview, change), preview.columns.map((column) => words(preview, column, change)), button("more", "more settings", more, t("More settings…")))),
+    h("details.rare", { open: preview.events.length && !preview.notes.length && !isTuned(settings) ? null : "" }, h("summary", { "data-key": "meanings" }, t("The source, the words and other settings")),
+      h("div.stack", constants(preview, change), preview.columns.map((column) => words(preview, column, change)), tuning(preview, change), button("more", "more settings", more, t("More settings…")))),
     eventsAsMade(preview),
   ];
 }

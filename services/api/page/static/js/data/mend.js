@@ -46,7 +46,8 @@ async function eventForm({ settings: { tree }, forms }, start) {
 
   async function drawTypes() {
     kinds = source.value ? (await sourceForm(tree.sources[source.value])).event_forms : [];
-    fill(type, kinds.map((each) => h("option", { value: each.type, selected: each.type === start.type ? "" : null }, each.title)));
+    const isOpen = kinds.length > 1 && !kinds.some((each) => each.type === start.type);
+    fill(type, isOpen && h("option", { value: "" }, "—"), kinds.map((each) => h("option", { value: each.type, selected: each.type === start.type ? "" : null }, each.title)));
     drawFields();
   }
 
@@ -54,21 +55,32 @@ async function eventForm({ settings: { tree }, forms }, start) {
   await drawTypes();
   return {
     content: [h("div.fields", field(t("Source"), source, { required: true }), field(t("Type"), type, { required: true })), place],
-    read: () => (form ? { ...form.read(), source: source.value, type: type.value } : showFault(source, t("Choose a source"))),
+    read: () => (form ? { ...form.read(), source: source.value, type: type.value } : source.value ? showFault(type, t("Choose a type")) : showFault(source, t("Choose a source"))),
+    showFaults: (faults) => form.showFaults(faults),
   };
 }
 
+const FIELD_OF = { unknown_vehicle: "vehicle", unknown_group: "group", unknown_fuel: "fuel", broken_clock: "time", bad_span: "end" };
+
+/** Each fault of a refusal is led by its field's key, unless the code tells the field. */
+const faultsOf = ({ message, code }) => message.split(/; (?=[a-z][\w.]*: )/).map((text) => {
+  const [, key = FIELD_OF[code], said = text] = text.match(/^([a-z][\w.]*): (.*)$/s) ?? [];
+  return { path: key?.split("."), message: said };
+});
+
 export async function mend(view, reject) {
   if (!(await becomeAdmin())) return;
-  const start = parsed(reject.raw) ?? { time: reject.time ?? undefined };
+  // A table's row comes wrapped, with the reason for its refusal.
+  const { row, refused, ...start } = parsed(reject.raw) ?? { time: reject.time ?? undefined };
   const offset = view.outline.now.slice(19);
   for (const key of ["time", "end"]) if (start[key]?.endsWith?.(offset)) start[key] = start[key].slice(0, -offset.length);
   const form = await eventForm(await loadSite(view), start);
   async function work() {
     const event = form.read();
-    return event && send("POST", `rejects/${encodeURIComponent(reject.key)}/mend`, { site: view.site }, { ...event, site: view.site });
+    return event && send("POST", `rejects/${encodeURIComponent(reject.key)}/mend`, { site: view.site }, { ...event, site: view.site })
+      .catch((error) => (error.status === 400 && !form.showFaults(faultsOf(error)).length ? false : Promise.reject(error)));
   }
-  const received = h("details.rare", { open: parsed(reject.raw) ? null : "" }, h("summary", t("As received")), h("pre", reject.raw.slice(0, 2000)));
+  const received = h("details.rare", { open: start.source && start.type ? null : "" }, h("summary", t("As received")), h("pre", (refused && typeof row === "string" ? row : reject.raw).slice(0, 2000)));
   if (await ask(t("Mend the event"), [notice("warn", null, reject.reason), received, form.content], t("Save"), work, { about: reject.place, wide: true })) {
     toast(t("The event is now counted"));
     reload();

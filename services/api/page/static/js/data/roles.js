@@ -32,9 +32,11 @@ export function roleOf(settings, { heading, field }) {
   return stock ? `write_off.${stock}` : (named ?? ([settings.ignore].flat().includes(heading) ? null : field));
 }
 
-/** Several columns of one role, such as a date and a time, are read together, from left to right. */
+/** A date and a time, or a plate and its region, are read together, from left to right. Any other role moves. */
 export function withRole({ settings, columns }, changed, role) {
-  const having = (wanted) => columns.filter((each) => (each === changed ? role : roleOf(settings, each)) === wanted).map((each) => each.heading);
+  const isShared = !role || /^(time|end|vehicle|id|events\..*)$/.test(role);
+  const ousted = columns.filter((each) => !isShared && each !== changed && roleOf(settings, each) === role);
+  const having = (wanted) => columns.filter((each) => !ousted.includes(each) && (each === changed ? role : roleOf(settings, each)) === wanted).map((each) => each.heading);
   const entry = (old, own) => (own.length ? { ...(headingsOf(old).some((each) => own.includes(each)) && old), column: oneOrMany(own) } : undefined);
 
   function rebuilt(key) {
@@ -51,6 +53,6 @@ export function withRole({ settings, columns }, changed, role) {
   }
 
   const keys = new Set([roleOf(settings, changed), role].filter(Boolean).map(keyOf));
-  const ignore = [...[settings.ignore ?? []].flat().filter((each) => each !== changed.heading), ...(role ? [] : [changed.heading])];
+  const ignore = [...[settings.ignore ?? []].flat().filter((each) => each !== changed.heading), ...(role ? ousted : [changed]).map((each) => each.heading)];
   return Object.assign({ ...settings, ignore: ignore.length ? ignore : undefined }, ...[...keys].map(rebuilt));
 }

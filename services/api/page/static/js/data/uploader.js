@@ -13,6 +13,9 @@ import { loadForms } from "../site/forms.js";
 import { mappingEditor } from "./mapping.js";
 import { receipt } from "./receipt.js";
 
+/** Causes that say nothing against the way a file is read. */
+const MENDED_LATER = ["unknown_vehicle", "unknown_material", "no_source_for_material"];
+
 /** One file, from its choice to its receipt. All that it shows stands in its own element, under its own name. */
 class Upload {
   element = h("section.card.upload");
@@ -108,13 +111,18 @@ class Upload {
     this.#wait(t("Working out the effect…"), notice("plain", null, t("Cancelled. Nothing was stored.")));
     const answer = await this.#send("upload", { dry_run: true, ...this.#replacing });
     const files = [...new Set(answer.overlaps.map((each) => each.file))].join(", ");
+    const misread = answer.causes.filter(({ code }) => !MENDED_LATER.includes(code)).reduce((sum, { count }) => sum + count, 0);
+    const isMisread = misread > answer.accepted + answer.duplicates + answer.rejected - misread;
+    // The bar of the button may be all of the outcome that is on the screen.
+    const warning = isMisread ? h("strong.fault", t("Most rows would be rejected. Check what each column holds before you store the file."))
+      : h("span.muted", t("New events: {accepted}. Rejected: {rejected}.", answer));
     fill(this.#outcome, h("h2", t("What will change")), receipt(this.view, answer),
-      answer.rejected > 0 && h("p.muted", t("Rejected rows are kept. You can store the file now, and mend them afterwards.")),
+      answer.rejected > 0 && !isMisread && h("p.muted", t("Rejected rows are kept. You can store the file now, and mend them afterwards.")),
       answer.overlaps.length > 0 && !this.replaces.read() && notice("warn", t("These days were loaded before."),
         t("This file overlaps {files}. If it is a newer copy, replace them, or some rows may count twice.", { files })),
       (this.view.outline.first_day || answer.overlaps.length > 0 || this.replaces.read()) && this.replaces, this.replaces.read() && isOfOne && this.everyVehicle,
       this.#isWorthSaving && h("div.fields", field(t("Remember this mapping as"), this.name, { help: t("The next such file is then read by itself. Leave it blank not to.") })),
-      h("div.actions.saving", button("button.primary", "next", () => this.#step(this.#store), t("Store"))));
+      h("div.actions.saving", button(isMisread ? "button" : "button.primary", "next", () => this.#step(this.#store), t("Store")), warning));
     ticked?.firstChild.focus();
   }
 

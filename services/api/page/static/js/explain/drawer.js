@@ -4,7 +4,7 @@ import { get } from "../api.js";
 import { closeButton } from "../dialog.js";
 import { byId, fill, h } from "../dom.js";
 import { t } from "../language.js";
-import { failure, notice } from "../parts.js";
+import { action, failure, notice } from "../parts.js";
 import { asked, go } from "../view.js";
 import { eventContent } from "./event.js";
 import { figureContent } from "./figure.js";
@@ -73,8 +73,11 @@ export async function showDrawer(view) {
       more: () => open({ ...question, top: Math.min(10_000, (question.top ?? TOP) * 4) }, true),
       event: (row) => explainEvent(view, row, answer.pollutant),
     };
+    const isStale = answer.matches === false || (view.outline.outdated_events > 0 && answer.version < answer.current_version);
+    const recalculate = async () => (await import("../site/recalculation.js")).recalculate(view.site);
     fill(body, question.id ? eventContent(view, answer, first) : figureContent(view, question, answer, leads),
-      answer.notes.map((note) => notice("plain", null, note)));
+      answer.notes.map((note) => notice("plain", null, note)),
+      isStale && h("div.actions", action("button", "recalculate", t("Recalculate"), recalculate)));
   } catch (error) {
     if (error.status === undefined) reportError(error);
     if (mine === shown && !(error.unreachable && mine.answer)) fill(body, failure(error)), delete mine.answer;

@@ -21,8 +21,8 @@ export async function show(element, view) {
   const rows = figures.map((figure) => ({ figure, ...Object.fromEntries(figure.months.map((value, index) => [index, value ?? undefined])) }));
   const what = ({ label, unit }) => [label, unit].filter(Boolean).join(", ");
   const grid = editableGrid([
-    { title: t("Source"), width: 320, name: ({ figure }) => `${view.sourceName(figure.source)}: ${what(figure)}`, label: ({ figure }) => [view.sourceName(figure.source), h("span.help", what(figure))] },
-    ...MONTHS.map((key) => ({ key, title: month(key + 1), numeric: true, width: 72 })),
+    { title: t("Source"), width: 200, name: ({ figure }) => `${view.sourceName(figure.source)}: ${what(figure)}`, label: ({ figure }) => [view.sourceName(figure.source), h("span.help", what(figure))] },
+    ...MONTHS.map((key) => ({ key, title: month(key + 1), numeric: true, width: 82 })),
   ], rows, { fixed: true, locked: (row, { key }) => named(key) > view.today && row.figure.months[key] === null });
   const changed = () => rows.flatMap((row) => MONTHS.filter((key) => (row[key] ?? null) !== row.figure.months[key]).map((key) => ({ row, key })));
 

@@ -1,5 +1,6 @@
 // The input that was kept and not counted, and mending it.
 
+import { adviceOn } from "../advice.js";
 import { get, send } from "../api.js";
 import { mend } from "../data/mend.js";
 import { unknownVehicles } from "../data/unknown.js";
@@ -57,7 +58,7 @@ function causeCard(view, cause) {
   const tools = h("div.actions", cause.site !== view.site && badge("plain", t("No known site")), badge("warn", tn("{count} event", "{count} events", cause.count)),
     MENDED_IN[cause.code] && viewLink(...MENDED_IN[cause.code]),
     action("text.quiet", `dismiss ${cause.site} ${cause.code}`, t("Dismiss all"), () => dismiss(cause.site, { code: cause.code }, cause.count)));
-  return card({ "data-cause": cause.code }, head(causeTitle(cause), withCode(cause.advice), tools), rejectList(view, cause));
+  return card({ "data-cause": cause.code }, head(causeTitle(cause), withCode(adviceOn(cause)), tools), rejectList(view, cause));
 }
 
 export async function show(element, view) {
