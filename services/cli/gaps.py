@@ -36,7 +36,7 @@ def gaps(
 ) -> None:
     """The days on which a source sent nothing, and stand-ins for them."""
     days = Period.select(period, start, stop)
-    with Ledger(db) as ledger:
+    with Ledger(db, upgrade=not dry_run) as ledger:
         if accept or dry_run:
             filled = fill_gaps(ledger, site, days, source, basis, dry_run=dry_run)
         else:

@@ -39,7 +39,7 @@ def imports(
     """List the imports, or undo one."""
     if dry_run and undo is None:
         raise CannotRun(msg("--dry-run goes with --undo"))
-    with Ledger(db) as ledger:
+    with Ledger(db, upgrade=not dry_run) as ledger:
         if undo is not None:
             _print_undoing(records.undo(ledger, undo, site, dry_run), dry_run, output)
             return

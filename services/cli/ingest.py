@@ -107,7 +107,7 @@ def ingest(
             )
         else:
             sources = [stack.enter_context(closing(each)) for each in _inputs(files)]
-            ledger = None if broker else _existing(stack, db)
+            ledger = None if broker else _existing(stack, db, dry_run)
             if ledger:
                 target = Target.choose(_current(ledger, sites), site, mapping)
             # Every file is looked through first, so that a fault in the last leaves nothing half imported.
@@ -130,10 +130,11 @@ def ingest(
         raise Exit(o.SOME_REJECTED)
 
 
-def _existing(stack: ExitStack, db: str) -> Ledger | None:
-    """A run that stores nothing must not leave a new ledger behind."""
+def _existing(stack: ExitStack, db: str, dry_run: bool) -> Ledger | None:
+    """A run that stores nothing must leave neither a new ledger nor an upgraded one."""
     try:
-        return stack.enter_context(Ledger(db)) if is_postgres(db) or Path(db).exists() else None
+        is_there = is_postgres(db) or Path(db).exists()
+        return stack.enter_context(Ledger(db, upgrade=not dry_run)) if is_there else None
     except Unavailable:
         raise
     except CannotRun as error:

@@ -30,7 +30,7 @@ from services.pipeline.mixed import outdated_events
 from services.site import row_ids
 from tests.services.cli.test_surroundings import co, read_only
 from tests.support.command import depotair, rows
-from tests.support.park import ENTRY_CO, VISIT_CO, Park, at, entry, raw, void
+from tests.support.park import ENTRY_CO, PARK, VISIT_CO, Park, at, entry, raw, void
 
 TYPES = {"TEXT": 'TEXT COLLATE "C"', "BLOB": "BYTEA", "REAL": "DOUBLE PRECISION", "INTEGER": "BIGINT"}
 
@@ -145,4 +145,8 @@ def test_rows_of_format_1_are_not_counted_again_and_a_replace_mends_a_double_cou
 def test_a_dry_run_leaves_format_1_as_it_is(tmp_path):
     before = (path := unpacked(tmp_path / "old.db")).read_bytes()
     assert rows("recalculate", "--db", path, "--dry-run")["recalculated"] == 5
+    (tmp_path / "park.toml").write_text(PARK, "utf-8")
+    (tmp_path / "new.jsonl").write_bytes(raw(entry("new")))
+    asked = ("ingest", tmp_path / "new.jsonl", "--config", tmp_path / "park.toml", "--db", path, "--dry-run")
+    assert rows(*asked)["accepted"] == 1
     assert path.read_bytes() == before
