@@ -145,6 +145,10 @@ def test_rows_of_format_1_are_not_counted_again_and_a_replace_mends_a_double_cou
 def test_a_dry_run_leaves_format_1_as_it_is(tmp_path):
     before = (path := unpacked(tmp_path / "old.db")).read_bytes()
     assert rows("recalculate", "--db", path, "--dry-run")["recalculated"] == 5
+    (site := tmp_path / "park.toml").write_text(PARK, encoding="utf-8")
+    (file := tmp_path / "new.jsonl").write_bytes(raw(entry("1")) + b"\n" + raw(entry("new")))
+    tried = rows("ingest", file, "--config", site, "--db", path, "--dry-run")
+    assert (tried["accepted"], tried["duplicates"]) == (1, 1)
     (tmp_path / "park.toml").write_text(PARK, "utf-8")
     (tmp_path / "new.jsonl").write_bytes(raw(entry("new")))
     asked = ("ingest", tmp_path / "new.jsonl", "--config", tmp_path / "park.toml", "--db", path, "--dry-run")
