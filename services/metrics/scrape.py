@@ -33,6 +33,8 @@ AIR_PARTS: list[Part] = [air_lines, weather_lines]
 SLOW_PARTS: list[Part] = [check_lines, forecast_lines, fee_lines, doubt_lines]
 """With more than FEW_SITES, each is repeated so as to take SLOW_SHARE of a core, within SLOW_S seconds."""
 FEW_SITES, SLOW_SHARE, SLOW_S = 20, 0.02, (15.0, 3600.0)
+FEW_EVENTS, CHEAP_S = 2000, 0.03
+"""With fewer sites too, once a site has more events and its part would cost a scrape more seconds."""
 LOADING_S = 2.0
 """After this a scrape renews no slow part, and a shard's loads no more files. The next one goes on."""
 MOST_KEPT = 1000
@@ -135,7 +137,8 @@ class _Reading:
         return kept.lines
 
     def _is_due(self, site: StoredSite, kept: _Kept) -> bool:
-        if self._sites <= FEW_SITES:
+        is_cheap = site.accepted < FEW_EVENTS or self._sites * kept.cost_s < CHEAP_S
+        if self._sites <= FEW_SITES and is_cheap:
             return True
         period = min(max(self._sites * kept.cost_s / SLOW_SHARE, SLOW_S[0]), SLOW_S[1])
         # Each site has its own phase, so that they never all fall due in one scrape.
