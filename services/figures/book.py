@@ -193,7 +193,9 @@ class Book:
         hour = (rated.starts // 3600).astype(np.int64)
         zero = column_of[rated.series] * len(grams) + (known.searchsorted(hour) - hour) * 60
         poured = pour(rated.starts, rated.ends, rated.amounts, zero, len(grams) * used)
-        grams += poured.reshape(used, len(grams)).T @ feeding
+        # Hour by hour: for one large product BLAS would start threads, which then spin for every batch.
+        by_hour = poured.reshape(used, len(hours), 60).transpose(1, 2, 0)
+        grams += (by_hour @ feeding).reshape(grams.shape)
 
     def _offer_peaks(self, hours: list[int], grams: Floats, edges: Floats, days: Days) -> None:
         """Offer every window whose hour directly follows another in `hours`."""
