@@ -17,8 +17,7 @@ def path_of(language: str) -> Path:
 def read(language: str) -> "Catalog":
     from babel.messages.pofile import read_po
 
-    text = b"\n".join(path.read_bytes() for path in sorted(path_of(language).parent.glob("*.po")))
-    return read_po(io.BytesIO(text), locale=language, abort_invalid=True)
+    return read_po(io.BytesIO(path_of(language).read_bytes()), locale=language, abort_invalid=True)
 
 
 @cache
