@@ -1,9 +1,15 @@
 """Bring the Russian catalogue up to date with the code: `make wording`."""
 
+import re
+from io import BytesIO
+
 from babel.messages.pofile import write_po
 
 from phrases.catalogue import path_of, read
 from services.wording import gathered
+
+_PLACEHOLDERS = re.compile(rb'^"(Report-Msgid|POT?-|Last-Translator|Language-Team).*\n', re.MULTILINE)
+"""What Babel adds to the header: today's date, and addresses of nobody."""
 
 
 def main() -> None:
@@ -25,8 +31,8 @@ def main() -> None:
             )
     for message in (*catalogue, *catalogue.obsolete.values()):
         message.flags.clear()
-    with path_of("ru").open("wb") as file:
-        write_po(file, catalogue, width=0, no_location=True, sort_output=True)
+    write_po(text := BytesIO(), catalogue, width=0, no_location=True, sort_output=True)
+    path_of("ru").write_bytes(_PLACEHOLDERS.sub(b"", text.getvalue()))
     untranslated = [
         each for each in catalogue if not each.string or (each.pluralizable and "" in each.string)
     ]
