@@ -46,7 +46,7 @@ def test_a_measure_opens_in_full_and_the_reader_tries_a_change_of_their_own(visi
     expect(page.get_by_role("row", name="Углерода оксид").first).to_contain_text("412,6 г146,2 г")
     page.go_back()
     press(page, "Проверить своё изменение")
-    page.get_by_role("dialog").locator("select:has([value=closed_heated])").select_option("closed_heated")
+    page.get_by_label("Условия хранения").select_option(label="закрытая отапливаемая")
     press(page, "Пересчитать")
     expect(page.get_by_role("row", name="Углерода оксид").first).to_contain_text("412,6 г45,68 г")
 
@@ -80,7 +80,7 @@ def test_a_receptor_is_put_on_the_plan(visit, park):
     assert page.locator(".plan .contour").count() > 2 and english(page, *OUR_NAMES) == []
     page.get_by_label("Нанести на план").select_option(label="Новая расчётная точка")
     page.locator(".plan circle.source").click()
-    page.get_by_role("dialog").get_by_label("Название").fill("Дом 5")
+    page.get_by_role("dialog").get_by_label("Наименование").fill("Дом 5")
     press(page, "Сохранить")
     expect(page.locator(".plan")).to_contain_text("Дом 5")
     placed = park.ask(current_site, None).epochs[0][RECEPTORS]["receptor"]
