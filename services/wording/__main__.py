@@ -31,8 +31,8 @@ def main() -> None:
             )
     for message in (*catalogue, *catalogue.obsolete.values()):
         message.flags.clear()
-    write_po(text := BytesIO(), catalogue, width=0, no_location=True, sort_output=True)
-    path_of("ru").write_bytes(_PLACEHOLDERS.sub(b"", text.getvalue()))
+    write_po(written := BytesIO(), catalogue, width=0, no_location=True, sort_output=True)
+    path_of("ru").write_bytes(_PLACEHOLDERS.sub(b"", written.getvalue()))
     untranslated = [
         each for each in catalogue if not each.string or (each.pluralizable and "" in each.string)
     ]
