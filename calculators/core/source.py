@@ -42,7 +42,7 @@ class VehicleSource(Source):
             fault = msg(
                 "vehicle {name!r} could be any of {names}: write its number in full, as text",
                 name=event.vehicle,
-                names=", ".join(meant[:5]),
+                names=", ".join(sorted(meant)[:5]),
             )
             raise Invalid("unknown_vehicle", fault)
         raise Invalid(

@@ -176,7 +176,7 @@ def test_a_second_table_with_other_columns_stops_the_import(depot, first, price)
 def test_a_number_that_fits_two_vehicles_names_them(depot):
     depot.text = depot.text.replace('"0412" = "bus"', '"0412" = "bus"\n"00412" = "bus"')
     depot.load("time;vehicle;type\n15.01.2026 6:00;412;выезд\n")
-    assert "could be any of 0412, 00412" in depot.rejects[0][2]
+    assert "could be any of 00412, 0412" in depot.rejects[0][2]
 
 
 def test_a_notch_that_the_locomotive_lacks_is_a_reject(depot):
