@@ -1,6 +1,8 @@
 """The fee for emissions."""
 
-from fastapi import APIRouter, Response
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Response
 
 from services.api import query as q
 from services.api.service import Served
@@ -13,31 +15,31 @@ from services.queries.selection import Selection
 router = APIRouter(tags=["fees"])
 
 
+async def _selection(
+    period: q.PeriodFilter, site: q.SiteFilter = None, pollutant: q.PollutantFilter = None
+) -> Selection:
+    return Selection(site, None, pollutant, period)
+
+
+Filters = Annotated[Selection, Depends(_selection)]
+
+
 @router.get("/v1/fees", response_model=list[FeeRow])
-def get_fees(
-    service: Served, period: q.PeriodFilter, site: q.SiteFilter = None, pollutant: q.PollutantFilter = None
-) -> Response:
+def get_fees(service: Served, selection: Filters) -> Response:
     """Russia's fee or Belarus's tax: a row for each substance and band. By default, for the current year."""
-    selection = Selection(site, None, pollutant, period)
-    return q.answer(service, site, lambda db: s.fees(db, selection, service.clock()))
+    return q.answer(service, selection.site, lambda db: s.fees(db, selection, service.clock()))
 
 
 @router.get("/v1/fees/forecast", response_model=list[ForecastRow])
-def get_fee_forecast(
-    service: Served, period: q.PeriodFilter, site: q.SiteFilter = None, pollutant: q.PollutantFilter = None
-) -> Response:
+def get_fee_forecast(service: Served, selection: Filters) -> Response:
     """Each substance's fee for the whole year, and the day on which it passes into a dearer band."""
-    selection = Selection(site, None, pollutant, period)
-    return q.answer(service, site, lambda db: s.fee_forecast(db, selection, service.clock()))
+    return q.answer(service, selection.site, lambda db: s.fee_forecast(db, selection, service.clock()))
 
 
 @router.get("/v1/fees/later-years", response_model=list[FeeRow])
-def get_fees_in_later_years(
-    service: Served, period: q.PeriodFilter, site: q.SiteFilter = None, pollutant: q.PollutantFilter = None
-) -> Response:
+def get_fees_in_later_years(service: Served, selection: Filters) -> Response:
     """The year's tonnes at the rates of each later `rate_year`."""
-    selection = Selection(site, None, pollutant, period)
-    return q.answer(service, site, lambda db: s.fees_in_later_years(db, selection, service.clock()))
+    return q.answer(service, selection.site, lambda db: s.fees_in_later_years(db, selection, service.clock()))
 
 
 @router.get("/v1/fees/advances", response_model=list[AdvanceRow])

@@ -1,8 +1,6 @@
 """Reports. Reading gives a draft or a recorded report; only a POST records one."""
 
-import re
 from typing import Annotated
-from urllib.parse import quote
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 
@@ -23,7 +21,6 @@ from services.report.obstacles import Obstacle, obstacles
 
 router = APIRouter(tags=["reports"])
 
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 
 _PERIOD = Query(description="2026, 2026-Q1, 2026-01 or 2026-01-15, in local time.")
@@ -38,7 +35,7 @@ _Forms = Annotated[
 _Number = Annotated[int | None, Query(ge=1, description="A recorded report.")]
 
 
-@router.get("/v1/report", response_class=Response, responses={200: {"content": {XLSX: {}, DOCX: {}}}})
+@router.get("/v1/report", response_class=Response, responses={200: {"content": {q.XLSX: {}, DOCX: {}}}})
 def get_report(
     service: Served,
     site: q.OneSite = None,
@@ -132,9 +129,5 @@ def _parsed(period: str | None) -> Period | None:
 
 
 def _download(report: documents.Report) -> Response:
-    """A site's id may be Cyrillic, which a header can hold only encoded."""
     name = report.file_name
-    plain = re.sub(r"[^A-Za-z0-9._-]+", "site", name)
-    disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"
-    headers = {"Content-Disposition": disposition, "Cache-Control": "no-store"}
-    return Response(report.content, headers=headers, media_type=DOCX if name.endswith(WORD) else XLSX)
+    return q.download(report.content, name, DOCX if name.endswith(WORD) else q.XLSX)

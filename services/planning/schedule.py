@@ -12,7 +12,7 @@ from services.air.weather import reduced_limits
 from services.errors import CannotRun
 from services.figures.series import WHOLE_SITE, Floats
 from services.ledger.database import Database
-from services.ledger.sites import one_site, site_version
+from services.ledger.sites import one_site
 from services.periods import Period, local_day, local_time
 from services.planning.caps import (
     WINDOW,
@@ -28,6 +28,7 @@ from services.planning.departures import Day, Departure, Identity, Rate
 from services.planning.plan import Chart, Plan, PlannedDeparture, PlanRequest
 from services.planning.solver import Load, Move, NoPlan, Solution, sliding, solve, window_sums
 from services.planning.timetable import read_timetable
+from services.queries.selection import current_site
 from services.readers.inputs import Input
 from services.site.site import Site
 from services.units import figure, percent
@@ -50,8 +51,7 @@ def _planned_day(db: Database, request: PlanRequest, now: float) -> Period:
 
 def schedule(db: Database, request: PlanRequest, now: float) -> Plan:
     _check(request)
-    stored = one_site(db, request.site)
-    site, period = site_version(db, stored.id, stored.version), _planned_day(db, request, now)
+    site, period = current_site(db, request.site), _planned_day(db, request, now)
     defaults = {"source": request.source, "air_temp_c": request.air_temp_c}
     like = None if request.like is None else _one_day(request.like)
     day = Day(db, site, period, request.timetable, {k: v for k, v in defaults.items() if v is not None}, like)

@@ -21,7 +21,7 @@ from services.queries.answers import Rows
 from services.queries.limits import usage
 from services.queries.notices import mixed_sites
 from services.queries.peaks import peaks_in
-from services.queries.selection import Row, Selection, summaries_by, summary_of
+from services.queries.selection import Row, Selection, current_site, summaries_by, summary_of
 from services.queries.totals import by_source, on_site
 from services.readers.encodings import decode_whole
 from services.readers.limits import check_wanted
@@ -251,8 +251,7 @@ def what_if(
     db: Database, selection: Selection, overlay: Mapping[str, Any], now: float, file: str = "overlay"
 ) -> WhatIf:
     """The overlay's keys merge as those of a `[[changes]]` entry do, on all the site's dates."""
-    stored = one_site(db, selection.site)
-    site = site_version(db, stored.id, stored.version)
+    site = current_site(db, selection.site)
     if slips := list(_unknown_names(site, overlay)):
         raise SiteError(file, slips)
     site = with_overlay(site, overlay, file)

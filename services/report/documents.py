@@ -9,8 +9,9 @@ from phrases import Language, msg
 from services.errors import CannotRun
 from services.ledger.database import Database
 from services.ledger.ledger import Ledger
-from services.ledger.sites import one_site, site_version
+from services.ledger.sites import one_site
 from services.periods import Period
+from services.queries.selection import current_site
 from services.report import filing, records
 from services.report.facts import gather
 from services.report.forms import WORD, FormRow, form_rows, named, suffix_of
@@ -89,5 +90,4 @@ def recorded_report(
 
 
 def forms_offered(db: Database, site: str | None) -> list[FormRow]:
-    stored = one_site(db, site)
-    return form_rows(site_version(db, stored.id, stored.version).country)
+    return form_rows(current_site(db, site).country)
