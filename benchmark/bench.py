@@ -59,8 +59,8 @@ class Bench:
 
     def config(self, workload: Workload) -> Path:
         """The folder of its sites' files."""
-        folder = self.folder / f"sites-{len(workload.sites)}-{workload.varied}"
-        return folder if folder.exists() else write_site_files(folder, workload.sites, workload.varied)
+        folder = self.folder / f"sites-{len(workload.sites)}-{type(workload).__name__}"
+        return folder if folder.exists() else write_site_files(folder, workload.depots, workload.varied)
 
     @cached_property
     def short_history(self) -> History:

@@ -14,7 +14,7 @@ from benchmark.bench import Bench, tell
 from benchmark.commands import Failed, Server, check_totals, serving
 from benchmark.results import Figure
 from benchmark.topics import Topic
-from benchmark.workloads import Workload, chunks
+from benchmark.workloads import Railway, Workload, chunks
 from services.ledger.ledger import Ledger
 from services.ledger.sites import intake
 from services.pipeline.publish import SiteFiles
@@ -26,10 +26,10 @@ _SCRAPE_S_A_SITE = 0.03
 
 
 def railway(bench: Bench) -> Iterator[Figure]:
-    """10,000 sites at 3,200 events a second, with two workers on PostgreSQL."""
+    """10,000 unlike sites at 3,200 events a second, with two workers on PostgreSQL."""
     sites, rate = bench.scaled(SITES), bench.scaled(EVENTS_PER_S)
     seconds = max(4, round(_SECONDS * min(1, 10 * bench.scale)))
-    workload = bench.live(5 * sites + rate * seconds, sites)
+    workload = Railway(sites, 5 * sites + rate * seconds, time.time(), untidy=True)
     config = bench.config(workload)
     with (
         bench.postgres.database() as url,

@@ -12,7 +12,7 @@ from functools import partial
 from typing import Any
 
 from benchmark.bench import Bench, remove
-from benchmark.depot import BUSES, site_text
+from benchmark.depot import USUAL
 from benchmark.results import Figure, ratios
 from benchmark.workloads import chunks
 from services.errors import CannotRun
@@ -96,7 +96,7 @@ def _beside(name: str, awkward: list[float], good: list[float]) -> Figure:
     return Figure(f"{name} / good ones", ratios(awkward, good), at_most=2)
 
 
-_SITE = build_site(site_text("depot"))
+_SITE = build_site(USUAL.text("depot"))
 
 
 def _good(count: int) -> list[Event]:
@@ -107,7 +107,7 @@ def _good(count: int) -> list[Event]:
             "id": str(n),
             **head,
             "time": _START + 30 * n,
-            "vehicle": BUSES[n % 600][0],
+            "vehicle": USUAL.bus(n % 600)[0],
             "warmup_min": 4 + n % 997 / 100,
         }
         for n in range(count)
@@ -139,7 +139,7 @@ def _with_changes(vehicles: int) -> str:
         f'[[changes]]\nfrom = {date(2015, 1, 1) + timedelta(n)}\nvehicles."ХХ {n}" = "bus-3"\n'
         for n in range(vehicles * 15 // 100)
     )
-    return site_text("depot") + register + "".join(changes)
+    return USUAL.text("depot") + register + "".join(changes)
 
 
 def _row(number: int, texts: Iterable[str], more: str = "") -> str:

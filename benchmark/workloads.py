@@ -10,7 +10,7 @@ from random import Random
 from time import gmtime, strftime
 from typing import TypeVar
 
-from benchmark import depot
+from benchmark.depot import BUSES, HAULERS, NOTCHES, SHUNTERS, USUAL, Depot
 
 DAY, WEEK = 86_400, 7 * 86_400
 YEAR_EVENTS = 1_000_000
@@ -39,6 +39,7 @@ class Workload:
     def __init__(self, sites: int, count: int, end: float, untidy: bool) -> None:
         """`count` deliveries that run up to `end`. If `untidy`, some are repeats and some are late."""
         self.sites = [f"depot-{number:03}" for number in range(sites)]
+        self.depots = {site: self._depot(number) for number, site in enumerate(self.sites)}
         self.count, self._untidy, self._gap_s = count, untidy, GAP_S / sites
         self.now = end - count * self._gap_s
         self.grams: defaultdict[tuple[str, str], float] = defaultdict(float)
@@ -65,21 +66,24 @@ class Workload:
             recent.append((site, self._event(site, int(self.now - behind_s))))
             yield recent[-1]
 
+    def _depot(self, number: int) -> Depot:
+        return USUAL
+
     def _event(self, site: str, time: int) -> bytes:
-        source, kind, fields, grams = self._activity(time)
+        source, kind, fields, grams = self._activity(self.depots[site], time)
         self.grams[site, source] += grams
         self.made[site] += 1
         head = f'"id":"e{self.made[site]:09}","site":"{site}","source":"{source}","type":"{kind}"'
         return f'{{{head},"time":"{self._spelt(time)}",{fields}}}'.encode()
 
-    def _activity(self, time: int) -> tuple[str, str, str, float]:
+    def _activity(self, depot: Depot, time: int) -> tuple[str, str, str, float]:
         """Source, type, own fields and grams: 54% at the gate, 4% service, 17% fuel and 25% duty."""
         random = self._random
-        chance, (plate, size) = random(), depot.BUSES[int(random() * len(depot.BUSES))]
+        chance, (plate, size) = random(), depot.bus(int(random() * BUSES))
         if chance < 0.54:
             is_morning = 4 <= (time + _OFFSET_S) // 3600 % 24 < 16
             if random() < (0.9 if is_morning else 0.1):
-                return "yard", "parking_exit", *self._exit(time, plate, size)
+                return "yard", "parking_exit", *self._exit(depot, time, plate, size)
             return "yard", "parking_entry", f'"vehicle":"{plate}"', depot.entry_co(size)
         if chance < 0.58:
             fields = f'"end":"{self._spelt(time + 2400 + int(random() * 8400))}","vehicle":"{plate}"'
@@ -89,32 +93,29 @@ class Workload:
             fields = f'"vehicle":"{plate}","fuel":"diesel","litres":{litres}'
             return "pump", "fuel_dispensed", fields, depot.fuel_co2(litres)
         if chance < 0.75:
-            litres, hauler = (
-                round(1500 + random() * 3000, 1),
-                depot.HAULERS[int(random() * len(depot.HAULERS))],
-            )
+            litres, hauler = round(1500 + random() * 3000, 1), depot.hauler(int(random() * HAULERS))
             fields = f'"vehicle":"{hauler}","fuel":"diesel","litres":{litres}'
             return "traction", "fuel_dispensed", fields, depot.fuel_so2(litres)
-        return "traction", "loco_duty", *self._duty(time)
+        return "traction", "loco_duty", *self._duty(depot, time)
 
-    def _exit(self, time: int, plate: str, size: int) -> tuple[str, float]:
+    def _exit(self, depot: Depot, time: int, plate: str, size: int) -> tuple[str, float]:
         """One in five has measured minutes."""
         random, month = self._random, gmtime(time + _OFFSET_S).tm_mon
-        air_c = round(depot.MONTHLY_MEAN_C[month - 1] + 16 * (random() - random()), 1)
+        air_c = round(depot.mean_c[month - 1] + 16 * (random() - random()), 1)
         fields, warmup_min, idle_min = f'"vehicle":"{plate}","air_temp_c":{air_c}', None, 1.0
         if random() < 0.2:
             warmup_min, idle_min = round(2 + random() * 20, 1), round(0.3 + random() * 3, 1)
             fields += f',"warmup_min":{warmup_min},"idle_min":{idle_min}'
         return fields, depot.exit_co(size, month, air_c, warmup_min, idle_min)
 
-    def _duty(self, time: int) -> tuple[str, float]:
+    def _duty(self, depot: Depot, time: int) -> tuple[str, float]:
         """A span: mostly seconds by mode, and one in four at a single notch."""
         random = self._random
-        length, shunter = self._duty_seconds(), depot.SHUNTERS[int(random() * len(depot.SHUNTERS))]
+        length, shunter = self._duty_seconds(), depot.shunter(int(random() * SHUNTERS))
         fields = f'"end":"{self._spelt(time + length)}","vehicle":"{shunter}"'
         if random() < 0.25:
-            notch = int(random() * len(depot.NOTCHES))
-            return f'{fields},"notch":{notch}', depot.duty_so2({depot.NOTCHES[notch]: length})
+            notch = int(random() * len(NOTCHES))
+            return f'{fields},"notch":{notch}', depot.duty_so2({NOTCHES[notch]: length})
         most = {"low": 0.35, "medium": 0.15, "high": 0.05, "full": 0.01}
         seconds = {mode: each for mode, share in most.items() if (each := int(random() * share * length))}
         seconds["idle"] = length - sum(seconds.values())
@@ -140,17 +141,24 @@ class Varied(Workload):
         return _spelt(time, *_OFFSETS[int(self._random() * len(_OFFSETS))])
 
 
+class Railway(Workload):
+    """No two of its depots have the same settings, or a vehicle in common."""
+
+    def _depot(self, number: int) -> Depot:
+        return Depot.own(number)
+
+
 class Gate(Workload):
     """Passages alone, which can also be written as the rows of a gate's log."""
 
     HEADINGS = ("Дата", "Время", "Гос. номер", "Направление")
 
-    def _activity(self, time: int) -> tuple[str, str, str, float]:
-        plate, size = depot.BUSES[int(self._random() * len(depot.BUSES))]
+    def _activity(self, depot: Depot, time: int) -> tuple[str, str, str, float]:
+        plate, size = depot.bus(int(self._random() * BUSES))
         if self._random() < 0.5:
             return "yard", "parking_entry", f'"vehicle":"{plate}"', depot.entry_co(size)
         month = gmtime(time + _OFFSET_S).tm_mon
-        grams = depot.exit_co(size, month, depot.MONTHLY_MEAN_C[month - 1], None, 1.0)
+        grams = depot.exit_co(size, month, depot.mean_c[month - 1], None, 1.0)
         return "yard", "parking_exit", f'"vehicle":"{plate}"', grams
 
     @staticmethod

@@ -10,7 +10,7 @@ import pytest
 
 from benchmark import workloads
 from benchmark.commands import ROOT, Failed, check_totals, ingest
-from benchmark.depot import write_site_files
+from benchmark.depot import Depot, write_site_files
 from benchmark.results import Figure
 
 END = datetime.fromisoformat("2026-03-01T00:00:00+03:00").timestamp()
@@ -46,10 +46,18 @@ def test_the_command_prints_a_row_for_each_figure(tmp_path):
 def test_a_lost_event_fails_the_check_of_the_totals(tmp_path):
     workload, file, db = workloads.live(2000, END, sites=3), tmp_path / "live.jsonl", tmp_path / "live.db"
     file.write_bytes(b"\n".join(raw for _, raw in workload))
-    ingest(file, write_site_files(tmp_path / "sites", workload.sites), db, workload)
+    ingest(file, write_site_files(tmp_path / "sites", workload.depots), db, workload)
     list(workload.more(5))
     with pytest.raises(Failed, match="wrong total"):
         check_totals(db, workload)
+
+
+def test_a_railways_depots_have_nothing_in_common_and_each_gives_its_own_totals(tmp_path):
+    workload, file = workloads.Railway(20, 2000, END, untidy=True), tmp_path / "live.jsonl"
+    file.write_bytes(b"\n".join(raw for _, raw in workload))
+    ingest(file, write_site_files(tmp_path / "sites", workload.depots), tmp_path / "live.db", workload)
+    depots = [Depot.own(number) for number in range(10_000)]
+    assert len({each.bus(0) for each in depots}) == len({each.mean_c for each in depots}) == 10_000
 
 
 def test_the_live_workload_has_every_family_with_repeats_and_late_events():
