@@ -21,6 +21,7 @@ from services.api.admission import Admission
 from services.api.page import routes as page
 from services.api.refusals import REFUSALS
 from services.api.service import Service
+from services.api.work import WhileAwaited
 from services.errors import CannotRun, Unavailable
 
 _MODULES = (found.name for found in pkgutil.iter_modules(api.__path__) if found.name not in ("app", "server"))
@@ -46,6 +47,7 @@ def create_app(service: Service) -> FastAPI:
     for router in ROUTERS:
         app.include_router(router)
     app.add_middleware(GZipMiddleware, compresslevel=1)
+    app.add_middleware(WhileAwaited)
     app.add_middleware(Admission, health=service.health)
     app.add_middleware(Access, tokens=service.tokens, cookies=service.cookies)
     app.add_middleware(_Speaking)

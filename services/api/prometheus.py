@@ -3,12 +3,12 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import PlainTextResponse
 
 from phrases import msg
 from services.api.query import json_response
 from services.api.service import Served
+from services.api.work import while_awaited
 from services.errors import CannotRun
 from services.ledger.sites import stamps
 from services.metrics import read_protocol
@@ -54,5 +54,5 @@ async def post_remote_read(request: Request, service: Served) -> Response:
         body += chunk
         if len(body) > read_protocol.MOST_REQUEST_BYTES:
             raise read_protocol.request_too_large()
-    answer = await run_in_threadpool(remote_read, service.ledger, bytes(body), service.clock())
+    answer = await while_awaited(request, lambda: remote_read(service.ledger, bytes(body), service.clock()))
     return Response(answer, media_type=read_protocol.CONTENT_TYPE, headers={"Content-Encoding": "snappy"})

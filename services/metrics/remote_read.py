@@ -17,6 +17,7 @@ from services.ledger.ledger import Ledger
 from services.ledger.sites import StoredSite, sites_named, stamps
 from services.metrics import read_protocol as wire
 from services.metrics.history import FAMILIES, Family, Key
+from services.readers.limits import check_wanted
 
 MOST_QUERIES = 16
 MOST_MATCHERS = 32
@@ -137,6 +138,7 @@ def _parts(db: Database, query: wire.Query, now: float) -> Iterator[_Part]:
     block = query.hints.range_ms // 60_000 if query.hints.function == "max_over_time" else 1
     families = [family for family in FAMILIES if selector.allows_family(family)]
     for site in _sites(db, selector) if minutes and families else ():
+        check_wanted()
         for family in (each(db, site) for each in families):
             if keys := [key for key in family.keys() if selector.allows(family.labels(key))]:  # noqa: SIM118
                 yield _Part(family, keys, minutes, block if block >= _FEWEST_TO_THIN else 1)
@@ -151,6 +153,7 @@ def _read(part: _Part, budget: _Budget) -> Iterator[bytes]:
     pieces: list[list[bytes]] = [[] for _ in part.keys]
     length = max(60, _VALUES_AT_ONCE // len(part.keys))
     for first in part.minutes[::length]:
+        check_wanted()
         minutes = np.arange(first, min(first + length, part.minutes.stop))
         values = part.family.values(part.keys, minutes)
         kept = ~np.isnan(values)

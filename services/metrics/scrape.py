@@ -1,6 +1,7 @@
 """One scrape. It is read from the ledger in one transaction, so there is no second count to lose."""
 
 import logging
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -22,6 +23,7 @@ from services.metrics.intake import ledger_lines, site_intake_lines
 from services.metrics.outline import Outline
 from services.metrics.outlook import doubt_lines, fee_lines, forecast_lines
 from services.metrics.shards import Shard
+from services.readers.limits import check_wanted, until
 
 Part = Callable[[Database, StoredSite, float], Iterable[Text]]
 """Gives one site's lines at this time."""
@@ -45,6 +47,7 @@ INCOMPLETE = gauge(
     "incomplete_sites", "Sites with series missing: their files are still loading, or fail to."
 )
 
+_NEVER = threading.Event()
 _log = logging.getLogger("depotair")
 _catalogue = lru_cache(maxsize=1024)(Catalogue)
 
@@ -78,9 +81,12 @@ def scrape(ledger: Ledger, now: float, broken_files: int = 0, shard: Shard = Sha
         sites = sites_named(db, [site for site in every if shard.has(site)])
         reading = _Reading(db, now, len(every), may_omit=shard.of > 1)
         memories = _memories.setdefault(ledger, {})
-        texts = [
-            text for site in sites for text in reading.lines(site, memories.setdefault(site.id, _Memory()))
-        ]
+        texts: list[Text] = []
+        for site in sites:
+            check_wanted()
+            # A site's lines are kept for later scrapes, so they are never cut short.
+            with until(_NEVER):
+                texts += reading.lines(site, memories.setdefault(site.id, _Memory()))
         texts += site_intake_lines(db, sites, shard.of == 1)
         if shard.number == 0:
             texts += [*ledger_lines(db), BROKEN.line((), broken_files)]

@@ -10,6 +10,7 @@ from services.ledger.database import Database
 from services.ledger.figures import Figures
 from services.ledger.sites import StoredSite, one_site, site_version, stored_sites
 from services.periods import Grain, Period, first_of, month_number
+from services.readers.limits import check_wanted
 
 if TYPE_CHECKING:
     from services.site.site import Site
@@ -42,6 +43,7 @@ def current_site(db: Database, site: str | None) -> "Site":
 
 
 def figures_of(db: Database, site: StoredSite) -> Figures:
+    check_wanted()
     return Figures(db, site.id, site.timezone, site.catalogue)
 
 
