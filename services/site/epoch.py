@@ -15,6 +15,7 @@ from factors.table import LOST, NONE, Table, load_table
 from phrases import Message, msg
 from services.site.checker import Checker as Checker
 from services.site.checker import choose
+from services.site.essence import digest_of
 from services.site.extras import EXTRAS
 from services.site.fleet import Fleet
 from services.site.schema import Header, Limit, Override, OwnSubstance, stand_in
@@ -26,6 +27,10 @@ SECTIONS = (
 )
 _SHARED = ("site", "substances", "fuels", "overrides")
 """What every group and source may rest on."""
+
+_MOST_SOUND = 10_000
+_sound_groups: set[tuple[str, str]] = set()
+"""What has passed its check: the tables, substances and known facts of fuels, and a group's settings."""
 
 _Part = TypeVar("_Part")
 
@@ -131,12 +136,24 @@ def _source(checker: Checker, settings: dict[str, Any], place: str) -> Source | 
     return None
 
 
-def _check_together(checker: Checker, depot: Depot, old: Depot) -> None:
-    broken = [f"unknown group {name!r}" for name in checker.section("groups") if name not in depot.groups]
+def _check_groups(checker: Checker, depot: Depot, old: Depot) -> None:
+    """A railway's sites have much the same groups, and checking one costs as much as reading a register."""
+    fuels = {name: sorted(fuel.model_dump(exclude_none=True)) for name, fuel in depot.fuels.items()}
+    around = digest_of(repr([depot.country, fuels, *map(checker.document.get, ("overrides", "substances"))]))
     for name, group in depot.groups.items():
         if group is not old.groups.get(name):
-            with checker.at(f"groups.{name}"):
-                group.check(depot)
+            key = around, repr(checker.section("groups")[name])
+            if key not in _sound_groups:
+                with checker.at(f"groups.{name}"):
+                    group.check(depot)
+                    if len(_sound_groups) >= _MOST_SOUND:
+                        _sound_groups.clear()
+                    _sound_groups.add(key)
+
+
+def _check_together(checker: Checker, depot: Depot, old: Depot) -> None:
+    broken = [f"unknown group {name!r}" for name in checker.section("groups") if name not in depot.groups]
+    _check_groups(checker, depot, old)
     reported = {fault.unplaced() for fault in checker.faults}
     for name, source in depot.sources.items():
         if depot.groups is not old.groups or source is not old.sources.get(name):

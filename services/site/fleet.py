@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import islice, pairwise
 from operator import itemgetter
@@ -18,8 +18,20 @@ _MOST_TOLD = 20
 """The vehicles that are named as being in one unknown group."""
 
 _MOST_COPIED = 50_000
+_FEW_LETTERS = 200
 
-_Moves = list[tuple[int, str | None]]
+_Moves = tuple[tuple[int, str | None], ...]
+
+
+def looks(names: Collection[str]) -> list[str]:
+    """`by_look` of each. It goes letter by letter, and a register has few different ones."""
+    text = "\0".join(names)
+    if len(letters := set(text)) <= _FEW_LETTERS:
+        for letter in letters:
+            text = text.replace(letter, by_look(letter))
+        if len(found := text.split("\0")) == len(names):
+            return found
+    return list(map(by_look, names))
 
 
 class Fleet:
@@ -47,11 +59,16 @@ class Fleet:
                 self._latest = {name: group for name, moves in self._moves.items() if (group := moves[-1][1])}
         return self._latest
 
-    def history(self, dates: Sequence[date]) -> dict[str, list[tuple[date, str | None]]]:
-        return {name: [(dates[step], group) for step, group in moves] for name, moves in self._moves.items()}
+    def history(self, dates: Sequence[date]) -> dict[str, list[tuple[str, str | None]]]:
+        dated = {
+            each: [(str(dates[step]), group) for step, group in each] for each in set(self._moves.values())
+        }
+        return {name: dated[moves] for name, moves in self._moves.items()}
 
     def move(self, step: int, vehicles: Mapping[str, Any], checker: Checker) -> None:
         """Put each into its group, or take it out if that is false."""
+        if not self.spellings and self._begin(step, vehicles):
+            return
         given: dict[str, tuple[str, Any]] = {}
         for written, group in vehicles.items():
             name = self.spellings.setdefault(by_look(written), written)
@@ -92,13 +109,27 @@ class Fleet:
                     _check_group(checker, name, group)
         self._joined.clear()
 
+    def _begin(self, step: int, vehicles: Mapping[str, Any]) -> bool:
+        """Take a first register whole, unless something in it may be at fault."""
+        spellings = dict(zip(looks(vehicles), vehicles, strict=True))
+        groups = vehicles.values()
+        if len(spellings) < len(vehicles) or set(map(type, groups)) != {str} or not all(groups):
+            return False
+        self.spellings, self._joined, self._latest = spellings, dict.fromkeys(groups), None
+        moves = {group: ((step, group),) for group in self._joined}
+        self._moves = {name: moves[group] for name, group in vehicles.items()}
+        self._members = {group: {} for group in self._joined}
+        for name, group in vehicles.items():
+            self._members[group][name] = None
+        return True
+
     def _group(self, name: str) -> str | None:
         moves = self._moves.get(name)
         return moves[-1][1] if moves else None
 
     def _put(self, step: int, name: str, group: str | None) -> None:
         if (before := self._group(name)) != group:
-            self._moves.setdefault(name, []).append((step, group))
+            self._moves[name] = (*self._moves.get(name, ()), (step, group))
             self._latest = None
             if before:
                 del self._members[before][name]

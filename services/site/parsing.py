@@ -1,6 +1,7 @@
 """A site file's text as TOML, with advice on the slips that people make in it."""
 
 import re
+import secrets
 import tomllib
 from typing import Any
 
@@ -39,6 +40,12 @@ _CAUSES = {
 }
 # The parser's cost grows as the square of a key's length.
 _LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){100}""")
+_CHARACTER = r'[^"\\\x00-\x1f\x7f]'
+_VEHICLE = rf'^[ \t]*+(?:"({_CHARACTER}++)"|([A-Za-z0-9_-]++))[ \t]*+=[ \t]*+"({_CHARACTER}*+)"'
+_LINE_END = r"[ \t]*+(?:#[^\x00-\x1f\x7f]*+)?\n"
+_VEHICLES = re.compile(_VEHICLE, re.MULTILINE)
+_REGISTER = re.compile(rf"\n\[vehicles\]{_LINE_END}((?:(?:{_VEHICLE})?+{_LINE_END})++)", re.MULTILINE)
+_MARK = secrets.token_hex(16)
 _TOO_DEEP = msg("its tables and lists lie more than {most} deep", most=DEEPEST)
 _TOO_LONG_A_NUMBER = msg("a number has too many digits")
 
@@ -50,7 +57,7 @@ def parse_toml(text: str, file: str) -> dict[str, Any]:
     if _LONG_KEY.search(text):
         raise SiteError(file, [_TOO_DEEP])
     try:
-        document = tomllib.loads(text)
+        document = _with_plain_register(text) or tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise SiteError(file, [_syntax_fault(text, str(error))]) from None
     except RecursionError:
@@ -64,11 +71,32 @@ def parse_toml(text: str, file: str) -> dict[str, Any]:
     return document
 
 
+def _with_plain_register(text: str) -> dict[str, Any] | None:
+    """As `tomllib.loads`, which would spend most of its time on the lines `"vehicle" = "group"`.
+
+    They are read here, and it parses a mark in their place. None leaves the whole text, and any fault, to it.
+    """
+    if not (lines := _REGISTER.search(text)):
+        return None
+    try:
+        document = tomllib.loads(f"{text[: lines.start(1)]}{_MARK} = 0\n{text[lines.end(1) :]}")
+    except tomllib.TOMLDecodeError:
+        return None
+    others, found = document.get("vehicles"), _VEHICLES.findall(lines[1])
+    if not isinstance(others, dict) or next(iter(others), None) != _MARK:  # They may be within a string.
+        return None
+    del others[_MARK]
+    document["vehicles"] = {quoted or bare: group for quoted, bare, group in found} | others
+    return document if len(document["vehicles"]) == len(found) + len(others) else None
+
+
 def out_of_bounds(tree: dict[str, Any] | list[Any], depth: int = 0) -> Message | None:
     """The fault of a tree that TOML could not hold, or that would be costly to walk."""
     if depth > DEEPEST:
         return _TOO_DEEP
     for key, value in tree.items() if isinstance(tree, dict) else enumerate(tree, 1):
+        if type(value) is str:
+            continue
         if isinstance(value, dict | list):
             fault = out_of_bounds(value, depth + 1)
         else:

@@ -15,6 +15,7 @@ from factors.names import by_look
 from factors.table import MissingFactor, load_table
 from factors.vehicles_catalogue import MODELS, unknown_model
 from phrases import Message, msg, msgn
+from services.site.fleet import looks
 from services.site.vehicle import MOST_KINDS, Vehicle, group_for, too_many_kinds
 from services.validation import describe
 
@@ -36,12 +37,11 @@ def expanded(
 ) -> Expanded:
     """`under` is the expanded file over which `document` is an overlay. What is malformed passes through."""
     own = document.get("vehicles", {})
-    if isinstance(own, dict):
+    if isinstance(own, dict) and register:
         # The file's own word on a vehicle is the last, and `false` takes it out.
-        said = {by_look(name): value for name, value in own.items()}
-        listed = set(map(by_look, register))
+        said, listed = set(looks(own)), set(spelt := looks(register))
         own = {
-            **{name: value for name, value in register.items() if by_look(name) not in said},
+            **{name: register[name] for name, look in zip(register, spelt, strict=True) if look not in said},
             **{
                 name: value
                 for name, value in own.items()
@@ -77,7 +77,7 @@ class _Expansion:
         result = dict(part)
         groups, vehicles = _table(part, "groups"), _table(part, "vehicles")
         self._groups = groups | self._groups
-        if vehicles:
+        if not set(map(type, vehicles.values())) <= {str}:
             grouped = {name: self._grouped(name, value) for name, value in vehicles.items()}
             result["vehicles"] = {name: group for name, group in grouped.items() if group is not None}
         if groups:
