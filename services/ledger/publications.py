@@ -80,6 +80,12 @@ def remembered(db: Database, site: str, key: str) -> Any:
     return json.loads(rows[0][0]) if rows else None
 
 
+def remembered_by_site(db: Database, key: str) -> dict[str, Any]:
+    return {
+        site: json.loads(value) for site, value in db.run("SELECT site, value FROM memos WHERE key = ?", key)
+    }
+
+
 def remember_value(db: Database, site: str, key: str, value: object) -> None:
     sql = "INSERT INTO memos VALUES (?, ?, ?) ON CONFLICT (site, key) DO UPDATE SET value = excluded.value"
     db.run(sql, site, key, json.dumps(value))

@@ -3,6 +3,7 @@
 Both hold an earlier version. Only the second was last seen holding the current one.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -89,9 +90,15 @@ def latest(db: Database, site: str) -> publications.Publication:
     return publications.publications(db, site)[-1]
 
 
-def is_noted(db: Database, site: str, digest: str, copy: Copy) -> bool:
-    held = _holders(db, site)
-    return held.digest == digest and copy.path in held.paths and not held.left
+def noted(db: Database, current: Mapping[str, str]) -> dict[tuple[str, str], float]:
+    """By path and digest: when each file that was seen to hold a `current` version had last changed."""
+    every = {site: _Holders(**kept) for site, kept in publications.remembered_by_site(db, _KEY).items()}
+    return {
+        (path, held.digest): changed
+        for site, held in every.items()
+        if held.digest == current.get(site) and not held.left
+        for path, changed in held.paths.items()
+    }
 
 
 def note_holder(db: Database, site: str, digest: str, copy: Copy) -> None:

@@ -22,7 +22,16 @@ from services.ledger.sites import (
 from services.pipeline import copies
 from services.pipeline.recalculate import site_changed
 from services.site.errors import SiteError
-from services.site.files import Unchecked, files_in, read_unchecked, site_paths, twins, write_site
+from services.site.files import (
+    Unchecked,
+    files_in,
+    is_untouched,
+    read_unchecked,
+    real_paths,
+    site_paths,
+    twins,
+    write_site,
+)
 from services.site.lazy import SiteList, SitesById
 from services.site.site import Site
 
@@ -33,6 +42,7 @@ _AT_ONCE = 200
 _log = logging.getLogger("depotair")
 
 _Stamp = list[tuple[int, int, int] | None]
+_Noted = Mapping[tuple[str, str], float]
 
 
 def publish_sites(ledger: Ledger, sites: Iterable[Site]) -> list[Message]:
@@ -230,6 +240,8 @@ class SiteFiles:
 
     def _is_due(self, path: Path, settled: bool) -> bool:
         file = self._files.get(path) or self._files.setdefault(path, _File([path]))
+        if file.stamp is None and not settled:
+            return True
         if (stamp := _stamp(file.paths)) == file.stamp:
             return False
         if settled and (file.moving is None or file.moving[0] != stamp):
@@ -239,22 +251,38 @@ class SiteFiles:
     def _take(self, paths: list[Path]) -> list[str]:
         """The ids of those that differ from what they were."""
         known: dict[str, str] = {}
+        noted: _Noted = {}
         if self._ledger and paths:
             with self._ledger.reading() as db:
-                known = {digest: site for site, digest in current_digests(db).items()}
-        stored = set(known.values())
-        changed, claimed = [], dict(self._served) if paths else {}
+                current = current_digests(db)
+                known, noted = {digest: site for site, digest in current.items()}, copies.noted(db, current)
+        stored, changed = set(known.values()), []
+        if not self._started and len(paths) > _AT_ONCE:
+            paths = self._take_untouched(paths, known, noted)
+            changed += self._served
+        claimed = dict(self._served) if paths else {}
         for first in range(0, len(paths), _AT_ONCE):
             batch = [
                 read for path in paths[first : first + _AT_ONCE] if (read := self._read(path, known, claimed))
             ]
             if self._ledger:
-                self._publish(self._ledger, batch)
+                self._publish(self._ledger, batch, noted)
             self._to_retry |= {
                 read.id: None for read in batch if read.id in stored and (read.site or self._started)
             }
             changed += [read.id for read in batch if self._accept(read)]
         return changed
+
+    def _take_untouched(self, paths: list[Path], known: Mapping[str, str], noted: _Noted) -> list[Path]:
+        """Serve those that are as they were when they were published, and return the others."""
+        seen, others = {real: (digest, changed) for (real, digest), changed in noted.items()}, []
+        for path, real in zip(paths, real_paths(paths), strict=True):
+            stamp, (digest, changed) = _stamp([path]), seen.get(real, ("", 0.0))
+            if (site := known.get(digest)) and site not in self._served and is_untouched(path, changed):
+                self._files[path], self._served[site] = _File([path], stamp, None, site, digest, real), path
+            else:
+                others.append(path)
+        return others
 
     def _read(self, path: Path, known: Mapping[str, str], claimed: dict[str, Path]) -> _Read | None:
         file = self._files[path]
@@ -286,18 +314,14 @@ class SiteFiles:
             path, before if found.files == file.paths else before[:1] + stamp[1:], found, name, digest, site
         )
 
-    def _publish(self, ledger: Ledger, batch: list[_Read]) -> None:
+    def _publish(self, ledger: Ledger, batch: list[_Read], noted: _Noted) -> None:
         if new := [read.site for read in batch if read.site]:
             notices = publish_sites(ledger, new)
             for site in new if self._started and not notices else ():
                 _log.info(
                     "%s", render(msg("site {site}: its edited file now applies to new events", site=site.id))
                 )
-        with ledger.reading() as db:
-            unnoted = [
-                r for r in batch if not r.site and not copies.is_noted(db, r.id, r.digest, r.found.copy)
-            ]
-        if unnoted:
+        if unnoted := [r for r in batch if not r.site and (r.found.copy.path, r.digest) not in noted]:
             with ledger.writing() as db:
                 now = lock_sites(db, [read.id for read in unnoted])
                 for read in unnoted:

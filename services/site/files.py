@@ -3,9 +3,10 @@
 import errno
 import os
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -51,18 +52,47 @@ def site_paths(paths: Iterable[Path]) -> list[Path]:
         if not (inside := files_in(path)):
             raise CannotRun(msg("this folder holds no site file (*.toml)").at(path))
         found += inside
-    return list({os.path.realpath(path): path for path in found}.values())
+    return list(dict(zip(real_paths(found), found, strict=True)).values())
+
+
+def real_paths(paths: Iterable[Path]) -> Iterator[str]:
+    """As `realpath`, which would walk the same folder for each of thousands of files."""
+    real_folder = cache(os.path.realpath)
+    for path in paths:
+        folder, name = os.path.split(path)
+        is_plain = os.name == "posix" and name.endswith(".toml") and not path.is_symlink()
+        yield f"{real_folder(folder).rstrip('/')}/{name}" if is_plain else os.path.realpath(path)
+
+
+def is_untouched(path: Path, changed: float) -> bool:
+    """Whether it surely holds what it did as a `Copy` of that time.
+
+    Not where it may name a register, nor on Windows, where a file can be replaced and keep its times.
+    """
+    try:
+        with path.open("rb", buffering=0) as file:
+            if os.name != "posix" or _changed(os.fstat(file.fileno())) != changed:
+                return False
+            content = file.read()
+    except OSError:
+        return False
+    return not (b"vehicles_file" in content or b"\\" in content or b"\0" in content)
+
+
+def _changed(status: os.stat_result) -> float:
+    return max(status.st_mtime, status.st_ctime)
 
 
 def read_unchecked(path: Path) -> Unchecked:
     try:
         with path.open("rb") as file:
+            changed = _changed(os.fstat(file.fileno()))
             text = text_of(file.read(4 * MOST_CHARACTERS), str(path))
         # A key can also be spelt with escapes.
         name = register_name(parse_toml(text, str(path))) if "vehicles_file" in text or "\\" in text else None
         files = [path, path.parent / name] if name else [path]
         register = read_register(files[1]) if name else {}
-        changed = max(max(status.st_mtime, status.st_ctime) for status in map(Path.stat, files))
+        changed = max(changed, _changed(files[1].stat())) if name else changed
     except OSError as error:
         raise SiteError(str(path), [msg("cannot be read: {cause}", cause=system_fault(error))]) from None
     return Unchecked(text, register, files, Copy(os.path.realpath(path), changed))

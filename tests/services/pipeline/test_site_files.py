@@ -13,6 +13,7 @@ from services.ledger.sites import stored_sites
 from services.pipeline import publish
 from services.pipeline.publish import SiteFiles, publish_sites
 from services.site import files as site_files
+from services.site.errors import SiteError
 from services.site.files import load_sites
 from tests.support.park import ENTRY_CO, PARK, Park, entry
 
@@ -214,3 +215,32 @@ def test_a_folder_s_new_file_shows_its_fault_and_a_removed_one_is_no_longer_serv
     path.unlink()
     files.refresh()
     assert (files.stray_faults(), files.path_of("park"), current(park)) == ([], None, PARK)
+
+
+def test_a_start_among_many_files_reads_only_those_that_may_have_changed(db, tmp_path, monkeypatch):
+    monkeypatch.setattr(publish, "_AT_ONCE", 2)
+    (folder := tmp_path / "sites").mkdir()
+    (register := folder / "fleet.csv").write_text("vehicle,group\n")
+    texts = {site: PARK.replace('id = "park"', f'id = "{site}"') for site in ("same", "edited", "listed")}
+    texts["listed"] = texts["listed"].replace("[site]", '[site]\nvehicles_file = "fleet.csv"')
+    for site, text in texts.items():
+        (folder / f"{site}.toml").write_text(text)
+    with Park(db) as park:
+        served(park, folder)
+        before, read = (edited := folder / "edited.toml").stat(), []
+        edited.write_text(texts["edited"].replace("entry_km = 0.2", "entry_km = 1.0"))
+        os.utime(edited, ns=(before.st_atime_ns, before.st_mtime_ns))
+        register.write_text("vehicle,group\nZZ 1,bus\n")
+        monkeypatch.setattr(
+            publish, "read_unchecked", lambda path: read.append(path.stem) or site_files.read_unchecked(path)
+        )
+        files = served(park, folder)
+        assert read == ["edited", "listed"] + ["same"] * (os.name != "posix")
+        park.send(entry(site="same"), entry(site="edited"), entry(site="listed", vehicle="ZZ 1"))
+        found = {row["site"]: row["grams"] for row in park.totals(pollutant="CO")}
+        assert found == pytest.approx({"same": ENTRY_CO, "edited": 5.1 * 1.0 + 3.5, "listed": ENTRY_CO})
+        (folder / "same.toml").write_text(texts["same"] + "# Edited.\n")
+        assert [site.id for site in files.refresh()] == ["same"]
+        (folder / "twin.toml").write_text(texts["same"] + "# Edited.\n")
+        with pytest.raises(SiteError, match="is also the id in"):
+            served(park, folder)
