@@ -5,13 +5,14 @@ import ipaddress
 from typing import Annotated
 from urllib.parse import urlsplit
 
-from fastapi import Depends, HTTPException, Request
+from fastapi import Depends, Request
 from fastapi.responses import JSONResponse
 from starlette.datastructures import Headers
 from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from phrases import Message, msg, render
+from services.api.bodies import refuse
 from services.api.cookies import Cookies, cookie_name
 from services.api.tokens import UNRESTRICTED, Rights, Tokens
 
@@ -43,7 +44,7 @@ def rights_of(request: Request) -> Rights:
 
 async def _admin(request: Request) -> Rights:
     if not (rights := rights_of(request)).admin:
-        raise HTTPException(403, render(msg("this needs an admin token")))
+        raise refuse(403, msg("this needs an admin token"))
     return rights
 
 

@@ -8,8 +8,9 @@ from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from phrases import msg, render
+from phrases import msg
 from services.api.access import only_reads
+from services.api.bodies import refuse
 from services.api.health import Health
 
 MOST_WRITERS = 200
@@ -86,4 +87,4 @@ class Admission:
 
 def _busy() -> HTTPException:
     fault = msg("too many requests are waiting for the ledger; try again")
-    return HTTPException(503, render(fault), {"Retry-After": "5"})
+    return refuse(503, fault, {"Retry-After": "5"})

@@ -21,7 +21,7 @@ ReceptorFilter = Annotated[str | None, Query(description="Only this receptor.")]
 async def get_air(
     request: Request,
     service: Served,
-    selection: q.Filters,
+    selection: q.FiltersBy,
     receptor: ReceptorFilter = None,
     whole: q.Whole = False,
 ) -> Response:

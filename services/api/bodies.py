@@ -1,4 +1,4 @@
-"""Reading a request's body within its limits."""
+"""Refusing a request, and reading its body within its limits."""
 
 import zlib
 
@@ -9,8 +9,9 @@ from phrases import Message, msg, render
 MAX_REQUEST_BYTES = 16 * 1024 * 1024
 
 
-def refuse(status: int, reason: Message) -> HTTPException:
-    return HTTPException(status, render(reason))
+def refuse(status: int, reason: Message, headers: dict[str, str] | None = None) -> HTTPException:
+    """To be raised. The reason is in the request's language."""
+    return HTTPException(status, render(reason), headers)
 
 
 async def read_body(request: Request, most: int = MAX_REQUEST_BYTES) -> bytes:

@@ -20,11 +20,9 @@ from services.errors import CannotRun
 from services.imports.devices import mapped_batches
 from services.imports.json_events import for_site
 from services.imports.summary import idle_voids_note
-from services.ledger.sites import one_site, site_version
 from services.pipeline.assess import name_in
 from services.pipeline.outcome import Outcome
 from services.readers.messages import decode, split
-from services.site.site import Site
 from services.validation import shown
 
 MAX_REQUEST_EVENTS = 100_000
@@ -147,17 +145,11 @@ def _take_for_site(service: Service, site: str, mapping: str | None, body: bytes
         return _receipt(service.take([for_site(raw, site)[0] for raw in raws]), range(len(raws)))
     if body.count(b"{") > 10 * MAX_REQUEST_EVENTS:
         raise _too_many()
-    batches = mapped_batches(current_site(service, site), mapping, body)
+    batches = mapped_batches(service.site(site), mapping, body)
     if len(raws := [raw for batch in batches for raw in batch.raws]) > MAX_REQUEST_EVENTS:
         raise _too_many()
     indexes = [line - 1 for batch in batches for line in batch.lines]
     return _receipt(service.take(raws), indexes, sum(batch.skipped for batch in batches))
-
-
-def current_site(service: Service, site: str | None) -> Site:
-    with service.ledger.reading() as db:
-        stored = one_site(db, site)
-        return site_version(db, stored.id, stored.version)
 
 
 def _receipt(outcome: Outcome, indexes: Sequence[int], skipped: int = 0) -> dict[str, Any]:

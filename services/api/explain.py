@@ -1,7 +1,6 @@
 """Tracing a number."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from tempfile import SpooledTemporaryFile
 from typing import IO, Annotated
 
@@ -47,9 +46,23 @@ def get_explain(
     everything: Annotated[bool, Query(alias="all", description="Cut no list.")] = False,
 ) -> Response:
     """An event's formulas and factors; or the sources, groups, vehicles and events in a total or a peak."""
-    selection, most = Selection(site, source, pollutant, period), None if everything else top
-    question = Question(selection, event_id, device, revision, peak, window, end, time, step, on_site, most)
-    question = replace(question, start=start, group=group, vehicle=vehicle, offset=offset)
+    question = Question(
+        Selection(site, source, pollutant, period),
+        id=event_id,
+        device=device,
+        revision=revision,
+        peak=peak,
+        window=window,
+        start=start,
+        end=end,
+        time=time,
+        step=step,
+        on_site=on_site,
+        most=None if everything else top,
+        group=group,
+        vehicle=vehicle,
+        offset=offset,
+    )
     if not everything:
         return q.answer(service, site, question.answer)
 

@@ -6,7 +6,6 @@ from fastapi import APIRouter, Query, Response
 
 from services.api import query as q
 from services.api.service import Served
-from services.periods import Grain
 from services.queries.fuel import fuel
 from services.queries.fuel_doubts.doubts import fuel_doubts
 from services.queries.rows import FuelBalance
@@ -22,7 +21,7 @@ def get_fuel(
     site: q.SiteFilter = None,
     source: q.SourceFilter = None,
     vehicle: Annotated[str | None, Query(description="Only this locomotive.")] = None,
-    by: Annotated[Grain | None, Query(description="A row for each such period.")] = None,
+    by: q.By = None,
 ) -> Response:
     """Each locomotive's fuel dispensed and modelled. A wide gap means missing logs or missing fuel."""
     selection = Selection(site, source, None, period, by)

@@ -8,8 +8,8 @@ from pydantic import BaseModel
 
 from services.api import query as q
 from services.api.access import Admin
-from services.api.page.upload import DryRun, UploadReceipt
 from services.api.service import Served
+from services.api.upload import DryRun, UploadReceipt
 from services.imports import gaps, records, typed
 from services.imports.completeness import completeness
 from services.imports.stand_ins import fill_gaps

@@ -1,44 +1,29 @@
 """Limits, the episodes above them, and plans beside what happened."""
 
-from typing import Annotated
-
-from fastapi import APIRouter, Depends, Response
+from fastapi import APIRouter, Response
 
 from services.api import query as q
 from services.api.service import Served
 from services.queries.limits import plan, usage
 from services.queries.rows import AgainstPlan, Episode, LimitUse
-from services.queries.selection import Selection
 
 router = APIRouter(tags=["limits"])
 
 
-async def _selection(
-    period: q.PeriodFilter,
-    site: q.SiteFilter = None,
-    source: q.SourceFilter = None,
-    pollutant: q.PollutantFilter = None,
-) -> Selection:
-    return Selection(site, source, pollutant, period)
-
-
-Filters = Annotated[Selection, Depends(_selection)]
-
-
 @router.get("/v1/limits", response_model=list[LimitUse])
-def get_limits(service: Served, selection: Filters) -> Response:
+def get_limits(service: Served, selection: q.Filters) -> Response:
     """Each limit with its share used, year-end forecast and episodes. By default, for the current year."""
     return q.answer(service, selection.site, lambda db: usage.limits(db, selection, service.clock()))
 
 
 @router.get("/v1/limits/episodes", response_model=list[Episode])
-def get_episodes(service: Served, selection: Filters) -> Response:
+def get_episodes(service: Served, selection: q.Filters) -> Response:
     """Every unbroken run of minutes in which a rate stood above its limit."""
     return q.answer(service, selection.site, lambda db: usage.episodes(db, selection, service.clock()))
 
 
 @router.get("/v1/limits/plan", response_model=list[AgainstPlan])
-def get_against_plan(service: Served, selection: Filters) -> Response:
+def get_against_plan(service: Served, selection: q.Filters) -> Response:
     """The method's estimate from each plan, beside what happened."""
     now = service.clock()
     return q.answer(service, selection.site, lambda db: plan.against_plan(db, selection, now))

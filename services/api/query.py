@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated, Any
 from urllib.parse import quote, urlencode
 
@@ -19,6 +20,7 @@ SiteFilter = Annotated[str | None, Query(description="Only this site.")]
 OneSite = Annotated[str | None, Query(description="The site, where there are several.")]
 SourceFilter = Annotated[str | None, Query(description="Only this source.")]
 PollutantFilter = Annotated[str | None, Query(description="Only this substance, by id or code.")]
+By = Annotated[Grain | None, Query(description="A row for each such period.")]
 Whole = Annotated[bool, Query(description="Give an object: the `rows`, with their notices and sums.")]
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -50,20 +52,30 @@ async def _selection(
     site: SiteFilter = None,
     source: SourceFilter = None,
     pollutant: PollutantFilter = None,
-    by: Annotated[Grain | None, Query(description="A row for each such period.")] = None,
 ) -> Selection:
-    return Selection(site, source, pollutant, period, by)
+    return Selection(site, source, pollutant, period)
 
 
 Filters = Annotated[Selection, Depends(_selection)]
 
 
+async def _selection_by(selection: Filters, by: By = None) -> Selection:
+    return replace(selection, by=by)
+
+
+FiltersBy = Annotated[Selection, Depends(_selection_by)]
+
+
 def answer(service: Service, site: str | None, query: Callable[[Database], object]) -> Response:
-    """The query's result as JSON. A header names the mixed sites, with their outdated events."""
+    """The query's result as JSON, with `mixed_header`."""
     with service.ledger.reading() as db:
         result, mixed = query(db), mixed_sites(db, site)
-    headers = {"Depotair-Mixed": urlencode(list(mixed.items())[:_MOST_MIXED])} if mixed else None
-    return json_response(result, headers=headers)
+    return json_response(result, headers=mixed_header(mixed))
+
+
+def mixed_header(mixed: dict[str, int]) -> dict[str, str]:
+    """It names the mixed sites, with their outdated events."""
+    return {"Depotair-Mixed": urlencode(list(mixed.items())[:_MOST_MIXED])} if mixed else {}
 
 
 def rows_or_whole(

@@ -8,8 +8,8 @@ from pydantic import BaseModel, Field
 from phrases import msg
 from services.api import query as q
 from services.api.access import Admin
-from services.api.page.upload import UploadReceipt
 from services.api.service import Served
+from services.api.upload import UploadReceipt
 from services.errors import CannotRun
 from services.imports.mending import mend
 from services.queries import rejects

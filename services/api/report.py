@@ -2,11 +2,12 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
 from phrases import Language, msg
 from services.api import query as q
 from services.api.access import rights_of
+from services.api.bodies import refuse
 from services.api.service import Served
 from services.errors import CannotRun
 from services.ledger.database import Database
@@ -93,7 +94,7 @@ def record_report(
         # A sender's token that may not read must not learn the other sites' names from an error.
         site = site if site is not None or not rights.reads else one_site(db, None).id
         if not rights.writes(site or ""):
-            raise HTTPException(403, msg("recording a report needs site=ID and that site's write token"))
+            raise refuse(403, msg("recording a report needs site=ID and that site's write token"))
     made = documents.make_report(
         service.ledger, site, asked, language or "en", forms or (), now=service.clock()
     )

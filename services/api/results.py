@@ -14,7 +14,7 @@ from services.ledger.database import Database
 from services.ledger.sites import one_site
 from services.periods import EARLIEST, LATEST
 from services.queries import peaks, rates, totals
-from services.queries.notices import notices
+from services.queries.notices import mixed_sites, notices
 from services.queries.rows import Peak, Point, Total
 from services.queries.selection import Row, Selection
 
@@ -30,25 +30,25 @@ class Notice:
 @router.get("/v1/totals", response_model=list[Total])
 def get_totals(
     service: Served,
-    selection: q.Filters,
+    selection: q.FiltersBy,
     cleaning: Annotated[bool, Query(description="Add `generated_grams` and `captured_grams`.")] = False,
 ) -> Response:
     """Gross emissions by source and substance. `Depotair-Notices` has the codes of `/v1/notices`."""
     with service.ledger.reading() as db:
-        codes = sorted({str(each.code) for each in notices(db, selection)})
-    response = q.answer(service, selection.site, lambda db: totals.totals(db, selection, cleaning))
-    response.headers.update({"Depotair-Notices": ", ".join(codes)} if codes else {})
-    return response
+        rows, mixed = totals.totals(db, selection, cleaning), mixed_sites(db, selection.site)
+        codes = sorted({str(each.code) for each in notices(db, selection, mixed)})
+    headers = q.mixed_header(mixed) | ({"Depotair-Notices": ", ".join(codes)} if codes else {})
+    return q.json_response(rows, headers=headers)
 
 
 @router.get("/v1/notices", response_model=list[Notice])
-def get_notices(service: Served, selection: q.Filters) -> Response:
+def get_notices(service: Served, selection: q.FiltersBy) -> Response:
     """What the selected figures leave out or may have wrong, with the mass at stake."""
     return q.answer(service, selection.site, lambda db: [Notice(n.code, n) for n in notices(db, selection)])
 
 
 @router.get("/v1/peaks", response_model=list[Peak])
-def get_peaks(service: Served, selection: q.Filters) -> Response:
+def get_peaks(service: Served, selection: q.FiltersBy) -> Response:
     """The highest 20-minute and hourly rates. The whole site's have no source."""
     return q.answer(service, selection.site, lambda db: peaks.peaks(db, selection))
 

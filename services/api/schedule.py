@@ -1,7 +1,6 @@
 """A plan of departures."""
 
 from base64 import b64encode
-from dataclasses import replace
 from io import BytesIO
 from typing import Annotated
 
@@ -47,10 +46,20 @@ async def _request(
     air_temp_c: Annotated[float | None, Query(description="The forecast, for a timetable.")] = None,
     like: Annotated[str | None, Query(description="The day that lends a timetable its background.")] = None,
 ) -> PlanRequest:
-    asked = PlanRequest(
-        site, period, pollutant, earlier, later, keep_limit, limit, fixed or (), gate_capacity
+    return PlanRequest(
+        site=site,
+        period=period,
+        pollutant=pollutant,
+        earlier=earlier,
+        later=later,
+        keep_limit=keep_limit,
+        limit_grams_per_second=limit,
+        fixed=fixed or (),
+        gate_per_minute=gate_capacity,
+        source=source,
+        air_temp_c=air_temp_c,
+        like=like,
     )
-    return replace(asked, source=source, air_temp_c=air_temp_c, like=like)
 
 
 Asked = Annotated[PlanRequest, Depends(_request)]

@@ -16,6 +16,8 @@ from services.ledger.ledger import Ledger
 from services.pipeline.outcome import Outcome
 from services.pipeline.publish import SiteFiles
 from services.pipeline.sink import Sink
+from services.queries.selection import current_site
+from services.site.site import Site
 
 
 @dataclass
@@ -42,6 +44,11 @@ class Service:
         except Unavailable:
             self.health.doubt()
             raise
+
+    def site(self, site: str | None) -> Site:
+        """The file in force of the site asked for, or of the only one."""
+        with self.ledger.reading() as db:
+            return current_site(db, site)
 
     def ledger_is_up(self) -> bool:
         return self.health.ledger_is_up()

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 import msgspec
-from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi import APIRouter, Request, Response
 
-from phrases import msg, render
+from phrases import msg
 from services.api.access import SESSION, rights_of
-from services.api.bodies import read_body
+from services.api.bodies import read_body, refuse
 from services.api.cookies import LIFE_SECONDS, cookie_name
 from services.api.query import json_response
 from services.api.service import Served, Service
@@ -49,15 +49,13 @@ async def sign_in(request: Request, service: Served) -> Response:
     try:
         asked = msgspec.json.decode(await read_body(request, 10_000), type=_SignIn)
     except (ValueError, msgspec.DecodeError, RecursionError):
-        raise HTTPException(400, render(msg("send a token, and a name of at most 100 characters"))) from None
+        raise refuse(400, msg("send a token, and a name of at most 100 characters")) from None
     token = (asked.token or "").strip().encode()
     if service.tokens:
         if (rights := service.tokens.rights(token)) is None:
-            raise HTTPException(401, render(msg("this token is not known")), {"WWW-Authenticate": "Bearer"})
+            raise refuse(401, msg("this token is not known"), {"WWW-Authenticate": "Bearer"})
         if not rights.reads:
-            raise HTTPException(
-                403, render(msg("this is a device's token; sign in with a read or admin token"))
-            )
+            raise refuse(403, msg("this is a device's token; sign in with a read or admin token"))
     cookie = service.cookies.begin(token, asked.name or "")
     response = _answer(service, service.cookies.rights(cookie) or Rights())
     secure = "https" in (request.url.scheme, request.headers.get("x-forwarded-proto"))

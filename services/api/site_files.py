@@ -6,13 +6,13 @@ from functools import partial
 from typing import Annotated, Any, Literal
 
 import msgspec
-from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request, Response
+from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from phrases import msg, render
+from phrases import msg
 from services.api import query as q
 from services.api.access import Admin
-from services.api.bodies import read_body
+from services.api.bodies import read_body, refuse
 from services.api.cookies import tidy_name
 from services.api.service import Served
 from services.api.work import computed
@@ -118,11 +118,9 @@ def get_file(
 @router.put("/file", response_model=Saved, responses=_REFUSALS, openapi_extra={"requestBody": _TOML_BODY})
 async def put_file(request: Request, service: Served, site: str, saving: Saving) -> Response:
     """Replace the site's file, or create the site. It may name no file of the server's."""
-    if request.headers.get("content-type", TOML).partition(";")[0].strip().lower() not in (
-        TOML,
-        "text/plain",
-    ):
-        raise HTTPException(415, render(msg("send the file with Content-Type: application/toml")))
+    media_type = request.headers.get("content-type", TOML).partition(";")[0].strip().lower()
+    if media_type not in (TOML, "text/plain"):
+        raise refuse(415, msg("send the file with Content-Type: application/toml"))
     body = await read_body(request)
     return await _saved(request, saving, lambda: service.editor.put(site, text_of(body, FILE), **saving))
 

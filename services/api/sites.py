@@ -9,8 +9,8 @@ from calculators.core.source import Window
 from factors.substances import Country, Kind
 from services.api import query as q
 from services.api.access import Admin
-from services.api.page.upload import MAX_UPLOAD_BYTES
 from services.api.service import Served
+from services.api.upload import MAX_UPLOAD_BYTES
 from services.editing.climates import Climate, climates
 from services.ledger.database import Database
 from services.ledger.sites import site_version

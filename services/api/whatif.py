@@ -6,7 +6,6 @@ from fastapi import APIRouter, Query, Request, Response
 
 from services.api import query as q
 from services.api.bodies import read_body
-from services.api.limits import Filters
 from services.api.service import Served
 from services.api.work import computed
 from services.ledger.database import Database
@@ -22,7 +21,7 @@ _TOML = {"requestBody": {"required": True, "content": {"application/toml": {"sch
 async def get_measures(
     request: Request,
     service: Served,
-    selection: Filters,
+    selection: q.Filters,
     measure: Annotated[str | None, Query(description="This measure in full, as an overlay's answer.")] = None,
     whole: q.Whole = False,
 ) -> Response:
@@ -37,7 +36,7 @@ async def get_measures(
 
 @router.post("/v1/whatif", response_model=list[Difference] | WhatIf, openapi_extra=_TOML)
 async def post_overlay(
-    request: Request, service: Served, selection: Filters, whole: q.Whole = False
+    request: Request, service: Served, selection: q.Filters, whole: q.Whole = False
 ) -> Response:
     """The period's events replayed under an overlay, sent as TOML or JSON. Nothing is stored."""
     body = await read_body(request, MOST_OVERLAY_BYTES)

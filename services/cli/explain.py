@@ -66,10 +66,15 @@ def explain(
     """Trace a number: an event's formulas and factors, or what makes up a total or a peak."""
     question = Question(
         Selection(site, source, pollutant, Period.select(period, start, stop)),
-        *(event_id, device, revision, peak, window, end),
+        id=event_id,
+        device=device,
+        revision=revision,
+        peak=peak,
+        window=window,
+        start=begins,
+        end=end,
         on_site=on_site,
         most=None if everything else top,
-        start=begins,
         group=group,
         vehicle=vehicle,
         offset=offset,

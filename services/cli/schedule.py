@@ -1,7 +1,6 @@
 """`depotair schedule`."""
 
 import time
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -91,9 +90,20 @@ def schedule(
 ) -> None:
     """Move a day's departures by whole minutes, to give the site's lowest 20-minute peak."""
     asked = PlanRequest(
-        site, period, pollutant, earlier, later, keep_limit, limit, fixed or (), gate_capacity
+        site=site,
+        period=period,
+        pollutant=pollutant,
+        earlier=earlier,
+        later=later,
+        keep_limit=keep_limit,
+        limit_grams_per_second=limit,
+        fixed=fixed or (),
+        gate_per_minute=gate_capacity,
+        source=source,
+        air_temp_c=air_temp_c,
+        like=like,
     )
-    asked, now = replace(asked, source=source, air_temp_c=air_temp_c, like=like), time.time()
+    now = time.time()
     if out is not None:
         check_target(out)
     with Ledger(db) as ledger, ledger.reading() as reading:

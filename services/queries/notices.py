@@ -18,6 +18,10 @@ def mixed_sites(db: Database, site: str | None = None) -> dict[str, int]:
 
 
 def mixed_notices(db: Database, site: str | None = None) -> list[Message]:
+    return _of_mixed(mixed_sites(db, site))
+
+
+def _of_mixed(mixed: dict[str, int]) -> list[Message]:
     return [
         msg(
             "The ledger is mixed: {count:,} of the events of {site} were calculated with another version "
@@ -25,13 +29,17 @@ def mixed_notices(db: Database, site: str | None = None) -> list[Message]:
             count=count,
             site=name,
         ).coded("mixed")
-        for name, count in mixed_sites(db, site).items()
+        for name, count in mixed.items()
     ]
 
 
-def notices(db: Database, selection: Selection) -> list[Message]:
-    """What the selected figures leave out, or may have wrong. Each has a code."""
-    return [*mixed_notices(db, selection.site), *fuel_notices(db, selection), *meter_notices(db, selection)]
+def notices(db: Database, selection: Selection, mixed: dict[str, int] | None = None) -> list[Message]:
+    """What the selected figures leave out, or may have wrong. Each has a code.
+
+    `mixed` is what `mixed_sites` gives, for a caller that has it already.
+    """
+    mixed = mixed_sites(db, selection.site) if mixed is None else mixed
+    return [*_of_mixed(mixed), *fuel_notices(db, selection), *meter_notices(db, selection)]
 
 
 def fuel_notices(db: Database, selection: Selection) -> list[Message]:

@@ -8,7 +8,6 @@ from fastapi import APIRouter, Request, Response
 from starlette.staticfiles import StaticFiles
 
 from phrases import Language
-from services.api.page import data, upload
 from services.api.page.phrases import page_phrases
 from services.api.query import json_response
 
@@ -30,8 +29,6 @@ for _suffix, _type in _TYPES.items():
     mimetypes.add_type(_type, _suffix)
 
 router = APIRouter()
-router.include_router(data.router)
-router.include_router(upload.router)
 
 
 @router.api_route("/", methods=["GET", "HEAD"], include_in_schema=False)

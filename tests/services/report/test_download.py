@@ -65,3 +65,11 @@ def test_only_the_sites_write_token_records(depot):
 def test_a_bad_request_says_why(depot, query, reason):
     answer = client_of(depot).get(f"/v1/report?{query}")
     assert (answer.status_code, reason in answer.text) == (400, True)
+
+
+def test_the_refusal_to_record_is_in_the_requests_language(depot):
+    client = client_of(depot, Tokens([READER], [f"other={OTHER}"]))
+    answer = client.post(
+        "/v1/reports?site=парк&period=2026-05&language=ru", headers={"Authorization": f"Bearer {OTHER}"}
+    )
+    assert answer.status_code == 403 and "токен" in answer.json()["detail"]

@@ -6,7 +6,8 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
 
-from services.api.page import phrases, upload
+from services.api import upload
+from services.api.page import phrases
 from services.api.tokens import Tokens
 from tests.support.park import ENTRY_CO, PARK, Park, entry, raw
 from tests.support.service import client_of

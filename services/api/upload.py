@@ -14,8 +14,8 @@ from pydantic import BaseModel
 from phrases import msg
 from services.api.access import rights_of
 from services.api.bodies import read_body, refuse
-from services.api.events import check_site, current_site
-from services.api.query import OneSite, json_response
+from services.api.events import check_site
+from services.api.query import OneSite, download, json_response
 from services.api.service import Served, Service
 from services.api.work import while_awaited
 from services.errors import CannotRun
@@ -159,23 +159,21 @@ async def post_preview(
 @router.get("/v1/samples")
 def get_samples(service: Served, site: OneSite = None) -> Response:
     """The sample files that suit the site: each one's `name` and `title`."""
-    file = current_site(service, site)
+    file = service.site(site)
     return json_response(examples.samples(file, local_day(service.clock(), file.timezone)))
 
 
 @router.get("/v1/samples/{name}", response_class=Response, responses={200: {"content": {"text/csv": {}}}})
 def get_sample(service: Served, name: str, site: OneSite = None) -> Response:
     """A CSV with the site's own sources and vehicles, which imports with no mapping."""
-    file = current_site(service, site)
+    file = service.site(site)
     content = examples.sample_file(file, name, local_day(service.clock(), file.timezone))
-    return Response(
-        content, headers={"Content-Disposition": f'attachment; filename="{name}.csv"'}, media_type="text/csv"
-    )
+    return download(content, f"{name}.csv", "text/csv")
 
 
 def _target(service: Service, site: str, mapping: str | None, settings: str | None) -> Target:
     """With both, the settings stand for that mapping, as they will once they are saved."""
-    target = Target.choose([current_site(service, site)], site, mapping or None)
+    target = Target.choose([service.site(site)], site, mapping or None)
     if settings is None:
         return target
     try:

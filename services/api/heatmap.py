@@ -1,4 +1,4 @@
-"""The page's heat map."""
+"""The heat map."""
 
 from typing import Annotated
 
