@@ -27,4 +27,4 @@ def peaks(
 ) -> None:
     """The highest 20-minute and hourly rates, by source and for the whole site."""
     selection = Selection(site, source, pollutant, Period.select(period, start, stop), by)
-    answer(db, selection, lambda ledger: query.peaks(ledger, selection), query.FIELDS, output, COLUMNS)
+    answer(db, selection, lambda reading: query.peaks(reading, selection), query.FIELDS, output, COLUMNS)

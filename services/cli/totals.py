@@ -26,4 +26,4 @@ def totals(
     """Gross emissions by source and substance."""
     selection = Selection(site, source, pollutant, Period.select(period, start, stop), by)
     fields = query.CLEANING_FIELDS if cleaning else query.FIELDS
-    answer(db, selection, lambda ledger: query.totals(ledger, selection, cleaning), fields, output)
+    answer(db, selection, lambda reading: query.totals(reading, selection, cleaning), fields, output)

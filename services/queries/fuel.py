@@ -52,6 +52,12 @@ def fuel(db: Database, selection: Selection, vehicle: str | None = None) -> list
     return rows
 
 
+def fuel_series(site: StoredSite) -> list[int]:
+    """The numbers of the series that tally locomotives' fuel."""
+    series = site.catalogue.series
+    return [n for n, each in enumerate(series) if each.flags & TALLY and each.pollutant in TALLIES]
+
+
 def _row(site: str, period: str, account: _Account) -> Row:
     dispensed, modelled, tested = (account.kg.get(tally) for tally in TALLIES)
     gap = None if dispensed is None or modelled is None else dispensed - modelled
@@ -62,10 +68,7 @@ def _row(site: str, period: str, account: _Account) -> Row:
 
 def _daily(db: Database, site: StoredSite, selection: Selection) -> Iterator[tuple[_Unit, date, str, float]]:
     """Parts of each unit's tallies, by local day within the period."""
-    catalogue, period = site.catalogue, selection.period
-    wanted = [
-        n for n, each in enumerate(catalogue.series) if each.flags & TALLY and each.pollutant in TALLIES
-    ]
+    catalogue, period, wanted = site.catalogue, selection.period, fuel_series(site)
     low, high = period.instants(site.timezone)
     for source in sorted({catalogue.series[number].source for number in wanted}):
         if selection.source not in (None, source):

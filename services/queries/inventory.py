@@ -75,13 +75,13 @@ class Inventory:
         """A sort key. The whole site comes first."""
         return bool(name), self.number(name) or "~", name or ""
 
-    def label(self, name: str, with_id: bool = False) -> str:
+    def label(self, name: str) -> str:
         """What people call it. Its id is added where two sources are called alike."""
         called = self.sources[name].name if name in self.sources else None
         if called is None or called == name:
             return name
         namesakes = sum(called in (other, source.name) for other, source in self.sources.items())
-        return f"{called} ({name})" if with_id or namesakes > 1 else called
+        return f"{called} ({name})" if namesakes > 1 else called
 
 
 def standing_for_codes(known: Mapping[str, Substance]) -> dict[str | None, str]:

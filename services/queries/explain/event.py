@@ -21,22 +21,9 @@ from services.queries.selection import Row
 from services.readers.messages import decode
 
 _SCALARS = (
-    *(
-        "kind",
-        "status",
-        "site",
-        "device",
-        "id",
-        "revision",
-        "type",
-        "source",
-        "group",
-        "vehicle",
-        "time",
-        "end",
-    ),
-    *("received", "reason", "raw", "version", "current_version", "in_rates", "on_site", "basis", "matches"),
-    *("verdict", "basis_names", "source_name"),
+    *("kind", "status", "site", "device", "id", "revision", "type", "source", "group", "vehicle"),
+    *("time", "end", "received", "reason", "raw", "version", "current_version", "in_rates", "on_site"),
+    *("basis", "matches", "verdict", "basis_names", "source_name"),
 )
 _UTC = ZoneInfo("UTC")
 

@@ -79,16 +79,11 @@ def explain_peak(
     key, seconds = (source or WHOLE_SITE, pollutant), WINDOW_MINUTES[window] * 60
     if end is not None and time is not None:
         raise CannotRun(msg("give the window's end or its time, not both"))
+    kind = "window"
     if end is not None:
-        kind, (stop, rate) = (
-            "window",
-            _highest(db, site, key, window, _minute(site, end, "end", math.ceil) - 1, 1),
-        )
+        stop, rate = _highest(db, site, key, window, _minute(site, end, "end", math.ceil) - 1, 1)
     elif time is not None:
-        kind, (stop, rate) = (
-            "window",
-            _highest(db, site, key, window, _minute(site, time, "time", math.floor), step),
-        )
+        stop, rate = _highest(db, site, key, window, _minute(site, time, "time", math.floor), step)
     else:
         peaks = peaks_in(site, summary_of(db, site, selection.period))
         if (peak := next((each for each in peaks if each[:3] == (*key, window)), None)) is None:

@@ -1,6 +1,7 @@
 """Calculating a stored event again, to show how its grams came about."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import asdict
 
 import numpy as np
@@ -96,24 +97,24 @@ def _difference(db: Database, event: StoredEvent, answer: Row) -> str:
     return note
 
 
-def _remarks(db: Database, site: StoredSite, event: StoredEvent, answer: Row) -> list[str]:
+def _remarks(db: Database, site: StoredSite, event: StoredEvent, answer: Row) -> Iterator[str]:
     compared = (event.version, site.version)
     edited = len({each.calculation for each in versions(db, site.id) if each.version in compared}) > 1
-    remarks = {
-        msg(
+    if edited:
+        yield msg(
             "The site file has been edited since; recalculate to apply version {version}.",
             version=site.version,
-        ): edited,
-        msg("It is bookkeeping: it counts in totals, and in no rate."): not answer["in_rates"],
-        msg("Its source is off site, so it counts in no rate, peak or limit of the site."): not answer[
-            "on_site"
-        ],
-        msg("Half of it counts at its start, and half at its end."): event.halves
-        and event.ends > event.starts,
-        msg("It repeats another event, so it counts in part or not at all."): event.share < 1,
-        msg("It adds no grams."): not answer["emissions"] and not answer["verdict"],
-    }
-    return [text for text, applies in remarks.items() if applies]
+        )
+    if not answer["in_rates"]:
+        yield msg("It is bookkeeping: it counts in totals, and in no rate.")
+    if not answer["on_site"]:
+        yield msg("Its source is off site, so it counts in no rate, peak or limit of the site.")
+    if event.halves and event.ends > event.starts:
+        yield msg("Half of it counts at its start, and half at its end.")
+    if event.share < 1:
+        yield msg("It repeats another event, so it counts in part or not at all.")
+    if not answer["emissions"] and not answer["verdict"]:
+        yield msg("It adds no grams.")
 
 
 def _amounts(catalogue: Catalogue, cells: bytes) -> Amounts:

@@ -14,8 +14,9 @@ from phrases import Message, joined, msg
 from services.ledger.database import Database
 from services.ledger.sites import StoredSite, site_version, stored_sites
 from services.periods import EARLIEST, LATEST, Period, first_of, local_day, month_number
+from services.queries.fuel import fuel_series
 from services.queries.fuel_doubts.clashes import clashes
-from services.queries.fuel_doubts.records import Finding, Kind, Part, fuel_series, units_in
+from services.queries.fuel_doubts.records import Finding, Kind, Part, units_in
 from services.queries.fuel_doubts.unlogged import Balances, balances, unlogged
 from services.queries.selection import Selection, summaries_by
 from services.site.errors import SiteError

@@ -10,12 +10,11 @@ import numpy as np
 from calculators.traction.group import Locomotive
 from factors.names import by_look
 from services.figures.cells import Cells
-from services.figures.series import TALLY
 from services.ledger.database import Database
 from services.ledger.events import StoredEvent, events_between
 from services.ledger.sites import StoredSite
 from services.periods import Period
-from services.queries.fuel import TALLIES
+from services.queries.fuel import TALLIES, fuel_series
 from services.readers.messages import decode
 from services.site.site import Site
 
@@ -92,14 +91,6 @@ class Finding(NamedTuple):
     vehicle: str
     group: str
     parts: list[Part]
-
-
-def fuel_series(stored: StoredSite) -> list[int]:
-    return [
-        n
-        for n, each in enumerate(stored.catalogue.series)
-        if each.flags & TALLY and each.pollutant in TALLIES
-    ]
 
 
 def units_in(db: Database, stored: StoredSite, month: date) -> list[Unit]:
