@@ -86,5 +86,8 @@ class Period:
             raise CannotRun(msg("the range ends ({stop}) before it starts ({start})", stop=stop, start=start))
         return Period(max(asked.start, first), min(asked.stop, after), asked.name)
 
+    def days(self) -> list[date]:
+        return [self.start + timedelta(number) for number in range((self.stop - self.start).days)]
+
     def instants(self, zone: ZoneInfo) -> tuple[float, float]:
         return midnight(self.start, zone), midnight(self.stop, zone)

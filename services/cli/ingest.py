@@ -23,11 +23,11 @@ from services.imports.summary import COUNTS, Summary
 from services.imports.target import Target
 from services.imports.watch import Watcher, inputs_in
 from services.ledger.ledger import Ledger, is_postgres
-from services.ledger.sites import one_site, site_version
 from services.pipeline import copies
 from services.pipeline.process import Pipeline, tune_memory_for_batches
 from services.pipeline.publish import SiteFiles, publish_sites
 from services.pipeline.sink import Sink
+from services.queries.selection import current_site
 from services.readers.inputs import Input
 from services.site.files import load_sites
 from services.site.row_ids import is_made
@@ -146,10 +146,7 @@ def _existing(stack: ExitStack, db: str, dry_run: bool) -> Ledger | None:
 def _current(ledger: Ledger, sites: Sequence[Site]) -> list[Site]:
     """In place of a stale copy of a site file, the ledger's own version, with its mappings."""
     with ledger.reading() as db:
-        return [
-            site_version(db, each.id, one_site(db, each.id).version) if copies.is_stale(db, each) else each
-            for each in sites
-        ]
+        return [current_site(db, each.id) if copies.is_stale(db, each) else each for each in sites]
 
 
 def _inputs(files: Sequence[Path]) -> Iterator[Input]:

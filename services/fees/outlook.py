@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -134,8 +134,7 @@ class Outlook:
         return rows
 
     def _first_day(self, band: Band, holds: Callable[[Band, date], bool]) -> date:
-        start, stop = self._year.whole.start, self._year.whole.stop
-        days = [start + timedelta(n) for n in range((stop - start).days)]
+        days = self._year.whole.days()
         return days[bisect_left(days, True, hi=len(days) - 1, key=lambda day: holds(band, day + DAY))]
 
     def later_years(self) -> list[FeeRow]:

@@ -118,12 +118,9 @@ def _ask_about_blanks(layout: Layout, findings: Findings, tracks: Sequence[Track
         unnamed = []
     rows = len(findings.starts) + findings.timeless
     if findings.starts and max(blank.count, len(unnamed)) >= max(2, rows / 5):
-        body = [row for row in layout.head if layout.header and row.line > layout.header.line]
         at = [columns[path][0][0] for path in ("time", "vehicle") if path in columns]
         names = [
-            layout.headings[i]
-            for i in at
-            if i >= 0 and any(not "".join(row.cells[i : i + 1]).strip() for row in body)
+            layout.headings[i] for i in at if i >= 0 and not all(row.cell(i) for row in layout.first_rows)
         ]
         choices = [
             Choice(msg("a blank means the same as above"), {"fill_down": names or [layout.headings[at[0]]]}),

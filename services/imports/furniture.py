@@ -65,11 +65,9 @@ class Furniture:
     def is_a_lone_date(self, cells: Sequence[str]) -> bool:
         """As under the signatures, in a table whose rows need more than that."""
         filled = [index for index, cell in enumerate(cells) if cell]
-        return (
-            bool(self.amounts or self._types) and filled == self._times[:1] and ":" not in cells[filled[0]]
-            if filled
-            else False
-        )
+        if not filled or not (self.amounts or self._types):
+            return False
+        return filled == self._times[:1] and ":" not in cells[filled[0]]
 
     def is_text(self, cells: Sequence[str]) -> bool:
         """Of a row that cannot be read: whether it is words under or between the rows, not a faulty one."""

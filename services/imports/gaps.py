@@ -67,15 +67,14 @@ def days_to_judge(around: Activity, period: Period, today: date) -> list[date]:
         return []
     stop = min(today, heard[-1] + _DAY if period.stop == whole.stop else period.stop)
     start = max(stop - _LONGEST, heard[0] if period.start == whole.start else period.start)
-    return [start + timedelta(number) for number in range((stop - start).days)]
+    return Period(start, stop).days()
 
 
 def gaps_in(site: Site, around: Activity, days: list[date]) -> list[Gap]:
     found = []
     depots = {day: site.on(day).depot for day in days}
-    for name, source in {
-        name: each for depot in dict.fromkeys(depots.values()) for name, each in depot.sources.items()
-    }.items():
+    sources = {name: each for depot in dict.fromkeys(depots.values()) for name, each in depot.sources.items()}
+    for name, source in sources.items():
         if source.GIVES_VERDICTS or source.shares_feed_of:
             continue
         own = [day for day in days if name in depots[day].sources]

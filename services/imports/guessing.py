@@ -139,19 +139,17 @@ def _by_cells(heads: Sequence[Table], target: Target, site: Site) -> dict[str, A
             header = Row(header.line - 1, [str(number + 1) for number in range(len(header.cells))], "")
         layout = under(Layout(layout.table, layout.head, header), target)
     settings |= settings_of(layout)
-    body = [row for row in layout.head if layout.header and row.line > layout.header.line]
     free = {
         heading: cells
         for index, heading in enumerate(layout.headings[:100])
         if heading and index not in layout.used and not headers.numbers_rows(heading)
-        if (cells := [text for row in body if (text := "".join(row.cells[index : index + 1]).strip())])
+        if (cells := layout.first_cells(index))
     }
 
     def take(field: str, test: Callable[[str], object], words: Sequence[str] = ("",)) -> str | None:
         for heading, cells in free.items() if field not in layout.given else ():
-            if any(word in heading.casefold() for word in words) and sum(
-                map(bool, map(test, cells))
-            ) >= 0.7 * len(cells):
+            is_named = any(word in heading.casefold() for word in words)
+            if is_named and sum(bool(test(cell)) for cell in cells) >= 0.7 * len(cells):
                 del free[heading]
                 return heading
         return None
@@ -160,10 +158,7 @@ def _by_cells(heads: Sequence[Table], target: Target, site: Site) -> dict[str, A
     if "litres" in layout.columns and "type" in layout.columns and kind:
         # A statement's «Операция» tells a sale from a refund, and is no type of event.
         at = layout.columns["type"][0][0]
-        if not any(
-            kind.names.get("".join(row.cells[at : at + 1]).strip().casefold()) == "fuel_dispensed"
-            for row in body
-        ):
+        if not any(kind.names.get(cell.casefold()) == "fuel_dispensed" for cell in layout.first_cells(at)):
             settings["type"] = "fuel_dispensed"
     elif "type" in layout.columns and kind:
         # A gate's «Операция» may say «Проезд» throughout, beside the column that gives the direction.

@@ -130,7 +130,7 @@ def _claim_by_headings(layout: Layout, target: Target) -> None:
     words = kind.names if (kind := target.fields.kind("type")) else {}
     typed = "type" in given or any(
         target.spellings[0].get(key) == "type"
-        and any(cell.casefold() in words for cell in _first_cells(layout, index))
+        and any(cell.casefold() in words for cell in layout.first_cells(index))
         for index, key in keys.items()
     )
     if not typed and not mapping.write_off:
@@ -181,18 +181,13 @@ def write_off_columns(keys: dict[int, str]) -> dict[str, list[int]]:
     return {role: [i for i, key in keys.items() if way.fullmatch(key)] for role, way in _WRITE_OFF.items()}
 
 
-def _first_cells(layout: Layout, index: int) -> list[str]:
-    rows = (row for row in layout.head if layout.header and row.line > layout.header.line)
-    return [text for row in rows if (text := "".join(row.cells[index : index + 1]).strip())]
-
-
 def _claim_write_off(layout: Layout, keys: dict[int, str]) -> None:
     found = write_off_columns(keys)
     if found["name"] and found["quantity"]:
         by_cells = (
             i
             for i in keys
-            if (cells := _first_cells(layout, i))
+            if (cells := layout.first_cells(i))
             and sum(map(bool, map(_UNIT.fullmatch, cells))) > len(cells) / 2
         )
         found["unit"] = found["unit"] or list(by_cells)[:1]
@@ -233,8 +228,5 @@ def _has_clocks_alone(layout: Layout, part: Part) -> bool:
     at = part.columns["time"][0] if "time" in part.columns else []
     if len(at) != 1 or at[0] < 0 or layout.header is None:
         return False
-    cells = [
-        row.cells[at[0]] for row in layout.head if row.line > layout.header.line and len(row.cells) > at[0]
-    ]
-    timed = [cell.strip() for cell in cells if cell.strip()[:1].isdigit()]
+    timed = [cell for cell in layout.first_cells(at[0]) if cell[0].isdigit()]
     return bool(timed) and all(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", cell) for cell in timed)

@@ -50,9 +50,8 @@ def json_table(
             break
     if fault and not (every_column or is_any_sound):
         raise FileError(f"{name}:{fault[0]}", fault[1])
-    paths = list(dict.fromkeys([*(each for each in mapping.headings if each not in wanted), *keys]))[
-        :MAX_COLUMNS
-    ]
+    present = [each for each in mapping.headings if each not in wanted]
+    paths = list(dict.fromkeys([*present, *keys]))[:MAX_COLUMNS]
 
     def rows() -> Iterator[Row]:
         for count, (line, raw, fields) in enumerate(_records(objects(), mapping)):
@@ -69,7 +68,7 @@ def json_table(
 
 def leaves_table(name: str, objects: Iterable[Object]) -> Table:
     """The first objects with all their paths, for a person to choose from."""
-    found = [each for each in islice(_records(objects, Import()), HEAD_ROWS) if isinstance(each[2], dict)]
+    found = islice(_records(objects, Import()), HEAD_ROWS)
     records = [(line, fields) for line, _, fields in found if isinstance(fields, dict)]
     paths = list(dict.fromkeys(path for _, fields in records for path in islice(_leaves(fields), 200)))[:200]
     rows = [Row(line, [_cell(_at(fields, path)) for path in paths], "") for line, fields in records]

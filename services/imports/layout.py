@@ -82,6 +82,15 @@ class Layout:
         rows = [row for row in self.head if self.header and row.line <= self.header.line]
         return rows[: max(0, len(rows) - self.header_rows)]
 
+    @property
+    def first_rows(self) -> list[Row]:
+        """Those of `head` that lie under the header."""
+        return [row for row in self.head if not self.header or row.line > self.header.line]
+
+    def first_cells(self, index: int) -> list[str]:
+        """What `first_rows` have in a column, blanks aside."""
+        return [text for row in self.first_rows if (text := row.cell(index))]
+
     def body(self) -> Iterator[Row]:
         rows, after = self.table.rows(), self.header.line if self.header else -1
         for row in rows if self.header else ():

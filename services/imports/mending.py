@@ -15,10 +15,10 @@ from services.imports.target import Target
 from services.ledger.imports import import_record
 from services.ledger.ledger import Ledger
 from services.ledger.rejects import RejectsWanted, dismiss, kept_rejects
-from services.ledger.sites import one_site, site_version
 from services.pipeline.assess import check_clock, instant, is_date, parse_event, results
 from services.pipeline.refusals import REFUSED
 from services.queries.rejects import no_such_reject
+from services.queries.selection import current_site
 from services.site import row_ids
 from services.site.site import Site
 
@@ -43,8 +43,7 @@ def mend(
         if not (found := kept_rejects(db, RejectsWanted(key=key), 1)):
             raise no_such_reject(key)
         reject, named = found[0], fields.get("site")
-        stored = one_site(db, named if isinstance(named, str) and named else site or reject.site or None)
-        file = site_version(db, stored.id, stored.version)
+        file = current_site(db, named if isinstance(named, str) and named else site or reject.site or None)
         mapping = import_record(db, reject.import_number).mapping if reject.import_number else ""
     fields["site"] = file.id
     try:

@@ -124,7 +124,7 @@ def _layout(tables: list[Table], target: Target) -> Layout | None:
 
 def _show(shown: Preview, layout: Layout) -> None:
     shown.header_line = layout.header.line if layout.header else None
-    body = [row for row in layout.head if not layout.header or row.line > layout.header.line]
+    body = layout.first_rows
     shown.rows = [
         {"line": row.line, "cells": [str(cell[:200]) for cell in row.cells[:_COLUMNS]]}
         for row in body[:_ROWS]
@@ -138,9 +138,7 @@ def _show(shown: Preview, layout: Layout) -> None:
         last = body[-1].line if body else 0
         body += [row for row in islice(layout.table.rows(), _SEARCHED_ROWS) if body and row.line > last]
     for index, heading in enumerate(headings[:_COLUMNS]):
-        values = dict.fromkeys(
-            text for row in body if (text := "".join(row.cells[index : index + 1]).strip()[:200])
-        )
+        values = dict.fromkeys(text for row in body if (text := row.cell(index)[:200]))
         shown.columns.append(ShownColumn(heading, read.get(index), list(values)[:_VALUES]))
 
 

@@ -19,8 +19,9 @@ from services.ledger.database import Database
 from services.ledger.events import StoredEvent, events_between
 from services.ledger.imports import Cover
 from services.ledger.ledger import Ledger
-from services.ledger.sites import one_site, site_version
+from services.ledger.sites import one_site
 from services.periods import Period, midnight, month_number
+from services.queries.selection import current_site
 from services.readers.messages import decode
 from services.site.event_fields import is_amount
 from services.site.site import Site
@@ -44,14 +45,13 @@ def fill_gaps(
 ) -> list[tuple[Gap, Summary]]:
     """Each gap's stand-ins become an import marked `estimated`. `basis` overrides the gaps' own."""
     with ledger.reading() as db:
-        stored = one_site(db, site)
-        file = site_version(db, stored.id, stored.version)
+        file = current_site(db, site)
         if source is not None and not any(source in epoch.depot.sources for epoch in file.epochs):
             advice = suggest(source[:80], file.depot.sources)
             raise CannotRun(
                 msg("unknown source {name}; {advice}", name=msg("{text!r}", text=source), advice=advice)
             )
-        found = gaps(db, stored.id, period, source, clock())
+        found = gaps(db, file.id, period, source, clock())
         proposals = [
             (gap, list(stand_ins(db, file, gap, basis or gap.basis))) for gap in found if basis or gap.basis
         ]
@@ -61,35 +61,19 @@ def fill_gaps(
                 msg("there are neither like days nor a plan to make stand-ins from; give the source a plan")
             )
         raise CannotRun(msg("there is no gap in these days"))
-    target, done = Target.choose([file], file.id), []
-    for gap, events in proposals:
-        if events:
-            low, high = midnight(gap.first, file.timezone), midnight(gap.last + _DAY, file.timezone)
-            cover = Cover(low, high, frozenset({(gap.source, gap.device or "")}))
-            name = render(
-                msg(
-                    "stand-ins for {source}, {first} to {last}",
-                    source=gap.source,
-                    first=gap.first,
-                    last=gap.last,
-                )
-            )
-            done.append(
-                (
-                    gap,
-                    import_events(
-                        ledger,
-                        name,
-                        events,
-                        target,
-                        kind="estimated",
-                        cover=cover,
-                        dry_run=dry_run,
-                        clock=clock,
-                    ),
-                )
-            )
-    return done
+    return [(gap, _store(ledger, file, gap, events, dry_run, clock)) for gap, events in proposals if events]
+
+
+def _store(
+    ledger: Ledger, site: Site, gap: Gap, events: list[Fields], dry_run: bool, clock: Callable[[], float]
+) -> Summary:
+    low, high = Period(gap.first, gap.last + _DAY).instants(site.timezone)
+    cover = Cover(low, high, frozenset({(gap.source, gap.device or "")}))
+    name = msg("stand-ins for {source}, {first} to {last}", source=gap.source, first=gap.first, last=gap.last)
+    target = Target.choose([site], site.id)
+    return import_events(
+        ledger, render(name), events, target, kind="estimated", cover=cover, dry_run=dry_run, clock=clock
+    )
 
 
 def stand_ins(db: Database, site: Site, gap: Gap, basis: Basis | None) -> Iterator[Fields]:
@@ -99,14 +83,10 @@ def stand_ins(db: Database, site: Site, gap: Gap, basis: Basis | None) -> Iterat
         yield fields | {"id": name, "site": site.id, "source": gap.source}
 
 
-def _days(first: date, stop: date) -> list[date]:
-    return [first + timedelta(number) for number in range((stop - first).days)]
-
-
 def _from_the_plan(site: Site, gap: Gap) -> Iterator[Fields]:
     why = render(msg("from the plan"))
     planned = has_plan(site, gap.source, gap.last) and not gap.device
-    for day in _days(gap.first, gap.last + _DAY) if planned else ():
+    for day in Period(gap.first, gap.last + _DAY).days() if planned else ():
         depot, start = site.on(day).depot, midnight(day, site.timezone)
         for draft in depot.sources[gap.source].simulate(depot, day, Random(f"{gap.source}/{day}")):
             times = {key: start + draft[key] for key in ("time", "end") if key in draft}
@@ -130,7 +110,7 @@ def _from_like_days(db: Database, site: Site, gap: Gap) -> Iterator[Fields]:
     if weekdays := working_weekdays(real):
         pairs = [
             (Period.around(day, "day"), Period.around(model, "day"))
-            for day in _days(whole.start, whole.stop)
+            for day in whole.days()
             if (model := _like_day(day, real, weekdays))
         ]
     else:

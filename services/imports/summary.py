@@ -103,11 +103,9 @@ class Summary:
                 setattr(whole, name, getattr(whole, name) + getattr(part, name))
             for code, cause in part._causes.items():
                 own = whole._causes.setdefault(code, Cause(code))
-                own.count, own.reasons, own.places = (
-                    own.count + cause.count,
-                    own.reasons + cause.reasons,
-                    cause.places | own.places,
-                )
+                own.count += cause.count
+                own.reasons += cause.reasons
+                own.places = cause.places | own.places
             whole.add_changes(part._changes)
             if part.first and part.last:
                 whole.reach(part.first, part.last)

@@ -14,6 +14,7 @@ from calculators.core.model import Invalid
 from calculators.core.result import emitted
 from calculators.core.source import Source
 from calculators.shapes.stocks import Stocked
+from calculators.shapes.workshop import Workshop
 from calculators.titles import choice_title, setting, title_of
 from factors.bilingual import row_name
 from phrases import joined, message_of, msg, render
@@ -26,9 +27,10 @@ from services.ledger.database import Database
 from services.ledger.events import events_between
 from services.ledger.imports import Cover
 from services.ledger.ledger import Ledger
-from services.ledger.sites import one_site, site_version
+from services.ledger.sites import one_site
 from services.periods import Period, local_day, midnight
 from services.pipeline.assess import results
+from services.queries.selection import current_site
 from services.readers.messages import decode
 from services.site.site import Site
 
@@ -87,8 +89,7 @@ class _Kind(NamedTuple):
 
 def figures(db: Database, site: str | None, year: int) -> list[Figure]:
     """What the site's sources can take by the month, with what has been typed."""
-    stored = one_site(db, site)
-    file = site_version(db, stored.id, stored.version)
+    file = current_site(db, site)
     kinds, typed, fed = _grid(db, file, year)
     rows = {
         key: Figure(key, kind.fields["source"], _label(kind, file.epochs[-1].depot), _UNITS[kind.amount])
@@ -114,8 +115,7 @@ def save_figures(
     if not cells or len({month.start.year for _, month in cells}) > 3:
         raise CannotRun(msg("give the figures of one to three years"))
     with ledger.reading() as db:
-        stored = one_site(db, site)
-        file = site_version(db, stored.id, stored.version)
+        file = current_site(db, site)
         grids = {year: _grid(db, file, year) for year in {month.start.year for _, month in cells}}
     events, senders, notes = [], set(), []
     for (key, month), value in cells.items():
@@ -242,7 +242,7 @@ def _choices(source: Source, event_type: str, depot: Depot) -> Iterator[Mapping[
                 if burns and fuel in (burns, getattr(group, "engine", None))
             )
         return
-    names = list(getattr(source, "SPEC", msgspec.Struct).__dict__.get("__pydantic_fields__", ()))
+    names = list(source.SPEC.model_fields) if isinstance(source, Workshop) else []
     own = {name: value for name in names if (value := getattr(source, name, None)) is not None}
     seen = []
     for row in [None, *(plan if isinstance(plan := getattr(source, "plan", None), list) else ())]:

@@ -137,10 +137,8 @@ def _ask_about_products(layout: Layout, index: int, words: Words, target: Target
 
 def _ask_about_materials(layout: Layout, roles: dict[str, int], names: Words, target: Target) -> None:
     """A mapping that calls every row one source's job must not count paint as that source's electrodes."""
-    name, depot = (
-        layout.parts[0].constants.get("source", ""),
-        target.site.epochs[-1].depot if target.site else None,
-    )
+    name = layout.parts[0].constants.get("source", "")
+    depot = target.site.epochs[-1].depot if target.site else None
     source = depot.sources.get(name) if depot else None
     if not (depot and isinstance(source, Stocked)) or layout.given & source.MATERIALS.keys():
         return

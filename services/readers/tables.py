@@ -35,6 +35,10 @@ class Row(NamedTuple):
     level: int = 0
     """How deep it lies in its sheet's outline."""
 
+    def cell(self, index: int) -> str:
+        """Without the spaces around it. Empty where the row is too short."""
+        return "".join(self.cells[index : index + 1]).strip()
+
 
 @dataclass(frozen=True)
 class Table:

@@ -5,14 +5,13 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from calculators.core.trace import Basis
-from services.figures.series import ACTIVITY
+from services.imports.activity import activity_of
 from services.ledger.database import Database
 from services.ledger.events import events_between
 from services.ledger.sites import StoredSite, stored_sites
 from services.periods import Period
 from services.queries.rejects import RejectFilter, causes
-from services.queries.selection import Row, figures_of
+from services.queries.selection import Row
 from services.site.site import Site
 
 _DAY = timedelta(1)
@@ -53,25 +52,17 @@ def coverage_of(
     db: Database, stored: StoredSite, site: Site, period: Period, today: date
 ) -> dict[tuple[str, str], Coverage]:
     """By source and device, where "" is the source as a whole. Only days that have ended count."""
-    days = figures_of(db, stored).summaries("days", period.start.toordinal(), period.stop.toordinal())
-    activity = [(n, series) for n, series in enumerate(stored.catalogue.series) if series.flags & ACTIVITY]
+    activity = activity_of(db, stored, period)
     found: defaultdict[tuple[str, str], Coverage] = defaultdict(Coverage)
-    for number in range(period.start.toordinal(), min(period.stop, today + _DAY).toordinal()):
-        day, measured, any_event = date.fromordinal(number), set(), set()
-        for index, series in activity if number in days else ():
-            if days[number].totals[0, index]:
-                senders = {(series.source, ""), (series.source, series.pollutant)}
-                any_event |= senders
-                if not series.flags & Basis.ESTIMATED:
-                    measured |= senders
+    for day in Period(period.start, min(period.stop, today + _DAY)).days():
         for name, source in site.on(day).depot.sources.items():
             for device in ("", *source.devices) if not source.GIVES_VERDICTS else ():
                 own = found[name, device]
                 if day == today:
                     continue
-                if (name, device) in measured:
+                if day in activity.real[name, device]:
                     own.heard += 1
-                elif (name, device) in any_event:
+                elif day in activity.estimated[name, device]:
                     own.estimated += 1
                 else:
                     own.silent.append(day)
