@@ -93,13 +93,18 @@ def window_rates(db: Database, stored: StoredSite, end: float) -> dict[Rate, flo
     return {stored.catalogue.rates[n]: rate for n, rate in zip(numbers, rates[0, 0].tolist(), strict=True)}
 
 
+def receptor_names(site: Site) -> set[str]:
+    """Those of any date."""
+    return {name for epoch in site.epochs for name in epoch[RECEPTORS]}
+
+
 def _add_site(
     answer: AirAnswer, db: Database, stored: StoredSite, site: Site, asked: Selection, receptor: str | None
 ) -> None:
     latest = next((each for each in reversed(site.epochs) if each[AIR]), site.epochs[-1])
     around = Surroundings(site, latest)
     answer.notices += [msg("Calculated by {method}.", method=TITLES[around.method]), *around.warnings()]
-    names = {name for epoch in site.epochs for name in epoch[RECEPTORS]}
+    names = receptor_names(site)
     if not names:
         fault = msg("site {site} has no receptors: add [receptors.NAME] with at = [x, y]", site=site.id)
         raise CannotRun(fault)
@@ -211,7 +216,9 @@ def _runs(days: Iterable[Period]) -> Iterator[Period]:
     start = stop = date.min
     for day in days:
         if day.start > stop + timedelta(1):
-            yield from [Period(start, stop)] * (start < stop)
+            if start < stop:
+                yield Period(start, stop)
             start = day.start
         stop = day.stop
-    yield from [Period(start, stop)] * (start < stop)
+    if start < stop:
+        yield Period(start, stop)

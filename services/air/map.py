@@ -11,7 +11,15 @@ import numpy as np
 from factors.names import suggest
 from phrases import Message, msg
 from services.air.cells import Outline
-from services.air.concentrations import CAVEAT, at_rates, concentrations, is_asked, left_out, window_rates
+from services.air.concentrations import (
+    CAVEAT,
+    at_rates,
+    concentrations,
+    is_asked,
+    left_out,
+    receptor_names,
+    window_rates,
+)
 from services.air.plume import Plume
 from services.air.search import WINDOW, Concentration, Rate
 from services.air.surroundings import Surroundings, Target
@@ -118,16 +126,15 @@ def _worst_window(
 ) -> tuple[float, list[Message]]:
     """Its end. With no receptors, it is that of the site's own peak."""
     asked, notices = Selection(stored.id, None, pollutant, period), [CAVEAT]
-    try:
+    if receptor_names(file):
         answer = concentrations(db, asked)
-    except CannotRun:
-        Surroundings(file, file.epochs[-1])
-    else:
         notices = answer.notices
         if timed := [row for row in answer.rows if row.end]:
-            return datetime.fromisoformat(
-                str(max(timed, key=lambda row: row.height).end)
-            ).timestamp(), notices
+            worst = max(timed, key=lambda row: row.height)
+            return datetime.fromisoformat(str(worst.end)).timestamp(), notices
+    else:
+        # A site that is not set up for the air is told so, before it is told that it has no rates.
+        Surroundings(file, file.epochs[-1])
     for peak in peaks_in(stored, summary_of(db, stored, period)):
         if not peak.source and peak.window == "20m" and asked.takes_pollutant(stored, peak.pollutant):
             return peak.end, notices

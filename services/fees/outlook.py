@@ -72,10 +72,8 @@ class Outlook:
             series = whole.history.series(source, pollutant).get(source, [])
             more = ahead.grams - whole.history.grams(series, year.whole.start, year.whole.stop)
             if more > ahead.grams * 1e-9:
-                past, seasons = (
-                    min(ahead.unmonitored_grams, more),
-                    seasons_of(year.site, source, pollutant, year.number),
-                )
+                past = min(ahead.unmonitored_grams, more)
+                seasons = seasons_of(year.site, source, pollutant, year.number)
                 rests[source, pollutant] = _Rest(past, more - past, seasons)
         return rests
 

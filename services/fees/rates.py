@@ -93,8 +93,8 @@ class Rates:
 
     def require(self) -> None:
         if not self.exist:
-            first, *_, last = built_in_years(self.country) * 2
-            known = str(first) if first == last else f"{first}–{last}"
+            years = built_in_years(self.country)
+            known = f"{years[0]}–{years[-1]}" if len(years) > 1 else str(years[0])
             fault = msg(
                 "there are no rates for {year}: the built-in ones are for {known}. Enter the year's rates on "
                 "the page, or under [fees.rates.{year}] in the site file",

@@ -158,8 +158,7 @@ def _replacements(name: str, group: RoadGroup, depot: Depot) -> Iterator[Measure
             msg("Natural-gas vehicles in place of group {group}", group=name),
             msg(
                 "The same size and trips, by the tables' rows for gas engines, which are old designs and "
-                "may be "
-                "borrowed from trucks. Fuel dispensed, and so CO2, stays as recorded."
+                "may be borrowed from trucks. Fuel dispensed, and so CO2, stays as recorded."
             ),
             engine="cng",
         )

@@ -135,8 +135,8 @@ class _Document:
                 cell.paragraphs[0].paragraph_format.keep_with_next = True
         for cells in table.rows:
             if isinstance(cells, str):
-                first, *_, last = grid.add_row().cells * 2
-                self._write(first.merge(last).paragraphs[0], cells, "Cell").bold = True
+                across = grid.add_row().cells
+                self._write(across[0].merge(across[-1]).paragraphs[0], cells, "Cell").bold = True
             else:
                 self._row(grid, cells, [each.kind for each in table.columns], isinstance(cells, Total))
         self.paragraph("", "Cell")

@@ -118,10 +118,8 @@ def sources_lines(facts: Facts) -> dict[int, SourcesLine]:
         numbers = {each.number: each.source.is_organised for each in some}
         return SourcesLine(len(numbers), sum(numbers.values()), permitted, emitted)
 
-    lines, left = (
-        {301: line(outlets, _allowed(facts, permit, outlets, []), first.balance.emitted)},
-        first.balance.emitted,
-    )
+    left = first.balance.emitted
+    lines = {301: line(outlets, _allowed(facts, permit, outlets, []), left)}
     rows = {number: [each for each in outlets if row_of(each) == number] for number in (302, 303)}
     for number, some in rows.items():
         if some:
@@ -129,10 +127,9 @@ def sources_lines(facts: Facts) -> dict[int, SourcesLine]:
             # The last takes what rounding left, where the two rows cover every source that emits.
             rest = (each for each in outlets if each.grams and row_of(each) not in range(302, number + 1))
             tonnes = min(entered(grams / GRAMS_PER_TONNE), left) if any(rest) else left
-            lines[number], left = (
-                line(some, _allowed(facts, permit, some, rows[303 if number == 302 else 302]), tonnes),
-                left - tonnes,
-            )
+            others = rows[303 if number == 302 else 302]
+            lines[number] = line(some, _allowed(facts, permit, some, others), tonnes)
+            left -= tonnes
     return lines
 
 

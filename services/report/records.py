@@ -112,18 +112,7 @@ def changes(db: Database, record: Record, now: float) -> list[Row]:
         code = key.pollutant and facts.stored.code(key.pollutant)
         about = (record.site, record.period, record.number, key.figure, key.source, key.pollutant, code)
         values = (key.detail, UNITS[key.figure], old, new, change, change / old if change and old else None)
-        rows.append(
-            dict(
-                zip(
-                    CHANGE_FIELDS,
-                    (
-                        *about,
-                        *values,
-                    ),
-                    strict=True,
-                )
-            )
-        )
+        rows.append(dict(zip(CHANGE_FIELDS, (*about, *values), strict=True)))
     return rows
 
 

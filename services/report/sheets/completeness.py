@@ -7,7 +7,7 @@ from calculators.core.trace import Basis
 from phrases import joined, msg, msgc, render
 from services.figures.series import ACTIVITY, BOOKKEEPING
 from services.queries import reject_words
-from services.queries.masses import Mass
+from services.queries.masses import GRAMS_PER_TONNE, Mass
 from services.report import terms
 from services.report.coverage import Coverage
 from services.report.facts import Facts
@@ -126,8 +126,8 @@ def _factors(facts: Facts) -> Table:
             each.origin,
             each.value,
             joined(c.source_name(facts, source) for source in each.sources),
-            each.grams / 1e6,
-            each.grams / 1e6 / whole,
+            each.grams / GRAMS_PER_TONNE,
+            each.grams / GRAMS_PER_TONNE / whole,
         ]
         for each in doubtful_factors(facts)[:_MOST_FACTORS]
     ]

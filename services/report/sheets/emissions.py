@@ -47,20 +47,8 @@ def _by_source(facts: Facts) -> Sheet:
         rows.append(Total([*head, None, label, *figures]))
     if rows:
         captured = sum(each.captured for each in balances(masses).values())
-        label = msg("All pollutants")
-        rows.append(
-            Total(
-                [
-                    None,
-                    msg("All sources"),
-                    None,
-                    label,
-                    c.total(facts.pollutants),
-                    None,
-                    captured,
-                ]
-            )
-        )
+        figures = (c.total(facts.pollutants), None, captured)
+        rows.append(Total([None, msg("All sources"), None, msg("All pollutants"), *figures]))
     if gases := facts.greenhouse:
         rows.append(msg("Greenhouse gases, in no total above"))
         of_site = tonnes_by(gases, lambda mass: mass.pollutant)

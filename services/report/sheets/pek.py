@@ -7,7 +7,7 @@ from services.queries.limits.usage import YEAR
 from services.queries.selection import Row
 from services.report.facts import Facts
 from services.report.layout import Cell, Column, Marked, Note, Sheet, Table, moment
-from services.report.outlets import stationary_rates
+from services.report.outlets import Rate, stationary_rates
 from services.report.sheets import common as c
 from services.report.sheets import heading
 from services.site.filing import PEK, Pek
@@ -89,21 +89,7 @@ def _results(facts: Facts, checked: list[str]) -> Table:
                 if row["window"] != YEAR
                 and (row["source"], facts.inventory.coded(row["pollutant"])) == (name, pollutant)
             ]
-            found = [_against(row) for row in limits]
-            if not found:
-                rate = rates.get((name, pollutant))
-                seen = rate if rate and rate.start else None
-                found = [
-                    [
-                        None,
-                        seen and seen.grams_per_second,
-                        None,
-                        seen and seen.start and seen.start.date(),
-                        None,
-                        _remark(bool(seen)),
-                    ]
-                ]
-            for cells in found:
+            for cells in [_against(row) for row in limits] or [_unlimited(rates.get((name, pollutant)))]:
                 rows.append([len(rows) + 1, *head, c.substance_with_code(facts, pollutant), *cells])
     division, source = msgc("report", "Division"), msgc("report", "Source")
     columns = [
@@ -127,6 +113,13 @@ def _remark(has_rate: bool) -> Cell:
     return (
         msg("calculated, not sampled") if has_rate else Marked(msgc("limit status", "no rate data"), "doubt")
     )
+
+
+def _unlimited(rate: Rate | None) -> list[Cell]:
+    """Columns 7 to 12 where there is no limit. The plan's G is no result of control."""
+    if rate is None or rate.start is None:
+        return [*[None] * 5, _remark(False)]
+    return [None, rate.grams_per_second, None, rate.start.date(), None, _remark(True)]
 
 
 def _against(limit: Row) -> list[Cell]:
