@@ -3,73 +3,103 @@
 import sys
 import threading
 from collections import OrderedDict
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
+from typing import Any
 from weakref import WeakValueDictionary
 
 from calculators.core.depot import Depot
 from services.ledger.database import Database
 from services.ledger.sites import StoredSite, site_version
 from services.pipeline.entries import Calculation
+from services.pipeline.lean import Packed, PackedDepot, Untraced
 from services.site.essence import digest_of
 from services.site.site import Epoch, Site
 
 MOST_BYTES = 700_000_000
-_SITE_BYTES, _VEHICLE_BYTES, _RULES_BYTES = 30_000, 140, 600_000
-"""A site's own, each name in its register, and rules with the profiles that they come to hold."""
+ROOMY_BYTES = 60_000_000
+"""Beyond this, further sites' registers are packed."""
+_SITE_BYTES, _VEHICLE_BYTES, _PACKED_BYTES = 20_000, 140, 25
+_PART_BYTES, _ENTRY_BYTES = 1_000, 2_500
+"""Of a group or source, and of a profile or anything else in a depot's memo."""
 _FEW_EPOCHS = 4
 _BY_THEIR_TEXT = {"sources": "sources", "substances": "substances", "tables": "overrides", "fuels": "fuels"}
 """Fields of a depot that are quicker to compare by their sections of the file."""
 
 
+@dataclass(slots=True)
+class _Held:
+    calculation: Calculation
+    fixed_bytes: int
+    memos: list[dict[Any, Any]]
+    """Those that it was the first to need. They grow with its events."""
+    counted_bytes: int = 0
+
+
 class Loaded:
-    """Sites of one railway mostly differ in their registers alone. Such sites share their profiles."""
+    """Sites that differ in their registers alone share their profiles."""
 
     def __init__(self) -> None:
-        self._sites: OrderedDict[str, tuple[Calculation, int]] = OrderedDict()
+        self._sites: OrderedDict[str, _Held] = OrderedDict()
         self._rules: WeakValueDictionary[str, Depot] = WeakValueDictionary()
         self._bytes, self._guard = 0, threading.Lock()
 
     def calculation(self, db: Database, stored: StoredSite) -> Calculation:
         """What was worked out for earlier batches, unless the file or the series have changed since."""
         with self._guard:
-            known, size = self._sites.pop(stored.id, (None, 0))
-            self._bytes -= size
-        if known is None or known.version != stored.version:
-            site, size = self._bare(site_version(db, stored.id, stored.version, keep=False))
-            known = Calculation(site, stored.version, stored.catalogue)
-        elif known.catalogue.text != stored.series_text:
-            known = Calculation(known.site, stored.version, stored.catalogue)
+            held = self._sites.pop(stored.id, None)
+            self._bytes -= held.counted_bytes if held else 0
+        if held is None or held.calculation.version != stored.version:
+            held = self._bare(site_version(db, stored.id, stored.version, keep=False), stored)
+        elif held.calculation.catalogue.text != stored.series_text:
+            held.calculation = Calculation(held.calculation.site, stored.version, stored.catalogue)
+        held.counted_bytes = held.fixed_bytes + _ENTRY_BYTES * sum(map(len, held.memos))
         with self._guard:
-            self._sites[stored.id] = known, size
-            self._bytes += size
+            self._sites[stored.id] = held
+            self._bytes += held.counted_bytes
             while self._bytes > MOST_BYTES and len(self._sites) > 1:
-                self._bytes -= self._sites.popitem(last=False)[1][1]
-        return known
+                self._bytes -= self._sites.popitem(last=False)[1].counted_bytes
+        return held.calculation
 
-    def _bare(self, site: Site) -> tuple[Site, int]:
-        """With only what calculation reads, and about how many bytes that adds."""
-        size = _SITE_BYTES + _VEHICLE_BYTES * (len(site.depot.vehicles) + 3 * len(site.depot.spells))
-        if len(site.epochs) > _FEW_EPOCHS:
-            return site, 4 * size + _FEW_EPOCHS * _RULES_BYTES
-        epochs, size = [], size * len(site.epochs)
+    def _bare(self, site: Site, stored: StoredSite) -> _Held:
+        """With only what calculation reads."""
+        is_few, epochs, memos, size = len(site.epochs) <= _FEW_EPOCHS, [], [], _SITE_BYTES
+        packs = is_few and self._bytes > ROOMY_BYTES
         for epoch in site.epochs:
             own = epoch.depot
-            if (rules := self._rules.get(key := _rules_digest(epoch))) is None:
-                rules, size = replace(own, vehicles={}, spells={}), size + _RULES_BYTES
-                self._rules[key] = rules
-            vehicles = {name: sys.intern(str(group)) for name, group in own.vehicles.items()}
-            depot = replace(rules, vehicles=vehicles, spells=own.spells)
+            # Many epochs share their tables and their register among themselves.
+            rules = self._rules.get(key := _rules_digest(epoch)) if is_few else None
+            if rules is None:
+                rules = replace(own, vehicles={}, spells={})
+                rules.memo = Untraced()
+                memos.append(rules.memo)
+                size += _PART_BYTES * (len(own.groups) + len(own.sources) if is_few else 1)
+                if is_few:
+                    self._rules[key] = rules
+            vehicles = own.vehicles
+            if is_few:
+                size += len(vehicles) * (_PACKED_BYTES if packs else _VEHICLE_BYTES)
+                vehicles = Packed(vehicles) if packs else {n: sys.intern(str(g)) for n, g in vehicles.items()}
+            depot = (PackedDepot if packs else Depot)(
+                **_parts(rules) | {"vehicles": vehicles, "spells": own.spells}
+            )
             depot.memo = rules.memo
             # It lives for as long as a site uses it.
             vars(depot)["rules"] = rules
             epochs.append(Epoch(epoch.since, depot, (), epoch.header))
-        return replace(site, epochs=epochs, imports={}, text="", register={}, register_warnings=()), size
+        size += _VEHICLE_BYTES * (
+            3 * len(site.depot.spells) + (0 if is_few else 4 * len(site.depot.vehicles))
+        )
+        bare = replace(site, epochs=epochs, imports={}, text="", register={}, register_warnings=())
+        return _Held(Calculation(bare, stored.version, stored.catalogue), size, memos)
+
+
+def _parts(depot: Depot) -> dict[str, Any]:
+    return {each.name: getattr(depot, each.name) for each in fields(depot)}
 
 
 def _rules_digest(epoch: Epoch) -> str:
     """Of all that its depot holds but the register."""
-    depot = epoch.depot
-    parts = {each.name: getattr(depot, each.name) for each in fields(depot)} | {"vehicles": 0, "spells": 0}
+    parts = _parts(epoch.depot) | {"vehicles": 0, "spells": 0}
     parts |= {name: epoch.document.get(section) for name, section in _BY_THEIR_TEXT.items()}
-    parts["groups"] = {name: group.model_dump() for name, group in depot.groups.items()}
+    parts["groups"] = {name: group.model_dump() for name, group in epoch.depot.groups.items()}
     return digest_of(parts)

@@ -39,7 +39,8 @@ _CAUSES = {
     "": msg("A character is not allowed here"),
 }
 # The parser's cost grows as the square of a key's length.
-_LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){100}""")
+_KEY_PART = r"""\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_LONG_KEY = re.compile(f"{_KEY_PART}(?:{_KEY_PART}){{99}}")
 _CHARACTER = r'[^"\\\x00-\x1f\x7f]'
 _VEHICLE = rf'^[ \t]*+(?:"({_CHARACTER}++)"|([A-Za-z0-9_-]++))[ \t]*+=[ \t]*+"({_CHARACTER}*+)"'
 _LINE_END = r"[ \t]*+(?:#[^\x00-\x1f\x7f]*+)?\n"
