@@ -14,7 +14,6 @@ from services.api.work import computed
 from services.planning.plan import Plan, PlannedDeparture, PlanRequest
 from services.planning.schedule import MOST_MINUTES, schedule, with_timetable
 from services.planning.sheets import dispatcher_sheet
-from services.queries.selection import current_site
 from services.readers.inputs import Input
 
 router = APIRouter(tags=["what to do"])
@@ -93,10 +92,9 @@ def _answer(
     with service.ledger.reading() as db:
         now = service.clock()
         plan = schedule(db, with_timetable(db, asked, timetable, now) if timetable else asked, now)
-        site = current_site(db, plan.site)
-    if not sheet:
-        return q.json_response(plan if whole else plan.rows)
-    content = dispatcher_sheet(plan, site, current_language())
+        if not sheet:
+            return q.json_response(plan if whole else plan.rows)
+        content = dispatcher_sheet(db, plan, current_language())
     if whole:
         return q.json_response({**vars(plan), "sheet": b64encode(content).decode()})
     return q.download(content, f"departures_{plan.site}_{plan.period}.xlsx")

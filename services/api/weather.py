@@ -6,8 +6,8 @@ from phrases import current_language
 from services.air.weather import Journal, JournalEntry, journal
 from services.api import query as q
 from services.api.service import Served
+from services.ledger.sites import one_site
 from services.planning.sheets import weather_journal
-from services.queries.selection import current_site
 
 router = APIRouter(tags=["what to do"])
 
@@ -22,7 +22,6 @@ def get_weather(service: Served, selection: q.Filters, whole: q.Whole = False) -
 def get_weather_journal(service: Served, selection: q.Filters) -> Response:
     """The same as a workbook, for one site."""
     with service.ledger.reading() as db:
-        site = current_site(db, selection.site)
-        found = journal(db, selection, service.clock())
-    content = weather_journal(found, site, current_language())
-    return q.download(content, f"adverse-weather_{site.id}.xlsx")
+        site = one_site(db, selection.site).id
+        content = weather_journal(db, site, journal(db, selection, service.clock()), current_language())
+    return q.download(content, f"adverse-weather_{site}.xlsx")

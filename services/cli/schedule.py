@@ -13,7 +13,6 @@ from services.ledger.ledger import Ledger
 from services.planning import schedule as planner
 from services.planning.plan import PlanRequest
 from services.planning.sheets import dispatcher_sheet
-from services.queries.selection import current_site
 from services.readers.inputs import Input
 from services.report.filing import check_target, save
 
@@ -111,7 +110,7 @@ def schedule(
             asked = planner.with_timetable(reading, asked, Input(str(timetable), timetable), now)
         plan = planner.schedule(reading, asked, now)
         if out is not None:
-            save(out, dispatcher_sheet(plan, current_site(reading, plan.site), current_language()))
+            save(out, dispatcher_sheet(reading, plan, current_language()))
     if summary:
         print_json({name: value for name, value in vars(plan).items() if name not in ("rows", "chart")})
     else:

@@ -13,7 +13,7 @@ from services.cli.output import SOURCE_OR_SITE, Column, note, print_rows
 from services.ledger.ledger import Ledger
 from services.periods import Period
 from services.planning.sheets import WEATHER_STATUSES, weather_journal
-from services.queries.selection import Selection, current_site
+from services.queries.selection import Selection
 from services.report.filing import check_target, save
 from services.units import figure, percent
 
@@ -60,7 +60,7 @@ def weather(
         with ledger.reading() as reading:
             found = query.journal(reading, selection, time.time())
             if out is not None:
-                save(out, weather_journal(found, current_site(reading, site), current_language()))
+                save(out, weather_journal(reading, site, found, current_language()))
     print_rows(found.rows, query.FIELDS, output, _COLUMNS)
     nothing = [] if found.rows or found.notices else [msg("No adverse weather was declared in this period.")]
     note(*found.notices, *nothing, *([msg("Wrote {file}.", file=str(out))] if out else []))

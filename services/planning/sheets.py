@@ -1,13 +1,18 @@
 """The dispatcher's sheet of departures, and the journal of adverse weather."""
 
+from datetime import date
 from itertools import groupby
 
 from phrases import Language, Message, msg, msgc
 from services.air.weather import Journal, JournalEntry
+from services.ledger.database import Database
+from services.ledger.sites import one_site, site_version
+from services.periods import EARLIEST
 from services.planning.plan import Plan
+from services.queries.inventory import Inventory
 from services.report.layout import Cell, Column, Marked, Note, Sheet, Table, Tone, moment
+from services.report.terms import source_name, window_name
 from services.report.xlsx import workbook_of
-from services.site.site import Site
 
 WEATHER_STATUSES: dict[str, tuple[Message, Tone | None]] = {
     "within": (msgc("weather", "kept"), "good"),
@@ -17,17 +22,17 @@ WEATHER_STATUSES: dict[str, tuple[Message, Tone | None]] = {
 }
 
 
-def _source_name(site: Site, source: str | None) -> str:
-    if source is None:
-        return msg("whole site")
-    found = (
-        each.depot.sources[source].name for each in reversed(site.epochs) if source in each.depot.sources
-    )
-    return next(found, None) or source
+def _named(db: Database, site: str | None, day: date) -> tuple[str, Inventory]:
+    """The site's name, and its sources as reports call them."""
+    stored = one_site(db, site)
+    file = site_version(db, stored.id, stored.version)
+    return file.name, Inventory(db, stored, file, day)
 
 
-def dispatcher_sheet(plan: Plan, site: Site, language: Language) -> bytes:
+def dispatcher_sheet(db: Database, plan: Plan, language: Language) -> bytes:
     """In the new order of leaving."""
+    day = date.fromisoformat(plan.period)
+    name, inventory = _named(db, plan.site, day)
     columns = [
         Column(msgc("dispatcher", "No."), 6, "count"),
         Column(msgc("dispatcher", "Vehicle"), 24),
@@ -39,23 +44,30 @@ def dispatcher_sheet(plan: Plan, site: Site, language: Language) -> bytes:
     rows: list[list[Cell]] = []
     for number, row in enumerate(sorted(plan.rows, key=lambda row: row.new_time), 1):
         change = msg("may not move") if row.fixed else None
-        if row.shift_min:
-            earlier, later = (
-                msg("{count} min earlier", count=-row.shift_min),
-                msg("{count} min later", count=row.shift_min),
-            )
-            change = earlier if row.shift_min < 0 else later
+        if row.shift_min < 0:
+            change = msg("{count} min earlier", count=-row.shift_min)
+        elif row.shift_min > 0:
+            change = msg("{count} min later", count=row.shift_min)
         leave = Marked(row.new_time[11:16], "doubt" if row.shift_min else None)
         rows.append(
-            [number, row.vehicle or row.group, _source_name(site, row.source), row.time[11:16], leave, change]
+            [
+                number,
+                row.vehicle or row.group,
+                source_name(inventory, row.source),
+                row.time[11:16],
+                leave,
+                change,
+            ]
         )
-    day = moment(plan.rows[0].time)
     title = msg("Departures on {day:%Y-%m-%d}", day=day)
     sheet = Sheet(msgc("sheet", "Departures"), title, [*map(Note, plan.notices), Table(columns, rows)])
-    return workbook_of([sheet], site.name, language)
+    return workbook_of([sheet], name, language)
 
 
-def weather_journal(journal: Journal, site: Site, language: Language) -> bytes:
+def weather_journal(db: Database, site: str | None, journal: Journal, language: Language) -> bytes:
+    name, inventory = _named(
+        db, site, date.fromisoformat(journal.rows[-1].end[:10]) if journal.rows else EARLIEST
+    )
     required, achieved = msgc("weather", "Required"), msgc("weather", "Achieved")
     columns = [
         Column(msgc("weather", "Source"), 26),
@@ -80,7 +92,10 @@ def weather_journal(journal: Journal, site: Site, language: Language) -> bytes:
             end=moment(end),
             degree=degree,
         )
-        rows += [heading + ". " + note if note else heading, *(_journal_row(site, each) for each in entries)]
+        rows += [
+            heading + ". " + note if note else heading,
+            *(_journal_row(inventory, each) for each in entries),
+        ]
     table = Table(columns, rows, empty=msg("No adverse weather was declared in this period."))
     notes = [
         msg(
@@ -91,16 +106,15 @@ def weather_journal(journal: Journal, site: Site, language: Language) -> bytes:
     ]
     title = msg("Journal of emission cuts in adverse weather")
     return workbook_of(
-        [Sheet(msgc("sheet", "Adverse weather"), title, [table, *map(Note, notes)])], site.name, language
+        [Sheet(msgc("sheet", "Adverse weather"), title, [table, *map(Note, notes)])], name, language
     )
 
 
-def _journal_row(site: Site, entry: JournalEntry) -> list[Cell]:
-    substances = {name: each for epoch in site.epochs for name, each in epoch.depot.substances.items()}
+def _journal_row(inventory: Inventory, entry: JournalEntry) -> list[Cell]:
     return [
-        _source_name(site, entry.source),
-        (f"{entry.code} " if entry.code else "") + substances[entry.pollutant].label,
-        msg("20 min") if entry.window == "20m" else msg("1 h"),
+        source_name(inventory, entry.source) if entry.source else msg("whole site"),
+        (f"{entry.code} " if entry.code else "") + inventory.substance(entry.pollutant).label,
+        window_name(entry.window),
         entry.limit_grams_per_second,
         entry.cut_pct / 100,
         entry.reduced_grams_per_second,

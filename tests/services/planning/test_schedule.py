@@ -205,4 +205,5 @@ def test_the_command_the_route_and_the_sheet(park, tmp_path):
     assert len(client.post("/v1/schedule?period=2026-01-16", content=TIMETABLE.encode()).json()) == 2
     cells = [cell for row in load_workbook(tmp_path / "a.xlsx").active for cell in row if cell.value]
     assert "на 10 мин раньше" in [cell.value for cell in cells]
+    assert "yard" not in [cell.value for cell in cells]
     assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
