@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+from services.reference.pages import reference_files
+from services.reference.schemas import site_schema
 from services.site.build import build_site
 from tests.support.command import depotair, rows
 
@@ -67,3 +69,9 @@ def test_the_python_pages_example_runs(tmp_path, monkeypatch):
     ((_, code),) = blocks(ROOT / "docs/developer/python.md")
     exec(code, {})
     assert rows("totals", "--pollutant", "CO")[0]["grams"] > 0 and (tmp_path / "q1.xlsx").exists()
+
+
+def test_the_reference_has_every_section_of_a_site_file():
+    """`changes` take the keys of the others."""
+    headings = re.findall(r"^## `\[+(\w+)", reference_files()["site-file.md"], re.MULTILINE)
+    assert set(headings) == site_schema()["properties"].keys() - {"changes"}
