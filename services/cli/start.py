@@ -42,8 +42,7 @@ def start(
     folder = user_data_path("depotair", appauthor=False)
     if db and not is_postgres(db):
         folder = Path(db).expanduser().absolute().parent
-    else:
-        folder.mkdir(parents=True, exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     db = db or str(folder / "depotair.db")
     address = folder / f".{'postgres' if is_postgres(db) else Path(db).name}.address"
     if port is None and not is_postgres(db) and (running := _running(address)):

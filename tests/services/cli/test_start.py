@@ -30,3 +30,10 @@ def test_it_needs_no_argument_and_keeps_and_backs_up_what_was_made(tmp_path):
     copy = tmp_path / "data" / "depotair" / "backups" / f"depotair-{date.today()}.db"
     with serving("serve", "--db", copy) as url:
         assert httpx.get(f"{url}/v1/totals", trust_env=False).json()
+
+
+def test_it_makes_the_folder_of_a_ledger_that_is_named(tmp_path):
+    path = tmp_path / "депо" / "учёт" / "park.db"
+    with serving("start", "--db", path, "--no-browser") as url:
+        assert httpx.get(f"{url}/v1/sites", trust_env=False).json() == []
+    assert path.exists()
