@@ -57,7 +57,7 @@ def positions(
 
     if (start and (gaps or acknowledge)) or (dry_run and not start):
         raise CannotRun(msg("--dry-run goes with --from, and neither with --gaps or --acknowledge"))
-    with Ledger(db) as ledger:
+    with Ledger(db, upgrade=not dry_run) as ledger:
         if start:
             if not broker:
                 raise CannotRun(msg("--from needs --broker, to ask Kafka for that time's offsets"))

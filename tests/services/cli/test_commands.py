@@ -1,10 +1,12 @@
 """The commands, as real processes."""
 
 import csv
+import gzip
 import json
 import os
 import subprocess
 import time
+from pathlib import Path
 
 import httpx
 import pytest
@@ -148,3 +150,10 @@ def test_every_option_has_a_variable():
 )
 def test_a_small_mass_is_never_shown_as_zero(grams, text):
     assert mass(grams) == text
+
+
+def test_a_dry_run_of_positions_does_not_upgrade_the_ledger(tmp_path):
+    old = gzip.decompress((Path(__file__).parents[2] / "ledger" / "format-1.db.gz").read_bytes())
+    (path := tmp_path / "old.db").write_bytes(old)
+    run = depotair("positions", "--db", path, "--from", "2026-01-15", "--dry-run", status=2)
+    assert "needs --broker" in run.stderr and path.read_bytes() == old
