@@ -295,3 +295,36 @@ def test_no_view_has_english_in_russian_or_is_wider_than_a_phone(park, visit):
         if found := english(page, "park") or overflow(page):
             faults[query] = found
     assert not faults, "\n".join(map(str, faults.items()))
+
+
+def test_a_dialog_asks_before_it_drops_what_was_typed(park, visit):
+    page = visit()
+    page.evaluate("""async () => {
+        const [{ ask }, { h }] = [await import("/static/js/dialog.js"), await import("/static/js/dom.js")];
+        history.pushState(null, "", "?view=sources");
+        window.edit = () => void ask("Editing", h("input", { "aria-label": "Distance" }), "Save");
+    }""")
+    editing = page.get_by_role("dialog", name="Editing")
+    question = page.get_by_role("dialog", name="Leave without saving?")
+    page.evaluate("edit()")
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("dialog")).to_have_count(0)
+
+    page.evaluate("edit()")
+    page.get_by_label("Distance").fill("0,2")
+    ways_out = (
+        lambda: page.keyboard.press("Escape"),
+        lambda: page.keyboard.press("Escape"),
+        editing.get_by_role("button", name="Close").click,
+        lambda: page.evaluate("history.back()"),
+    )
+    for leave in ways_out:
+        leave()
+        expect(question).to_be_visible()
+        page.keyboard.press("Escape")
+        expect(question).to_have_count(0)
+        expect(page.get_by_label("Distance")).to_have_value("0,2")
+    assert page.url.endswith("?view=sources")
+    page.keyboard.press("Escape")
+    question.get_by_role("button", name="Leave").click()
+    expect(page.get_by_role("dialog")).to_have_count(0)

@@ -6,19 +6,45 @@ import { action } from "./parts.js";
 
 export const closeButton = (onclick) => h("button.icon.close", { type: "button", "aria-label": t("Close"), onclick }, "×");
 
-/** Opens at once. Escape and Back close it, and `closed` resolves to what `finish` was given. */
-export function openDialog(title, content, { about, wide = false } = {}) {
-  const [id, { promise, resolve }] = [newId(), deferred()];
+/** Resolves to true if what was typed may be lost. */
+export const mayDiscard = () =>
+  ask(t("Leave without saving?"), t("What you have changed here will be lost."), t("Leave"), undefined, { danger: true });
+
+/**
+ * Opens at once, and `closed` resolves to what `finish` was given.
+ * Escape, Back and × close it; while `isChanged` holds, they ask first.
+ */
+export function openDialog(title, content, { about, wide = false, isChanged = () => false } = {}) {
+  const [id, { promise, resolve }, address, listening] = [newId(), deferred(), location.href, new AbortController()];
+  const leave = async () => (!isChanged() || (await mayDiscard())) && dialog.close();
   const dialog = h(wide ? "dialog.modal.broad" : "dialog.modal", { "aria-labelledby": id },
-    h("header", h("div", h("h2", { id }, title), about && h("p.muted", about)), closeButton(() => dialog.close())),
+    h("header", h("div", h("h2", { id }, title), about && h("p.muted", about)), closeButton(leave)),
     h("div.body", content));
-  const leave = () => dialog.close();
+
+  function onEscape(event) {
+    if (event.defaultPrevented) return;
+    event.preventDefault();
+    leave();
+  }
+
+  // Back cannot be cancelled, so the address is put back before the frame hears of it.
+  function onBack(event) {
+    if (!event.isTrusted || !isChanged()) return dialog.close();
+    event.stopImmediatePropagation();
+    history.pushState(null, "", address);
+    if (dialog === [...document.querySelectorAll("dialog.modal[open]")].at(-1)) leave();
+  }
+
+  // A browser lets `cancel` be refused only once, so the key itself is taken where it can be.
+  dialog.addEventListener("keydown", (event) => event.key === "Escape" && onEscape(event));
+  dialog.addEventListener("cancel", (event) => event.target === dialog && onEscape(event));
   dialog.addEventListener("close", () => {
-    removeEventListener("popstate", leave);
+    listening.abort();
     dialog.remove();
     resolve();
   });
-  addEventListener("popstate", leave);
+  addEventListener("popstate", onBack, { capture: true, signal: listening.signal });
+  addEventListener("beforeunload", (event) => isChanged() && event.preventDefault(), { signal: listening.signal });
   document.body.append(dialog);
   dialog.showModal();
   dialog.querySelector(".body :is(input, select, textarea)")?.focus();
@@ -48,6 +74,9 @@ export function ask(title, content, label, work = () => true, { danger = false, 
     if (result !== false) dialog.finish(result ?? true);
   });
   const buttons = h("div.actions", submit, button("button", "cancel", () => dialog.close(), t("Cancel")));
-  const dialog = openDialog(title, submitting(submit, content, buttons), options);
+  const form = submitting(submit, content, buttons);
+  let isTyped = false;
+  form.addEventListener("input", () => (isTyped = true));
+  const dialog = openDialog(title, form, { isChanged: () => isTyped, ...options });
   return dialog.closed;
 }

@@ -1,7 +1,6 @@
 // Nothing typed is lost by leaving a view without a word.
 
-import { ask } from "./dialog.js";
-import { t } from "./language.js";
+import { mayDiscard } from "./dialog.js";
 import { place } from "./view.js";
 
 let guarded = null;
@@ -12,7 +11,7 @@ export const guard = (element, isChanged) => (guarded = { element, isChanged, pl
 export const release = () => (guarded = null);
 
 async function confirmLeaving(leave) {
-  if (!(await ask(t("Leave without saving?"), t("What you have changed here will be lost."), t("Leave"), undefined, { danger: true }))) return;
+  if (!(await mayDiscard())) return;
   release();
   leave();
 }

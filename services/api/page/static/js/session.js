@@ -47,7 +47,7 @@ export async function becomeAdmin() {
   if (session.admin) return true;
   const { token, content, submit } = signInFields();
   const work = async () => (await submit()) && (session.admin || showFault(token, t("This token may only read.")));
-  const signedIn = await ask(t("Sign in as an administrator"), content, t("Sign in"), work, { about: t("Changes need an admin token.") });
+  const signedIn = await ask(t("Sign in as an administrator"), content, t("Sign in"), work, { about: t("Changes need an admin token."), isChanged: () => false });
   if (!session.reads) reload();
   return Boolean(signedIn);
 }
