@@ -57,13 +57,12 @@ def _cover(name: str, extent: Extent, site: Site, every_vehicle: bool, notes: li
     vehicles = None
     if extent.is_card and not every_vehicle:
         vehicles = _names_of(extent.vehicles, site)
-        notes.append(
-            msg(
-                "{file}: all its rows are of one vehicle, so only that is replaced, "
-                "unless you ask for every vehicle (--every-vehicle)",
-                file=name,
-            )
+        note = msg(
+            "{file}: all its rows are of one vehicle, so only that is replaced, "
+            "unless you ask for every vehicle",
+            file=name,
         )
+        notes.append(note.coded("one_vehicle"))
     return Cover(
         midnight(extent.first_day, site.timezone),
         midnight(extent.last_day + timedelta(1), site.timezone),

@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+from phrases import render
+from services.queries.reject_words import title
 from services.reference.pages import reference_files
 from services.reference.schemas import site_schema
 from services.site.build import build_site
@@ -75,3 +77,10 @@ def test_the_reference_has_every_section_of_a_site_file():
     """`changes` take the keys of the others."""
     headings = re.findall(r"^## `\[+(\w+)", reference_files()["site-file.md"], re.MULTILINE)
     assert set(headings) == site_schema()["properties"].keys() - {"changes"}
+
+
+def test_each_cause_of_a_reject_that_the_manual_lists_has_a_russian_title():
+    table = prose(ROOT / "docs/developer/events.md").partition("## Rejects")[2]
+    codes = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|.*?\|", table, re.MULTILINE)))
+    assert "retired_site" in codes
+    assert [code for code in codes if render(title(code), "ru").isascii()] == []

@@ -33,8 +33,8 @@ def glance(db: Database, site: StoredSite, period: Period) -> Glance:
         return Glance([period] * bool(count), [])
     checked = [month for month in unlogged if counts[month] <= MOST_EVENTS]
     notice = msg(
-        "Locomotives' fuel was not checked against their logs in {count:,} events. `depotair fuel --doubts` "
-        "and the report do that; or ask for a shorter period.",
+        "Locomotives' fuel was not checked against their logs in {count:,} events. A report does that; "
+        "or ask for a shorter period.",
         count=count - sum(counts[month] for month in checked),
     )
     parts = [Period(max(each.start, period.start), min(each.stop, period.stop)) for each in checked]
