@@ -1,5 +1,6 @@
 """`depotair serve`."""
 
+import gc
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Annotated
@@ -82,5 +83,6 @@ def serve(
         service = Service(
             ledger, kafka or Pipeline(ledger), files, tokens, kafka.producer.healthy if kafka else None
         )
+        gc.freeze()  # What is here by now stays, and would only lengthen every collection.
         note(msg("Serving at {url}/ (Ctrl+C stops)", url=server.url_of(listener)))
         server.run(service, listener)

@@ -101,14 +101,17 @@ def lock_sites(db: Database, ids: Iterable[str]) -> dict[str, StoredSite]:
 
 
 _loaded: OrderedDict[str, "Site"] = OrderedDict()
-MOST_LOADED = 2000
+MOST_LOADED = 256
+"""With its forecasts' traces a site takes a megabyte, all of which the garbage collector walks."""
 
 
 def site_version(db: Database, site: str, version: int, keep: bool = True) -> "Site":
     """One version of a site's file, loaded when it is first needed."""
     from services.site.build import build_site  # It loads every calculator, which plain queries do not need.
 
-    ((digest,),) = db.run("SELECT digest FROM versions WHERE site = ? AND version = ?", site, version)
+    if (digest := db.memo.get(key := ("digest", site, version))) is None:
+        ((digest,),) = db.run("SELECT digest FROM versions WHERE site = ? AND version = ?", site, version)
+        db.memo[key] = digest
     if (loaded := _loaded.get(digest)) is None:
         name = msg("version {version} of site {site}", version=version, site=site)
         loaded = build_site(*version_text(db, site, version), name)
@@ -169,11 +172,14 @@ def versions(db: Database, site: str) -> list[StoredVersion]:
     return [StoredVersion(*row) for row in db.run(sql, site)]
 
 
-def versions_in_use(db: Database, site: str | None = None) -> list[tuple[str, str, StoredVersion]]:
+def versions_in_use(
+    db: Database, site: str | list[str] | None = None
+) -> list[tuple[str, str, StoredVersion]]:
     """Those with events, each after its site and the `calculation` of that site's current version."""
     sql = f"""SELECT id, now.calculation, {_VERSION} FROM {_CURRENT}
               JOIN versions old ON old.site = sites.id WHERE old.events > 0"""
-    rows = db.run(sql) if site is None else db.run(f"{sql} AND id = ?", site)
+    named = [site] if isinstance(site, str) else site
+    rows = db.run(sql) if named is None else db.run(f"{sql} AND id IN ?", named)
     return [(row[0], row[1], StoredVersion(*row[2:])) for row in rows]
 
 

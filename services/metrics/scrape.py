@@ -37,8 +37,8 @@ SLOW_PARTS: list[Part] = [check_lines, forecast_lines, fee_lines, doubt_lines]
 FEW_SITES, SLOW_SHARE, SLOW_S = 20, 0.02, (15.0, 3600.0)
 FEW_EVENTS, CHEAP_S = 2000, 0.03
 """With fewer sites too, once a site has more events and its part would cost a scrape more seconds."""
-LOADING_S = 2.0
-"""After this a scrape renews no slow part, and a shard's loads no more files. The next one goes on."""
+LOADING_S = 1.0
+"""For files, and then slow parts. After that a scrape renews none, and a shard's leaves out what it lacks."""
 MOST_KEPT = 1000
 """With more sites, scrapes are over a minute apart, and rates would never be of use twice."""
 
@@ -81,12 +81,15 @@ def scrape(ledger: Ledger, now: float, broken_files: int = 0, shard: Shard = Sha
         sites = sites_named(db, [site for site in every if shard.has(site)])
         reading = _Reading(db, now, len(every), may_omit=shard.of > 1)
         memories = _memories.setdefault(ledger, {})
+        for site in sites:
+            check_wanted()
+            reading.outline(site, memories.setdefault(site.id, _Memory()))
         texts: list[Text] = []
         for site in sites:
             check_wanted()
             # A site's lines are kept for later scrapes, so they are never cut short.
             with until(_NEVER):
-                texts += reading.lines(site, memories.setdefault(site.id, _Memory()))
+                texts += reading.lines(site, memories[site.id])
         texts += site_intake_lines(db, sites, shard.of == 1)
         if shard.number == 0:
             texts += [*ledger_lines(db), BROKEN.line((), broken_files)]
@@ -96,12 +99,12 @@ def scrape(ledger: Ledger, now: float, broken_files: int = 0, shard: Shard = Sha
 class _Reading:
     def __init__(self, db: Database, now: float, sites: int, may_omit: bool) -> None:
         self._db, self._now, self._sites, self._may_omit = db, now, sites, may_omit
-        self._deadline = monotonic() + LOADING_S
+        self._left_s = LOADING_S
         self.incomplete: set[str] = set()
 
     def lines(self, site: StoredSite, memory: _Memory) -> Iterator[Text]:
         site.catalogue, stamp = _catalogue(site.series_text), (site.changes, self._now // 60)
-        outline = self._outline(site, memory)
+        outline = memory.outline if site.retired is None else None
         kept, last = memory.figures
         if kept.stamp != stamp:
             emissions = Emissions(self._db, site, self._now)
@@ -118,29 +121,36 @@ class _Reading:
         if memory.faults:
             self.incomplete.add(site.id)
 
-    def _outline(self, site: StoredSite, memory: _Memory) -> Outline | None:
-        """None for a retired site, of which nothing is expected any more."""
-        if site.retired is not None:
-            return None
-        if memory.outline is None or not memory.outline.holds(site.version, self._now):
-            if self._may_omit and monotonic() > self._deadline:
-                self.incomplete.add(site.id)
-                return memory.outline
-            try:
-                outline = Outline(site_version(self._db, site.id, site.version), site.version, self._now)
-            except DepotairError as error:
-                self._note(site, memory, Outline, error)
-                return None
-            memory.outline, memory.slow, memory.faults = outline, {}, {}
-        return memory.outline
+    def outline(self, site: StoredSite, memory: _Memory) -> None:
+        """Bring it up to date. Of a retired site nothing is expected any more."""
+        if site.retired is not None or (memory.outline and memory.outline.holds(site.version, self._now)):
+            return
+        if self._omits(site):
+            return
+        began = monotonic()
+        try:
+            memory.outline = Outline(site_version(self._db, site.id, site.version), site.version, self._now)
+            memory.slow, memory.faults = {}, {}
+        except DepotairError as error:
+            memory.outline = None
+            self._note(site, memory, Outline, error)
+        self._left_s -= monotonic() - began
 
     def _slow(self, part: Part, site: StoredSite, memory: _Memory, stamp: Stamp) -> list[Text]:
         kept = memory.slow.get(part)
+        if kept is None and self._omits(site):
+            return []
         if kept is None or (kept.stamp != stamp and self._is_due(site, kept)):
-            began = thread_time()
+            began, used = monotonic(), thread_time()
             lines = self._run([part], site, memory)
-            kept = memory.slow[part] = _Kept(stamp, lines, self._now, thread_time() - began)
+            kept = memory.slow[part] = _Kept(stamp, lines, self._now, thread_time() - used)
+            self._left_s -= monotonic() - began
         return kept.lines
+
+    def _omits(self, site: StoredSite) -> bool:
+        if is_late := self._may_omit and self._left_s < 0:
+            self.incomplete.add(site.id)
+        return is_late
 
     def _is_due(self, site: StoredSite, kept: _Kept) -> bool:
         is_cheap = site.accepted < FEW_EVENTS or self._sites * kept.cost_s < CHEAP_S
@@ -150,7 +160,7 @@ class _Reading:
         # Each site has its own phase, so that they never all fall due in one scrape.
         phase = crc32(site.id.encode()[::-1]) / 2**32 * period
         is_old = (self._now + phase) // period != (kept.at + phase) // period
-        return is_old and monotonic() < self._deadline
+        return is_old and self._left_s > 0
 
     def _run(self, parts: list[Part], site: StoredSite, memory: _Memory) -> list[Text]:
         """One site's fault must not blind the alerts of all the others."""

@@ -1,7 +1,11 @@
+from collections import Counter
+from itertools import count
+
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from pytest import approx
 
+from services.ledger.sites import stamps
 from services.metrics import scrape as scraping
 from services.metrics import shards
 from services.metrics.scrape import scrape
@@ -134,6 +138,24 @@ def test_a_shard_with_no_time_to_load_files_gives_the_figures_and_says_what_it_l
     names = {each[0] for each in found}
     assert "depotair_rate_grams_per_second" in names and "depotair_limit_grams" not in names
     assert sum(each[-1] for each in found if each[0] == INCOMPLETE) == 25
+
+
+def test_a_shard_gives_every_sites_limits_before_any_forecast_and_in_the_end_all(railway, monkeypatch):
+    monkeypatch.setattr(scraping, "monotonic", count().__next__)
+    shard, rounds = Shard(0, 2), []
+    sites = sum(map(shard.has, railway.ask(stamps)))
+    # Each file and each of the four slow parts takes one tick, and a scrape has time for one of each site's.
+    monkeypatch.setattr(scraping, "LOADING_S", sites - 0.5)
+    for _ in range(5):
+        found = samples(scrape(railway.ledger, railway.now, 0, shard))
+        rounds.append((Counter(each[0] for each in found), (INCOMPLETE, 0) in found))
+    (first, _), (last, _) = rounds[0], rounds[-1]
+    assert [is_whole for _, is_whole in rounds] == [False] * 4 + [True]
+    assert first["depotair_limit_grams"] == last["depotair_limit_grams"] >= sites
+    assert (first["depotair_forecast_grams"], last["depotair_forecast_grams"]) == (
+        0,
+        first["depotair_limit_grams"],
+    )
 
 
 def test_in_a_large_ledger_totals_follow_at_once_and_forecasts_soon(railway, monkeypatch):
