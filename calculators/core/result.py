@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property, reduce
 from operator import or_
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import msgspec
 
@@ -30,6 +30,11 @@ class Profile:
     """By substance id, before any cleaning."""
     capture: Mapping[str, float] = field(default_factory=dict)
     """The share that a gas cleaner takes, for each substance that passes through one."""
+
+    @cached_property
+    def derived(self) -> dict[object, Any]:
+        """What others have worked out from it, to be kept for as long as it is."""
+        return {}
 
     @cached_property
     def basis(self) -> int:

@@ -29,8 +29,9 @@ class SourceSettings(Model):
     """Whether it plainly has a stack, as a boiler has."""
     GIVES_VERDICTS: ClassVar[bool] = False
     """A check gives verdicts and no grams: it needs no number, and its silence hides no emission."""
-    BY_GROUP: ClassVar[bool] = False
-    """Whether instant events of one month that differ only in id, time and vehicle of a group emit alike."""
+    TAKES_TWINS: ClassVar[bool] = False
+    """Whether `calculate` uses only an event's fields and own methods, never its class. It may then be given
+    a quicker twin of the event, which a type with thousands of events a day is worth."""
     HEATS: ClassVar[bool] = False
     """Whether it burns fuel for heat or power."""
     GIVES_FUME: ClassVar[bool] = False

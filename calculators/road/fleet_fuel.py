@@ -44,6 +44,7 @@ class FleetFuel(VehicleSource):
     METHOD = "labs"
     SECTIONS = ("labs A.9",)
     EVENTS: ClassVar[Mapping[str, type[Event]]] = {"fuel_dispensed": FuelDispensed}
+    TAKES_TWINS = True
     MATERIALS: ClassVar[Mapping[str, str]] = {"fuel": _TABLE}
     EXAMPLE = """\
 [fuels.diesel]

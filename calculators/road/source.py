@@ -85,7 +85,7 @@ class RoadSource(VehicleSource):
     """A place where cars, trucks and buses run their engines."""
 
     METHOD = "niiat"
-    BY_GROUP = True
+    TAKES_TWINS = True
 
     averaging_min: Annotated[int, Field(ge=1, le=60)] = 60
     """The minutes in the plan's busiest window: 60 in the method, 20 or 30 in later practice. With 20 or

@@ -43,6 +43,7 @@ class Locomotives(VehicleSource):
     METHOD = "rail"
     SECTIONS = ("rail 5.1.1",)
     EVENTS: ClassVar[Mapping[str, type[Event]]] = {"fuel_dispensed": LocoFuel, "loco_duty": LocoDuty}
+    TAKES_TWINS = True
     EXAMPLE = """
 [fuels.diesel]
 density_kg_per_l = 0.84
@@ -95,7 +96,7 @@ plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t
 
     def calculate(self, event: Any, depot: Depot, month: int) -> Result:
         name, basis = self.group_of(event, depot)
-        if type(event) is LocoFuel:
+        if event.type == "fuel_dispensed":
             return self._fuelled(event, depot, name, basis)
         group, profiles, counts = self._duty(depot, name, event.section is None)
         if event.section is not None:

@@ -1,6 +1,7 @@
 """Events as they are stored: in compressed blocks, each holding some of one site's day."""
 
 from collections.abc import Iterable, Sequence
+from math import floor
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -52,9 +53,7 @@ class StoredEvent(Amounts, array_like=True, gc=False):
 
     @property
     def slot(self) -> int:
-        if self.type == "void":
-            return VOID
-        return LONG if self.ends - self.starts > DAY else int(self.starts) // DAY
+        return slots_of([self])[0]
 
     def pieces(self) -> "list[StoredEvent]":
         """One for each of its parts, over which its cells are spread evenly."""
@@ -63,6 +62,13 @@ class StoredEvent(Amounts, array_like=True, gc=False):
 
     def _replace(self, **changes: object) -> "StoredEvent":
         return replace(self, **changes)
+
+
+def slots_of(events: Iterable[StoredEvent]) -> list[int]:
+    return [
+        VOID if each.type == "void" else LONG if each.ends - each.starts > DAY else floor(each.starts) // DAY
+        for each in events
+    ]
 
 
 class Block(NamedTuple):

@@ -1,11 +1,13 @@
 """The narrow index by which an event is found from its site, id and device."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from math import floor
+from operator import itemgetter
 from typing import NamedTuple
 
 from xxhash import xxh3_64_digest
 
-from services.ledger.blocks import StoredEvent
+from services.ledger.blocks import StoredEvent, slots_of
 from services.ledger.database import Database, Record
 
 APART = "\x1f"
@@ -35,15 +37,20 @@ def keys_under(*names: str) -> tuple[str, str]:
     return start + APART, start + _AFTER
 
 
-def mark_of(raw: bytes, holder: int) -> bytes:
-    """It tells a plain repeat, the same bytes from the same holder, with no block read."""
-    return xxh3_64_digest(raw, holder & 0xFFFFFFFF)
+def marks_of(raws: Iterable[bytes], holders: Iterable[int]) -> Iterator[bytes]:
+    """A mark tells a plain repeat, the same bytes from the same holder, with no block read."""
+    return map(xxh3_64_digest, raws, [holder & 0xFFFFFFFF for holder in holders])
 
 
-def identity_record(key: str, event: StoredEvent | None) -> Record:
-    if event is None:
-        return key, None, 0, b""
-    return key, event.slot, int(event.starts), mark_of(event.raw, event.holders[-1])
+def identity_records(events: Mapping[str, StoredEvent], gone: Iterable[str] = ()) -> list[Record]:
+    """Of events by their keys, and of the keys under which nothing stands any longer. In order."""
+    standing = events.values()
+    seconds = [floor(each.starts) for each in standing]
+    marks = marks_of([each.raw for each in standing], [each.holders[-1] for each in standing])
+    records: list[Record] = [*zip(events, slots_of(standing), seconds, marks, strict=True)]
+    records += [(key, None, 0, b"") for key in gone]
+    records.sort(key=itemgetter(0))
+    return records
 
 
 def identities(db: Database, keys: list[str]) -> dict[str, Identity]:

@@ -8,7 +8,7 @@ from services.ledger import rejects, schema
 from services.ledger.aside import name_of
 from services.ledger.blocks import StoredEvent
 from services.ledger.database import Database, Record
-from services.ledger.identities import add_aliases, identity_record, key_of
+from services.ledger.identities import add_aliases, identity_records, key_of
 from services.ledger.imports import FORMAT_1, LIVE, Holders, holders_text
 from services.ledger.sites import StoredSite, stored_sites
 from services.ledger.store import SiteStore, save_counts
@@ -52,7 +52,7 @@ def _to_2(db: Database, progress: Progress) -> None:
         made: list[tuple[str, bytes]] = []
         for page in db.pages("events WHERE site = ? ORDER BY slot", _PAGE_ROWS, stored.id):
             events = {key_of(row[0], row[2], row[1]): _event(row) for row in page}
-            db.insert("identities", [identity_record(key, events[key]) for key in sorted(events)])
+            db.insert("identities", identity_records(events))
             SiteStore(db, stored).shelve(list(events.values()))
             db.flush()
             made += [(event.id, event.raw) for event in events.values() if is_format_1(event.id)]

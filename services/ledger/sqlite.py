@@ -204,11 +204,11 @@ class Sqlite(Database):
         self._connection.executemany(sql, records)
 
     def look_up(self, select: str, values: Record, column: str, keys: list[Any]) -> list[Record]:
-        keys, found = sorted(set(keys)), []
         # Most devices count their ids up, so a batch of new ones has nothing stored among them.
         among = f"{select} AND {column} >= ? AND {column} <= ? LIMIT 1"
-        if len(keys) >= _MANY_KEYS and not self.run(among, *values, keys[0], keys[-1]):
+        if len(keys) >= _MANY_KEYS and not self.run(among, *values, min(keys), max(keys)):
             return []
+        keys, found = sorted(set(keys)), []
         for offset in range(0, len(keys), _KEYS_AT_ONCE):
             part = keys[offset : offset + _KEYS_AT_ONCE]
             found += self.run(f"{select} AND {column} IN (?{',?' * (len(part) - 1)})", *values, *part)

@@ -11,11 +11,11 @@ from services.figures.book import Book
 from services.figures.cells import Cells
 from services.figures.series import Catalogue
 from services.ledger import blocks, identities, readings, verdicts
-from services.ledger.blocks import BLOCK_EVENTS, LONG, TAIL, Block, StoredEvent
+from services.ledger.blocks import BLOCK_EVENTS, LONG, TAIL, Block, StoredEvent, slots_of
 from services.ledger.database import Database, Record, Update
 from services.ledger.events import blocks_holding, in_pages, overlapping_blocks
 from services.ledger.figures import StoredShelf
-from services.ledger.identities import Identity, identity_record, key_of
+from services.ledger.identities import Identity, identity_records, key_of
 from services.ledger.sites import StoredSite
 
 TAIL_EVENTS, TAIL_BLOCKS = 1000, 64
@@ -95,8 +95,8 @@ class SiteStore:
     def shelve(self, events: Sequence[StoredEvent], earlier: Iterable[Block] = ()) -> None:
         """Put events into their slots' blocks, in place of the `earlier` ones."""
         by_slot = defaultdict(list)
-        for event in events:
-            by_slot[event.slot].append(event)
+        for slot, event in zip(slots_of(events), events, strict=True):
+            by_slot[slot].append(event)
         blocks.delete_blocks(self._db, self._site, earlier)
         small = defaultdict(list)
         if few := [slot for slot, each in by_slot.items() if len(each) < _SMALL]:
@@ -154,11 +154,10 @@ class SiteStore:
     def _index(
         self, old: Mapping[str, StoredEvent], new: Mapping[str, StoredEvent], known: Collection[str]
     ) -> None:
-        records = [identity_record(key, new[key]) for key in sorted(new)]
+        records = identity_records(new, old.keys() - new.keys())
         again = [each for each in records if each[0] in known or each[0] in old] if known or old else []
         if again:
             records = [each for each in records if each[0] not in known and each[0] not in old]
-        again += [identity_record(key, None) for key in old if key not in new]
         self._db.insert_later("identities", records)
         if again:
             self._db.run_many(identities.UPSERT, again)

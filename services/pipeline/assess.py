@@ -3,7 +3,7 @@
 import hashlib
 import json
 from contextlib import suppress
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
@@ -31,8 +31,8 @@ READING = "meter_reading"
 _MOST_FAULTS = 5
 _YEAR_2000, _YEAR_3000 = 946_684_800, 32_503_680_000
 _NAMES = ("id", "site", "source", "device", "vehicle", "group")
-_WHOLE_SECONDS = {len(f"2026-01-15T06:42:10{offset}") for offset in ("", "Z", "+03:00")}
-_PAST_THE_HOUR = {f":{second // 60:02}:{second % 60:02}": float(second) for second in range(3600)}
+_EPOCH = datetime(1970, 1, 1)
+_from_iso = datetime.fromisoformat
 
 _Event = TypeVar("_Event", bound=Envelope)
 
@@ -41,10 +41,15 @@ def instant(value: object, zone: ZoneInfo, field: str = "time") -> float:
     """Unix seconds from ISO 8601 or from a number. A local time that occurs twice is the first."""
     seconds: float | None = None
     if type(value) is str:
-        if len(value) in _WHOLE_SECONDS:
-            hour, past = _hour(value[:13], value[19:], zone), _PAST_THE_HOUR.get(value[13:19])
-            if hour is not None and past is not None:
-                return hour + past
+        try:
+            # An offset takes five times as long as the rest, so each is worked out once.
+            if value[16] == ":" and "2001" < value < "2999":
+                wall = _from_iso(value[:19])
+                origin = _origin(value[19:]) if len(value) > 19 else _EPOCH + zone.utcoffset(wall)  # type: ignore[operator]
+                if origin:
+                    return (wall - origin).total_seconds()
+        except (IndexError, TypeError, ValueError):
+            pass
         try:
             if value[4:5] != "-" and len(value) > 8 and value.replace(".", "", 1).isdigit():
                 seconds = float(value)
@@ -74,16 +79,10 @@ def instant(value: object, zone: ZoneInfo, field: str = "time") -> float:
 
 
 @lru_cache(maxsize=4096)
-def _hour(hour: str, offset: str, zone: ZoneInfo) -> float | None:
-    """The start of an hour such as "2026-01-15T06", if all of it is in range and its clock runs evenly."""
-    try:
-        start = datetime.fromisoformat(f"{hour}:00:00{offset}")
-    except ValueError:
-        return None
-    if hour != f"{start:%Y-%m-%dT%H}" or offset[:1] not in "Z+-" or not 2000 < start.year < 2999:
-        return None
-    start = start if offset else start.replace(tzinfo=zone)
-    return start.timestamp() if start.utcoffset() == start.replace(minute=59, second=59).utcoffset() else None
+def _origin(ending: str) -> datetime | None:
+    """What a clock showed at Unix time 0, if its times end so: "Z", ".25+03:00". None with no offset."""
+    moment = _from_iso(f"{_EPOCH.isoformat()}{ending}")
+    return _EPOCH - (moment - _EPOCH.replace(tzinfo=UTC)) if moment.tzinfo else None
 
 
 def parse_void(fields: dict[str, Any], site: Site) -> Void:

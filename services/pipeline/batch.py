@@ -1,9 +1,7 @@
 """One site's share of a batch: deciding which revision of each identity stands, and storing it."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace as changed
-from itertools import chain
 from math import inf
 
 from msgspec.structs import replace
@@ -14,13 +12,13 @@ from services.ledger import aside, rejects
 from services.ledger.aside import SetAside, name_of
 from services.ledger.blocks import StoredEvent
 from services.ledger.database import Database
-from services.ledger.identities import APART, Identity, aliases, identities, key_of, mark_of
+from services.ledger.identities import APART, Identity, aliases, identities, key_of, marks_of
 from services.ledger.imports import Holders
 from services.ledger.rejects import StoredReject
 from services.ledger.sites import StoredSite
 from services.ledger.store import SiteStore
 from services.pipeline.claims import Claims, merged
-from services.pipeline.delivery import Delivery, again, key_in, revision_in
+from services.pipeline.delivery import Delivery, again
 from services.pipeline.draft import Draft
 from services.pipeline.entries import Calculation, Entry
 from services.pipeline.kept import KeptRejects
@@ -29,22 +27,20 @@ from services.pipeline.outcome import Outcome
 from services.pipeline.rivals import Contents, Losers
 from services.site.row_ids import is_made
 
-_LONG_RUN = 1000
-
 
 def identify(db: Database, stored: StoredSite, deliveries: Sequence[Delivery]) -> list[str]:
     """Give each delivery its key, and return the keys."""
     if stored.aliased:
-        made = [each for each in deliveries if is_made(key_in(each.fields, "id"))]
-        former = aliases(db, stored.id, (each.fields["id"] for each in made))
+        made = [each for each in deliveries if is_made(each.name("id"))]
+        former = aliases(db, stored.id, (each.name("id") for each in made))
         for each in made:
-            each.fields["id"] = former.get(each.fields["id"], each.fields["id"])
+            each.rename(former.get(each.name("id"), each.name("id")))
     site = stored.id
     for each in deliveries:
-        fields = each.fields
-        if type(name := fields.get("id")) is not str or len(name) > 256 or not name.isprintable():
-            name = key_in(fields, "id")
-        each.key = key_of(site, name, key_in(fields, "device") if "device" in fields else "")
+        if (twin := each.twin) is not None:
+            each.key = key_of(site, twin.id, twin.device)
+        else:
+            each.key = key_of(site, each.name("id"), each.name("device"))
     return [each.key for each in deliveries]
 
 
@@ -97,14 +93,10 @@ class SiteBatch:
                 fresh.append(each)
             met.add(key)
         self._count(fresh)
-        if len(fresh) < _LONG_RUN:
-            self._calculation.rest()
         if doubtful := [each for each in doubtful if not self._is_plain_repeat(each, known.get(each.key))]:
             self._known |= (found := {each.key: known[each.key] for each in doubtful if each.key in known})
             self.draft.load(found.values())
-            self._losers.load(
-                name_of(each.key, revision_in(each.fields)) for each in doubtful if each.key in found
-            )
+            self._losers.load(name_of(each.key, each.revision) for each in doubtful if each.key in found)
             for each in doubtful:
                 self._settle(each)
 
@@ -150,13 +142,10 @@ class SiteBatch:
 
     def _count(self, deliveries: Iterable[Delivery]) -> None:
         """Those that have no rival."""
-        # Events of one type run the same code, which the processor then runs a quarter faster.
-        by_type = defaultdict(list)
-        for each in deliveries:
-            by_type[kind if type(kind := each.fields.get("type")) is str else ""].append(each)
         new, calculate, holders = self.draft.new, self._calculation.entry, (self._claims.holder,)
-        before = len(new)
-        for each in chain.from_iterable(by_type.values()):
+        before, runs = len(new), self._calculation.runs(deliveries, holders)
+        new |= runs.plain
+        for each in runs.others:
             try:
                 new[each.key], verdict = calculate(
                     each.fields, each.raw, each.received, each.holders or holders
@@ -166,18 +155,17 @@ class SiteBatch:
                 continue
             if verdict:
                 self.draft.checks[each.key] = verdict
+            if new[each.key].type == "void":
+                self._idle_voids[each.key] = new[each.key].id
         self.outcome.accepted += len(new) - before
-        self._idle_voids |= {each.key: new[each.key].id for each in by_type["void"] if each.key in new}
 
     def _is_plain_repeat(self, delivery: Delivery, identity: Identity | None) -> bool:
-        if (
-            identity is None
-            or delivery.holders
-            or identity.mark != mark_of(delivery.raw, self._claims.holder)
-        ):
+        if identity is None or delivery.holders:
+            return False
+        if identity.mark not in marks_of([delivery.raw], [self._claims.holder]):
             return False
         self.outcome.duplicates += 1
-        if delivery.fields.get("type") != "void":
+        if delivery.name("type") != "void":
             self.times.append(identity.at)
         return True
 
@@ -186,7 +174,7 @@ class SiteBatch:
         key, claims = delivery.key, self._claims
         rival, kept = self.draft.standing(key), self.kept.earlier(delivery)
         is_replaced = rival is not None and claims.is_replacing and not claims.active(rival.holders, rival)
-        is_level = rival is not None and rival.revision == revision_in(delivery.fields)
+        is_level = rival is not None and rival.revision == delivery.revision
         if rival is not None and is_level and self._contents.repeats(delivery, rival.raw, is_replaced):
             twin = None if is_replaced or not delivery.holders else self._losers.twin(delivery)
             holders = self._admit(delivery, rival, kept if kept and kept.dismissed is None else None)
@@ -289,7 +277,7 @@ class SiteBatch:
         if not wins:
             raise conflict
         (loser,) = again([old])
-        loser.fields["id"] = old.id
+        loser.rename(old.id)
         if reject := self.kept.keep(loser, conflict, self._calculation.site.timezone):
             self.outcome.displaced.append(reject)
         return True
@@ -305,9 +293,7 @@ class SiteBatch:
         conflicts = rejects.conflicts(self._db, self._stored.id, list({key.split(APART)[1] for key in keys}))
         deliveries = again([*aside.under_any(self._db, self._stored.id, self._reopened), *conflicts])
         identify(self._db, self._stored, deliveries)
-        deliveries.sort(
-            key=lambda each: (revision_in(each.fields), each.fields.get("type") == "void"), reverse=True
-        )
+        deliveries.sort(key=lambda each: (each.revision, each.name("type") == "void"), reverse=True)
         outcome, self.outcome = self.outcome, Outcome()
         self.decide([each for each in deliveries if each.key in keys])
         outcome.displaced += [

@@ -12,26 +12,49 @@ from phrases import message_of
 from services.ledger.imports import Holders
 from services.ledger.rejects import Reject
 from services.pipeline.assess import instant, name_in
+from services.pipeline.twins import Twin, twins_in
 from services.readers.messages import decode
 
 
 class Delivery(msgspec.Struct, gc=False):
     position: int
     raw: bytes
-    fields: dict[str, Any]
+    decoded: dict[str, Any] | None
+    """Its fields. One that has a twin is surely JSON, and is decoded only if they are needed."""
     received: float
+    twin: Twin | None = None
     holders: Holders | None = None
     """Given when the ledger itself offers again what it has kept."""
     key: str = ""
     """Its identity, once it has been worked out."""
 
+    @property
+    def fields(self) -> dict[str, Any]:
+        if self.decoded is None:
+            self.decoded = decode(self.raw)
+        return self.decoded
+
+    def name(self, field: str) -> str:
+        """As `key_in`: its "site", "id", "device" or "type"."""
+        return getattr(self.twin, field) if self.twin else key_in(self.fields, field)
+
+    @property
+    def revision(self) -> int:
+        return self.twin.revision if self.twin else revision_in(self.fields)
+
+    def rename(self, event_id: str) -> None:
+        self.fields["id"] = event_id
+        if self.twin:
+            self.twin.id = event_id
+
 
 def again(kept: Iterable[Any]) -> list[Delivery]:
     """From stored events or rejects. What is not even JSON cannot gain from another try."""
-    deliveries = []
-    for each in kept:
+    kept, deliveries = list(kept), []
+    for each, twin in zip(kept, twins_in([each.raw for each in kept]), strict=True):
         with suppress(Invalid):
-            deliveries.append(Delivery(-1, each.raw, decode(each.raw), each.received, each.holders))
+            fields = None if twin else decode(each.raw)
+            deliveries.append(Delivery(-1, each.raw, fields, each.received, twin, each.holders))
     return deliveries
 
 

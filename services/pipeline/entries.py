@@ -2,31 +2,31 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import fields as fields_of
-from typing import Any, TypeGuard
+from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
 
-from calculators.core.depot import Depot
 from calculators.core.events import Event
-from calculators.core.result import Result, Timing, Verdict
-from calculators.core.source import Source
+from calculators.core.result import Timing, Verdict
 from calculators.core.trace import Basis
 from phrases import to_data
 from services.figures.packing import CELL
-from services.figures.series import BOOKKEEPING, OFF_SITE, SPANNING, Catalogue
+from services.figures.series import BOOKKEEPING, SPANNING, Catalogue
 from services.ledger.blocks import DAY, StoredEvent
 from services.ledger.database import Record
 from services.ledger.imports import LIVE, Holders
 from services.pipeline import assess
+from services.pipeline.delivery import Delivery
 from services.pipeline.recipes import CellMaker
+from services.pipeline.runs import Runs
 from services.readers.messages import decode
 from services.site.site import Site
 
 _ESTIMATED = int(Basis.ESTIMATED)
-_ENDS, _BOOKKEEPING = Timing.ENDS, Timing.BOOKKEEPING
-_MOST_ALIKE = 16_384
+_ENDS = Timing.ENDS
 
 Entry = tuple[StoredEvent, Record | None]
 """An event, and a row of `verdicts` if it was a check."""
@@ -38,14 +38,10 @@ class Calculation:
     def __init__(self, site: Site, version: int, catalogue: Catalogue) -> None:
         self.site, self.version, self.catalogue = site, version, catalogue
         self._maker = CellMaker(catalogue)
-        self._alike: dict[tuple[object, ...], StoredEvent] = {}
-        self._by_group = {
-            name
-            for name, source in site.depot.sources.items()
-            if source.BY_GROUP
-            and all(type(each.depot.sources.get(name)) is type(source) for each in site.epochs)
-            and not any(name in each.depot.sharers for each in site.epochs)
-        }
+
+    def runs(self, deliveries: Iterable[Delivery], holders: Holders) -> Runs:
+        """Quicker than `entry` for each, though it leaves some to that."""
+        return Runs(self.site, self.version, self._maker, deliveries, holders)
 
     def entry(
         self,
@@ -56,48 +52,6 @@ class Calculation:
         previous: bytes | None = None,
     ) -> Entry:
         """Raise Invalid if the event cannot be counted. `previous` is the reading before a meter's."""
-        source = fields.get("source")
-        if type(source) is not str or source not in self._by_group or "end" in fields:
-            return self._entry(fields, raw, received, holders, previous)
-        # Most passages differ from an earlier one only in id, time and vehicle, and so emit what it did.
-        rest = fields.copy()
-        event_id, time, vehicle = rest.pop("id", None), rest.pop("time", None), rest.pop("vehicle", None)
-        if not (_is_name(event_id) and _is_name(vehicle)) or "meta" in rest or "refused" in rest:
-            return self._entry(fields, raw, received, holders, previous)
-        site = self.site
-        starts = assess.instant(time, site.timezone)
-        depot = site.at(starts).depot
-        member = depot.member(vehicle, starts)
-        values = rest.values()
-        month = assess.month_of(starts // 900, site.timezone)
-        is_dated = assess.is_date(time)
-        key = (depot, month, member and member[1], is_dated, *rest, *values, *map(type, values))
-        try:
-            like = self._alike.get(key)
-        except TypeError:  # A value is a list or a table.
-            like = member = None
-        if like is not None and member is not None and starts <= received + DAY:
-            event = like.__copy__()  # type: ignore[attr-defined]
-            event.starts = event.ends = starts
-            event.id, event.received, event.raw = event_id, received, raw
-            event.vehicle, event.holders = member[0], holders
-            return event, None
-        if not is_dated:
-            fields["time"] = starts
-        entry = self._entry(fields, raw, received, holders, previous)
-        if member is not None and entry[1] is None:
-            if len(self._alike) >= _MOST_ALIKE:
-                self._alike.clear()
-            self._alike[key] = entry[0]
-        return entry
-
-    def rest(self) -> None:
-        """Let go of what only a long run of events needs."""
-        self._alike.clear()
-
-    def _entry(
-        self, fields: dict[str, Any], raw: bytes, received: float, holders: Holders, previous: bytes | None
-    ) -> Entry:
         site, kind = self.site, fields.get("type")
         if kind == "void":
             void = assess.parse_void(fields, site)
@@ -124,7 +78,7 @@ class Calculation:
             starts,
             ends,
             1 if halves else 0,
-            self._cells(result, depot, name, source, event.device, flags),
+            self._maker.cells(result, depot, name, event.device, flags),
             (),
             site.id,
             event.device,
@@ -157,9 +111,8 @@ class Calculation:
         """For an event that emits at several sources, or otherwise in each month."""
         whole: defaultdict[tuple[float, float], bytes] = defaultdict(bytes)
         for each in shares:
-            source = each.depot.sources[each.source]
-            whole[each.starts, each.ends] += self._cells(
-                each.result, each.depot, each.source, source, stored.device, flags
+            whole[each.starts, each.ends] += self._maker.cells(
+                each.result, each.depot, each.source, stored.device, flags
             )
         stored.sharers = tuple(sorted({each.source for each in shares} - {stored.source}))
         if len(set(whole.values())) == 1:
@@ -171,23 +124,6 @@ class Calculation:
         for series, amount in np.frombuffer(b"".join(part[2] for part in stored.parts), CELL).tolist():
             sums[series] += amount
         stored.cells = np.array(list(sums.items()), CELL).tobytes()
-
-    def _cells(
-        self, result: Result, depot: Depot, name: str, source: Source, device: str, flags: int
-    ) -> bytes:
-        flags |= result.basis
-        if not source.on_site:
-            flags |= OFF_SITE
-        if result.timing is _BOOKKEEPING:
-            flags |= BOOKKEEPING
-        return self._maker.cells(
-            result, depot, name, device if device and device in source.devices else "", flags
-        )
-
-
-def _is_name(value: object) -> TypeGuard[str]:
-    """Surely valid as an id or a vehicle."""
-    return type(value) is str and 0 < len(value) <= 256 and value.isprintable()
 
 
 def cut_to(event: StoredEvent, share: float) -> StoredEvent:

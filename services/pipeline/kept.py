@@ -10,14 +10,12 @@ from services.ledger.database import Database
 from services.ledger.imports import Holders
 from services.ledger.rejects import Reject, StoredReject
 from services.pipeline.claims import Claims, merged
-from services.pipeline.delivery import Delivery, key_in, rejection
+from services.pipeline.delivery import Delivery, rejection
 
 
 def digest_of(delivery: Delivery) -> bytes:
-    fields = delivery.fields
-    return rejects.digest_of(
-        key_in(fields, "site"), key_in(fields, "id"), fields.get("revision"), delivery.raw
-    )
+    revision = delivery.twin.revision if delivery.twin else delivery.fields.get("revision")
+    return rejects.digest_of(delivery.name("site"), delivery.name("id"), revision, delivery.raw)
 
 
 class KeptRejects:

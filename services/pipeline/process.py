@@ -23,6 +23,7 @@ from services.pipeline.entries import Calculation
 from services.pipeline.kept import KeptRejects
 from services.pipeline.loaded import Loaded
 from services.pipeline.outcome import Outcome
+from services.pipeline.twins import twins_in
 from services.readers.messages import decode
 from services.validation import shown
 
@@ -55,7 +56,11 @@ class Arrivals:
         self.place = place
         self.by_site: defaultdict[str, list[Delivery]] = defaultdict(list)
         self.refused: list[tuple[Delivery, Invalid]] = []
-        for index, raw in enumerate(raws):
+        by_site = self.by_site
+        for index, (raw, twin) in enumerate(zip(raws, twins_in(raws), strict=True)):
+            if twin is not None and not (refused and index in refused):
+                by_site[twin.site].append(Delivery(index, raw, None, now, twin))
+                continue
             fields: dict[str, Any] = {}
             try:
                 fields = decode(raw)
@@ -65,10 +70,7 @@ class Arrivals:
                 cause = refused.get(index, error) if refused else error
                 self.refused.append((Delivery(index, raw, fields, now), cause.with_traceback(None)))
             else:
-                site = fields.get("site")
-                if type(site) is not str or site not in self.by_site:
-                    site = key_in(fields, "site")
-                self.by_site[site].append(Delivery(index, raw, fields, now))
+                by_site[key_in(fields, "site")].append(Delivery(index, raw, fields, now))
         self.sites = {*self.by_site, *(key_in(each.fields, "site") for each, _ in self.refused)}
 
 

@@ -1,105 +1,178 @@
 """From an event's amounts to its cells. Events with the same profiles share a recipe, at whatever site."""
 
 import math
-import struct
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from weakref import WeakKeyDictionary, ref
+from typing import Any
 
 import numpy as np
 
 from calculators.core.depot import Depot
 from calculators.core.model import Invalid
-from calculators.core.result import Profile, Result
+from calculators.core.result import Profile, Result, Timing
 from calculators.core.trace import Value, basis_of
 from phrases import msg
-from services.figures.series import ACTIVITY, BOOKKEEPING, CAPTURED, CLEANED, TALLY, Catalogue, Series
+from services.figures.packing import CELL
+from services.figures.series import (
+    ACTIVITY,
+    BOOKKEEPING,
+    CAPTURED,
+    CLEANED,
+    OFF_SITE,
+    TALLY,
+    Catalogue,
+    Series,
+)
+from services.ledger.blocks import StoredEvent
 
 _MOST_OF_A_PROFILE = 256
 _NOTHING = Profile("", "", "", {})
-_recipes: "WeakKeyDictionary[Profile, dict[tuple[object, ...], _Recipe]]" = WeakKeyDictionary()
-"""By their first profile, with which they go: some profiles serve a single event."""
+_BOOKKEEPING = Timing.BOOKKEEPING
+_CELL_BYTES, _AMOUNT, _AMOUNT_AT = CELL.itemsize, CELL["amount"], CELL["series"].itemsize
+
+_Kind = tuple[tuple[Profile, ...], int, tuple[str, ...], str]
+"""What the events of one recipe at a source share: their profiles, flags, tallies' names and device."""
 
 
 class _Layout:
     """The series of an event's cells: its activity, then its grams, then its tallies."""
 
     def __init__(self, series: tuple[Series, ...]) -> None:
-        self.series, self.pack = series, struct.Struct("<" + "Id" * len(series)).pack
+        self.series, self.whole = series, np.dtype((np.void, len(series) * _CELL_BYTES))
 
 
 _layout = lru_cache(maxsize=16_384)(_Layout)
 
 
 class _Recipe:
-    __slots__ = ("grams", "layout", "only_column")
+    __slots__ = ("grams", "is_ordinary", "layout", "matrix", "of_one")
 
     def __init__(self, result: Result, depot: Depot, source: str, device: str, flags: int) -> None:
-        terms = result.terms
-        rows: defaultdict[Series, list[float]] = defaultdict(lambda: [0.0] * len(terms))
+        terms, tallies = result.terms, result.tallies or ()
+        rows: defaultdict[Series, list[float]] = defaultdict(lambda: [0.0] * (len(terms) + len(tallies)))
         for column, (profile, amount) in enumerate(terms):
             for series, grams in _per_unit(profile, source, flags | basis_of(amount), depot):
-                rows[series][column] += grams
-        self.grams = np.array(list(rows.values())).reshape(len(rows), len(terms))
-        """[series, term]: for one unit."""
-        self.only_column = self.grams[:, 0].tolist() if len(terms) == 1 else None
-        tallies = (Series(source, name, TALLY) for name in result.tallies or ())
-        self.layout = _layout((Series(source, device, flags | ACTIVITY), *rows, *tallies))
+                if grams:
+                    rows[series][column] += grams
+        self.grams = len(rows)
+        """How many of the series are grams."""
+        for column, name in enumerate(tallies, len(terms)):
+            rows[Series(source, name, TALLY)][column] = 1.0
+        self.matrix = np.array(list(rows.values())).reshape(len(rows), len(terms) + len(tallies)).T.copy()
+        """[amount, series]: for one unit of each term, and then of each tally."""
+        self.is_ordinary = all(any(row) and _are_ordinary([g for g in row if g]) for row in rows.values())
+        self.layout = _layout((Series(source, device, flags | ACTIVITY), *rows))
+        self.of_one: dict[bytes, bytes] = {}
+        """The cells of one unit of each, as most passages are, by their blank."""
 
 
 class CellMaker:
-    """For one site, whose catalogue numbers the series."""
+    """For one site, whose catalogue numbers the series. Cells are packed as `packing.CELL`."""
 
     def __init__(self, catalogue: Catalogue) -> None:
         self._catalogue = catalogue
-        self._blanks: dict[_Layout, list[float]] = {}
+        self._blanks: dict[_Layout, bytes] = {}
 
-    def cells(self, result: Result, depot: Depot, source: str, device: str, flags: int) -> bytes:
-        """Packed as `packing.CELL`. `flags` are the event's own."""
-        terms, tallies = result.terms, result.tallies
-        key: list[object] = [source, device, *tallies] if tallies else [source, device]
-        amounts: list[float] = []
-        for profile, amount in terms:
-            if amounts:
-                key.append(ref(profile))
-            if type(amount) is Value:
-                # Traced amounts are rare, and carry flags of their own.
-                key.append(amount.basis)
-            if amount < 0:
+    def cells(self, result: Result, depot: Depot, name: str, device: str, flags: int = 0) -> bytes:
+        """Of one event at the source of this name. `flags` are the event's own."""
+        source, terms = depot.sources[name], result.terms
+        amounts = [amount for _, amount in terms]
+        is_refund = any(amount < 0 for amount in amounts)
+        flags |= result.basis | (0 if source.on_site else OFF_SITE)
+        flags |= BOOKKEEPING if is_refund or result.timing is _BOOKKEEPING else 0
+        kind = tuple(profile for profile, _ in terms), flags, (*(result.tallies or ()),), device
+        recipe = _recipe(kind, result, depot, name, source.devices, (*map(basis_of, amounts),))
+        amounts += result.tallies.values() if result.tallies else ()
+        if recipe.is_ordinary and _are_ordinary(amounts):
+            return self._multiplied(recipe, amounts, 1)[0]
+        with np.errstate(all="ignore"):
+            return _without_zeros(recipe, self._multiplied(recipe, amounts, 1)[0], is_refund)
+
+    def fill(self, events: Sequence[StoredEvent], results: Sequence[Result], depot: Depot, name: str) -> None:
+        """The same for many events, with one product for each recipe. An invalid one gets no cells."""
+        source = depot.sources[name]
+        own, devices = 0 if source.on_site else OFF_SITE, source.devices
+        groups: dict[_Kind, tuple[list[StoredEvent], list[Result], list[float]]] = {}
+        for event, result in zip(events, results, strict=True):
+            terms: tuple[Any, ...] = sum(result.terms, ())
+            tallies, flags = result.tallies, own | result.basis
+            if result.timing is _BOOKKEEPING:
                 flags |= BOOKKEEPING
-            amounts.append(amount)
-        if (known := _recipes.get(first := terms[0][0] if terms else _NOTHING)) is None:
-            known = _recipes[first] = {}
-        if (recipe := known.get(name := (flags, *key))) is None:
-            if len(known) >= _MOST_OF_A_PROFILE:
-                known.clear()
-            recipe = known[name] = _Recipe(result, depot, source, device, int(flags))
+            kind = terms[::2], flags, (*tallies,) if tallies else (), event.device
+            alike, answers, amounts = groups.get(kind) or groups.setdefault(kind, ([], [], []))
+            alike.append(event)
+            answers.append(result)
+            amounts += terms[1::2]
+            if tallies:
+                amounts += tallies.values()
+        for kind, (alike, answers, amounts) in groups.items():
+            try:
+                is_marked = Value in map(type, amounts) and any(map(basis_of, amounts))
+                recipe = None if is_marked else _recipe(kind, answers[0], depot, name, devices)
+                if recipe and recipe.is_ordinary and _are_ordinary(amounts):
+                    made = self._multiplied(recipe, amounts, len(alike))
+                else:
+                    made = [self.cells(each, depot, name, kind[-1]) for each in answers]
+            except Invalid:
+                continue
+            for event, cells in zip(alike, made, strict=True):
+                event.cells = cells
+
+    def _multiplied(self, recipe: _Recipe, amounts: list[float], events: int) -> list[bytes]:
+        """`amounts` are those of one event after another."""
         layout = recipe.layout
-        if (cells := self._blanks.get(layout)) is None:
-            cells = self._blanks[layout] = [
-                n for s in layout.series for n in (self._catalogue.number(s), 1.0)
-            ]
-        if recipe.only_column is None:
-            grams = recipe.grams.dot(amounts).tolist()
-        else:
-            amount = float(amounts[0])
-            grams = [each * amount for each in recipe.only_column]
-        cells[3::2] = [*grams, *tallies.values()] if tallies else grams
-        if grams and not (min(grams) > 0 and sum(grams) < math.inf):
-            return _without_zeros(layout, cells, grams, is_refund=min(amounts) < 0)
-        return layout.pack(*cells)
+        if (blank := self._blanks.get(layout)) is None:
+            numbers = map(self._catalogue.number, layout.series)
+            blank = self._blanks[layout] = np.array([(each, 1.0) for each in numbers], CELL).tobytes()
+        size, are_ones = len(blank), amounts.count(1) == len(amounts)
+        if are_ones and (known := recipe.of_one.get(blank)):
+            return [known] * events
+        cells = bytearray(blank * events)
+        if size > _CELL_BYTES:
+            shape, strides = (events, size // _CELL_BYTES - 1), (size, _CELL_BYTES)
+            grams = np.ndarray(shape, _AMOUNT, cells, _CELL_BYTES + _AMOUNT_AT, strides)
+            grams[...] = np.array(amounts, _AMOUNT).reshape(events, -1).dot(recipe.matrix)
+        made = np.frombuffer(cells, layout.whole).tolist() if events > 1 else [bytes(cells)]
+        if are_ones:
+            recipe.of_one[blank] = made[0]
+        return made
 
 
-def _without_zeros(layout: _Layout, cells: list[float], grams: Sequence[float], is_refund: bool) -> bytes:
-    for series, each in zip(layout.series[1:], grams, strict=False):
-        if not math.isfinite(each) or (each < 0 and not is_refund):
+def _are_ordinary(numbers: list[float]) -> bool:
+    """Sums of products of such numbers are surely finite and above zero."""
+    return not numbers or (min(numbers) > 1e-100 and sum(numbers) < 1e100)
+
+
+def _recipe(
+    kind: _Kind, result: Result, depot: Depot, name: str, devices: Sequence[str], marks: tuple[int, ...] = ()
+) -> _Recipe:
+    """`marks` are the flags of its amounts, which only traced ones have."""
+    profiles, flags, tallies, device = kind
+    device = device if device in devices else ""
+    # A recipe goes with its first profile: some profiles serve a single event.
+    known: dict[object, _Recipe] = (profiles[0] if profiles else _NOTHING).derived
+    if (
+        recipe := known.get(key := (profiles[1:], flags, tallies, device, name, any(marks) and marks))
+    ) is None:
+        if len(known) >= _MOST_OF_A_PROFILE:
+            known.clear()
+        recipe = known[key] = _Recipe(result, depot, name, device, int(flags))
+    return recipe
+
+
+def _without_zeros(recipe: _Recipe, packed: bytes, is_refund: bool) -> bytes:
+    cells = np.frombuffer(packed, CELL)
+    kept = [True] * len(cells)
+    for place, grams in enumerate(cells["amount"][1 : 1 + recipe.grams].tolist(), 1):
+        if not math.isfinite(grams) or (grams < 0 and not is_refund):
+            pollutant = recipe.layout.series[place].pollutant
             fault = msg(
-                "these values would give {grams:g} g of {pollutant}", grams=each, pollutant=series.pollutant
+                "these values would give {grams:g} g of {pollutant}", grams=grams, pollutant=pollutant
             )
             raise Invalid("invalid_field", fault)
-    pairs = enumerate(zip(cells[::2], cells[1::2], strict=True))
-    return b"".join(struct.pack("<Id", *pair) for place, pair in pairs if pair[1] or place > len(grams))
+        kept[place] = grams != 0
+    return cells[kept].tobytes()
 
 
 def _per_unit(profile: Profile, source: str, flags: int, depot: Depot) -> Iterator[tuple[Series, float]]:

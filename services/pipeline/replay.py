@@ -32,6 +32,7 @@ from services.pipeline.delivery import Delivery, again
 from services.pipeline.entries import Calculation
 from services.pipeline.recalculate import Changes
 from services.pipeline.refusals import CODES
+from services.pipeline.twins import twins_in
 from services.site.site import Site
 
 Fields = dict[str, Any]
@@ -142,7 +143,7 @@ def _deliveries(
     deliveries = []
     for delivery in again(kept):
         delivery.holders = (LIVE,)
-        if transform is None or (types is not None and str(delivery.fields.get("type")) not in types):
+        if transform is None or (types is not None and delivery.name("type") not in types):
             deliveries.append(delivery)
             continue
         sent = dict(delivery.fields)
@@ -158,7 +159,7 @@ def _deliveries(
 
 def _made(fields: Fields) -> Delivery:
     raw = msgspec.json.encode(fields)
-    return Delivery(-1, raw, msgspec.json.decode(raw), _ANY_TIME, (LIVE,))
+    return Delivery(-1, raw, msgspec.json.decode(raw), _ANY_TIME, twins_in([raw])[0], (LIVE,))
 
 
 def _readings_before(events: list[StoredEvent]) -> list[Delivery]:

@@ -83,7 +83,7 @@ class Losers:
 
     def twin(self, delivery: Delivery) -> SetAside | None:
         """The same event as this."""
-        if not (rows := self._by_name.get(name_of(delivery.key, revision_in(delivery.fields)))):
+        if not (rows := self._by_name.get(name_of(delivery.key, delivery.revision))):
             return None
         some = islice(rows.values(), _MOST_COMPARED)
         alike = (each for each in some if self._contents.repeats(delivery, each.raw, exactly=True))

@@ -13,9 +13,11 @@ from phrases import msg
 MAX_EVENT_BYTES = 64 * 1024
 MAX_DEPTH = 32
 
+Scalar = str | int | float | bool | None
+_decode_shallow = msgspec.json.Decoder(dict[str, Scalar | dict[str, Scalar]]).decode
+"""Nearly every event is of this shape, and so needs no look at its depth."""
 _decode = msgspec.json.Decoder().decode
 _decode_array = msgspec.json.Decoder(list[msgspec.Raw]).decode
-_BRACKET, _BRACE = b"[{"
 _GOES_ON = re.compile(rb",\r?\n")
 _TOKEN = re.compile(rb'"(?:[^"\\]++|\\.)*+"?|[\[\]{},]', re.DOTALL)
 
@@ -70,8 +72,11 @@ def decode(raw: bytes) -> dict[str, Any]:
             "the event has {size:,} bytes; the limit is {most:,}", size=len(raw), most=MAX_EVENT_BYTES
         )
         raise Invalid("too_large", fault)
-    is_nested = _BRACKET in raw or raw.rfind(_BRACE) > 0
-    if is_nested and len(raw) > 2 * MAX_DEPTH and raw.count(_BRACE) + raw.count(_BRACKET) > MAX_DEPTH:
+    try:
+        return _decode_shallow(raw)
+    except (msgspec.DecodeError, UnicodeDecodeError):
+        pass
+    if raw.count(b"{") + raw.count(b"[") > MAX_DEPTH:
         _check_depth(raw)
     try:
         fields = _decode(raw)
