@@ -8,7 +8,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from functools import cached_property, wraps
+from functools import cache, cached_property, wraps
 from random import Random
 from typing import Annotated, Any, Concatenate, NamedTuple, ParamSpec, TypeVar, cast
 from zoneinfo import ZoneInfo
@@ -30,6 +30,7 @@ DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 HYDROCARBONS = {"petrol": "petrol", "diesel": "kerosene", "cng": "methane", "lpg": "petrol"}
 NOX_SPLIT = (0.8, 0.13)
 _MEMO_SIZE = 4096
+_MOST_SHARED = 4096
 _MOST_MEMBERS = 8192
 _NUMBER = re.compile(r"0*([1-9]\d*)(?:[.,]0+)?")
 
@@ -263,16 +264,20 @@ class Depot:
             for pollutant, share, usual in zip(("NO2", "NO"), self.nox_split, NOX_SPLIT, strict=True):
                 symbol = f"share_{pollutant}"
                 if share == usual:
-                    note = msg(
-                        "the usual split of NOx, which practice applies to any source; nox_split changes it"
-                    )
-                    split[pollutant] = grams["NOx"] * by_default(symbol, share, "", BOILERS, note)
+                    split[pollutant] = grams["NOx"] * _usual_share(symbol, usual)
                 elif share:
                     split[pollutant] = grams["NOx"] * given(symbol, share)
         return split
 
 
+@cache
+def _usual_share(symbol: str, share: float) -> float:
+    note = msg("the usual split of NOx, which practice applies to any source; nox_split changes it")
+    return by_default(symbol, share, "", BOILERS, note)
+
+
 _Owner = TypeVar("_Owner")
+_Group = TypeVar("_Group", bound=Group)
 _Answer = TypeVar("_Answer")
 _Key = ParamSpec("_Key")
 
@@ -291,6 +296,39 @@ def cached(
                 depot.memo.clear()
             # Holding `self` keeps its id from being reused.
             entry = depot.memo[slot] = (cast(Any, method)(self, depot, *key), self)
+            entry = depot.memo.get(slot, entry)  # A worker's memo keeps it without its traces.
         return entry[0]
 
     return cast(Any, remembering)  # type: ignore[no-any-return]
+
+
+def by_tables(
+    method: Callable[Concatenate[_Group, Depot, _Key], _Answer],
+) -> Callable[Concatenate[_Group, Depot, _Key], _Answer]:
+    """As `cached`, for what rests on nothing but a group's settings, the tables and the substances.
+
+    Equal groups of all sites share the answer, unless a site has tables or substances of its own.
+    """
+    shared: dict[Hashable, Any] = {}
+
+    @wraps(method)
+    def sharing(group: _Group, depot: Depot, *key: Any) -> Any:
+        common = _only_tables(depot.country)
+        if depot.tables or depot.substances is not common.substances:
+            return cast(Any, method)(group, depot, *key)
+        slot = (type(group), group.model_dump_json(exclude_unset=True), depot.country, key)
+        if (answer := shared.get(slot)) is None:
+            if len(shared) >= _MOST_SHARED:
+                shared.clear()
+            answer = shared[slot] = cast(Any, method)(group, common, *key)
+        return answer
+
+    return cached(cast(Any, sharing))
+
+
+@cache
+def _only_tables(country: str | None) -> Depot:
+    """To read a site's own setting from it is an error, and never gives a default."""
+    own = ("timezone", "monthly_mean_c", "working_days", "nox_split", "hydrocarbons", "fuels", "groups")
+    lacking: Any = dict.fromkeys((*own, "vehicles", "sources", "spells"))
+    return Depot(**lacking, substances=substances(country), country=country)

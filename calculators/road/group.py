@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 from pydantic import Field
 
 from calculators import titles
-from calculators.core.depot import Depot, Group, cached
+from calculators.core.depot import Depot, Group, by_tables
 from calculators.core.model import Model, Name, Text
 from calculators.core.trace import Choice
 from calculators.road.classes import MEASURES, Classifier, Passport, tabled_engine
@@ -196,7 +196,7 @@ class RoadGroup(Group):
         """The class that the group asks the tables for. None if it needs none."""
         return self._resolved(depot).line
 
-    @cached
+    @by_tables
     def _resolved(self, depot: Depot) -> _Resolved:
         like, measure = self.like or Like(), getattr(self, MEASURES[self.category])
         known = Passport(
@@ -233,7 +233,7 @@ class RoadGroup(Group):
             raise classifier.lacking(msg('give design = "cis" or "modern", or euro'))
         raise classifier.lacking(msg("give size, {key} or a model of one size", key=MEASURES[self.category]))
 
-    @cached
+    @by_tables
     def table_factors(self, depot: Depot) -> dict[str, dict[Cell, Factor]]:
         """Each pollutant's six factors, before any footnote."""
         if self.fuel(depot) == "electric":

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from calculators.core.depot import Depot, cached
+from calculators.core.depot import Depot, by_tables
 from calculators.core.trace import Choice, chosen, tabled
 from calculators.road.group import RoadGroup
 from factors.table import Factor
@@ -27,7 +27,7 @@ def season_of(depot: Depot, month: int) -> Season:
     return "warm" if mean_c > 5 else "cold" if mean_c < -5 else "transitional"
 
 
-@cached
+@by_tables
 def rates_of(group: RoadGroup, depot: Depot, season: Season, engine_heating: bool) -> Sequence[Rates]:
     """For each of the method's pollutants: CO, CH, NOx, soot, SO2 and Pb."""
     cold_warmup: Cell = "warmup_cold_heated" if engine_heating else "warmup_cold"

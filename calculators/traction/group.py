@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from calculators import titles
-from calculators.core.depot import Depot, Group, cached
+from calculators.core.depot import Depot, Group, by_tables
 from calculators.core.model import Invalid, Model, Name, Percent, Text
 from calculators.core.trace import Choice, by_default, given, tabled
 from calculators.traction.diesel import Diesel, Rating, measured_shares
@@ -109,7 +109,7 @@ class Locomotive(Group):
         name = self.series.strip()
         return self.sections or (int(name[0]) if name[1:2].isalpha() and name[0] in "234" else 1)
 
-    @cached
+    @by_tables
     def engines_in(self, depot: Depot) -> int:
         """Our list counts those of a series that we add to table Б.1, such as a diesel train."""
         listed = listed_series(depot.table(SERIES), self.series)
@@ -140,7 +140,7 @@ class Locomotive(Group):
     def burns(self, depot: Depot) -> str:
         return titles.choice(self.fuel)
 
-    @cached
+    @by_tables
     def resolved(self, depot: Depot) -> Diesel:
         like = self.like or Like()
         diesel = like.diesel or (None if like.series else self.diesel)
