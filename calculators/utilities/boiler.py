@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from math import cos, isclose, pi
 from random import Random
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
@@ -14,23 +14,21 @@ from calculators.core.model import Invalid, Percent, Share
 from calculators.core.result import Estimate, Profile, Result, Timing, emitted
 from calculators.core.source import Draft
 from calculators.core.trace import Basis, add_up, given, tabled
-from calculators.shapes import Cleaned, Job, Plan, Used, YearHours
-from calculators.shapes.job import DAY_S, HOUR_S
+from calculators.shapes import Cleaned, Plan, YearHours
+from calculators.shapes.job import HOUR_S
 from calculators.shapes.meter import Reading
 from calculators.shapes.stocks import Stock, Stocked
 from calculators.titles import choice, key_name
-from calculators.utilities.combustion import Combustion
-from calculators.utilities.method import Yearly, density_of, one_amount
+from calculators.utilities.firing import UNITS, BoilerFuel, Firing
+from calculators.utilities.method import Yearly, one_amount
 from factors.documents import OUR_DEFAULT, listed
 from factors.names import suggest
 from factors.table import Factor
 from phrases import msg
 
 _HEATED_BELOW_C, _INDOORS_C = 8, 18
-_BELIEVABLE_OVERLOAD = 3
 _BAP_HOLDS_KW_PER_M3 = (250, 500)
 _UNPLANNED_FUEL_PER_HOUR = 20
-_UNITS = {"m3": "m³", "kg": "kg", "tonnes": "t", "litres": "l"}
 _STOCKS = {"coal": ("Уголь", "Каменный уголь", "Бурый уголь"), "wood": ("Дрова",), "fuel_oil": ("Мазут",)}
 _SOLID_ONLY = (
     "grate_m2",
@@ -42,21 +40,6 @@ _SOLID_ONLY = (
 )
 _FLAME_ONLY = ("furnace_m3", "tuned", "staged_air_pct", "combustion_air_c")
 _ONE_FUEL_ONLY = {"coal": "coal", "wood_measure": "wood", "vanadium_pct": "fuel_oil", "burner": "gas"}
-
-
-class BoilerFuel(Job):
-    """Fuel burnt from `time` to `end`: an hour's, a day's or a month's. Give one amount."""
-
-    m3: Used | None = None
-    """Gas, in normal m³ and not in thousands; or firewood."""
-    kg: Used | None = None
-    """The mass burnt."""
-    tonnes: Used | None = None
-    """The mass burnt."""
-    litres: Used | None = None
-    """Liquid fuel."""
-    hours: YearHours | None = None
-    """How long it fired. It gives the mean load, on which NOx depends. The default is `time` to `end`."""
 
 
 class BoilerYear(Plan):
@@ -72,7 +55,7 @@ class BoilerYear(Plan):
     """How long it fires. The default is the months in which it burns anything."""
 
 
-class Boiler(Combustion, Cleaned, Stocked):
+class Boiler(Firing, Cleaned, Stocked):
     """A boiler of under 25 MW or 30 t/h of steam, on gas, fuel oil, diesel, coal or wood.
 
     Boilers on one meter count as one. The method is Russia's: Belarus's ТКП 17.08-01-2006 is not followed.
@@ -114,8 +97,6 @@ hours_per_year = 4800
         },
     )
 
-    wood_measure: Literal["stacked", "solid"] | None = None
-    """What a m³ of firewood is. Needed where it is counted by volume."""
     all_year_share: Share = 0
     """For forecasts: the share of the fuel that is burnt evenly all year, for hot water or process steam. The
     rest follows the cold, in the months with a mean below 8 °C."""
@@ -134,32 +115,6 @@ hours_per_year = 4800
     def job_fields(self, stock: Stock) -> dict[str, str]:
         return {}
 
-    def _units_in(self, depot: Depot, field: str) -> float | None:
-        """The method's units in one of the field's, unless they are the same."""
-        if field == ("m3" if self.fuel == "gas" else "kg"):
-            return None
-        if field == "tonnes" and self.fuel != "gas":
-            return 1000
-        if field == "litres" and self.fuel in ("fuel_oil", "diesel"):
-            return density_of(depot, self.fuel, self.density_kg_per_l)
-        if field == "m3" and self.fuel == "wood":
-            if self.wood_measure is None:
-                raise Invalid("missing_field", msg("give the source a wood_measure: stacked or solid m³"))
-            solid = self.constant(depot, "ρ", "solid_wood_kg")
-            if self.wood_measure == "solid":
-                return solid
-            return solid * self.constant(depot, "kп", "solid_share_of_stack")
-        fault = msg(
-            "{field} does not apply to a boiler on {fuel}",
-            field=key_name(field),
-            fuel=choice(self.fuel, "fuel"),
-        )
-        raise Invalid("not_applicable", fault)
-
-    def _in_units(self, depot: Depot, field: str, amount: float, symbol: str = "B") -> float:
-        named, each = given(symbol, amount, _UNITS[field]), self._units_in(depot, field)
-        return named if each is None else named * each
-
     def _profile(self, depot: Depot, load: float) -> Profile:
         """Not cached, as each event has a load of its own."""
         fuel, unit = choice(self.fuel, "fuel"), "m³" if self.fuel == "gas" else "kg"
@@ -171,60 +126,19 @@ hours_per_year = 4800
             if self.is_solid:
                 raise Invalid("not_applicable", msg("solid fuel has no meter: send its mass as a job"))
             field = "m3" if self.fuel == "gas" else "litres"
-            fuel = self._in_units(depot, field, event.used)
+            fuel = self.in_units(depot, field, event.used)
             if fuel <= 0:
                 return Result(tallies={"meter_went_back": 1} if fuel else None, timing=Timing.BOOKKEEPING)
         else:
-            fuel = self._in_units(depot, *one_amount(event, *_UNITS))
+            fuel = self.in_units(depot, *one_amount(event, *UNITS))
         if not fuel:
             return Result()
-        load, timing, basis = self._load(event, depot, fuel)
+        load, timing, basis = self.load_of(event, depot, fuel)
         profile = self._profile(depot, load)
         if is_reading or not event.cleaner_off:
             profile = replace(profile, capture=self.captured_shares(depot, profile.grams))
         tallies = {"meter_leapt": 1.0} if basis == Basis.UNRESOLVED else None
         return Result([(profile, fuel)], "", basis, timing if fuel > 0 else Timing.BOOKKEEPING, None, tallies)
-
-    def _load(self, event: Any, depot: Depot, fuel: float) -> tuple[float, Timing, int]:
-        """The mean rate at which the fuel was burnt, whether the event gives a rate, and its `Basis`."""
-        hours, greatest = getattr(event, "hours", None), self.greatest_load(depot)
-        if hours and event.seconds and hours * HOUR_S > event.seconds + 60:
-            fault = msg(
-                "hours is {hours:g}, but time to end is only {span:g} h",
-                hours=hours,
-                span=event.seconds / HOUR_S,
-            )
-            raise Invalid("invalid_field", fault)
-        hours = hours or event.seconds / HOUR_S
-        is_reading = isinstance(event, Reading)
-        if not hours:
-            if greatest is not None:
-                return greatest, Timing.BOOKKEEPING, Basis.ASSUMED
-            if not is_reading:
-                fault = msg(
-                    "give end or hours, or give the source max_fuel_per_hour: NOx depends on the load"
-                )
-                raise Invalid("missing_field", fault)
-            # Two readings at one moment differ.
-            return given("b", 0), Timing.BOOKKEEPING, Basis.UNRESOLVED
-        load = (fuel if fuel > 0 else -1 * fuel) / (HOUR_S * given("T", hours, "h"))
-        if greatest is None or load <= greatest:
-            return load, Timing.SPREAD if event.seconds else Timing.BOOKKEEPING, 0
-        if not is_reading and not event.hours and abs(event.seconds - DAY_S) <= HOUR_S:
-            # A write-off bears one day's date, and may hold a month's fuel.
-            return greatest, Timing.BOOKKEEPING, Basis.ASSUMED
-        if load <= _BELIEVABLE_OVERLOAD * greatest:
-            return load, Timing.SPREAD if event.seconds else Timing.BOOKKEEPING, 0
-        if is_reading:
-            # The fault may be the previous reading's, so this one cannot be refused.
-            return greatest, Timing.BOOKKEEPING, Basis.UNRESOLVED
-        fault = msg(
-            "this is {times:.3g} times what the boiler can burn in {hours:.4g} h; "
-            "check the amount and its unit",
-            times=float(load / greatest),
-            hours=hours,
-        )
-        raise Invalid("invalid_field", fault)
 
     def monthly_shares(self, depot: Depot) -> Sequence[float]:
         if self.monthly_shares_pct is not None:
@@ -249,7 +163,7 @@ hours_per_year = 4800
         years = []
         for row in self.plan:
             name, amount = one_amount(row, "m3_per_year", "tonnes_per_year", "litres_per_year")
-            fuel = self._in_units(depot, name.removesuffix("_per_year"), amount, name)
+            fuel = self.in_units(depot, name.removesuffix("_per_year"), amount, name)
             hours = given("T", row.hours_per_year, "h") if row.hours_per_year else season
             years.append((fuel, fuel / (HOUR_S * hours)))
         return [each for each in years if each[0]]
@@ -307,8 +221,7 @@ hours_per_year = 4800
             if not low <= density <= high and "BaP" not in self.measured_mg_m3:
                 found.append(
                     msg(
-                        "the formula for benzo(a)pyrene holds from {low} to {high} kW for a m³ "
-                        "of furnace, "
+                        "the formula for benzo(a)pyrene holds from {low} to {high} kW for a m³ of furnace, "
                         "and this one has {density:.0f}; where it goes below zero, none is counted",
                         low=low,
                         high=high,

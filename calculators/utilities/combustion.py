@@ -263,10 +263,8 @@ class Combustion(Utility):
             heat = self._property(depot, "heat_mj")
             found = 1e-3 * (self._coefficient(depot, "N") * heat / e ** (2.5 * air) + screen / water)
         else:
-            state, band = (
-                "gas" if self.fuel == "gas" else "liquid",
-                "low" if air <= _LOW_EXCESS_AIR else "high",
-            )
+            state = "gas" if self.fuel == "gas" else "liquid"
+            band = "low" if air <= _LOW_EXCESS_AIR else "high"
             cells = depot.table(BAP).factors(f"{state} {self.kind} {band}")
             a, b, d, k = (tabled(f"{name}бп", cells[name]) for name in "abdk")
             found = (a + b * self.heat_density(depot, load)) / (d * e ** (k * (air - 1)))

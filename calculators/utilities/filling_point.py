@@ -115,10 +115,8 @@ delivery_m3 = 12
         if part == "tank":
             grams, subject = self._in_tank(depot, product, season), msg("a filling point's tank")
         else:
-            grams, subject = (
-                self.zoned(depot, _FILLING, product, f"vehicle_{season}", "Cб"),
-                msg("a dispenser"),
-            )
+            grams = self.zoned(depot, _FILLING, product, f"vehicle_{season}", "Cб")
+            subject = msg("a dispenser")
         return self.vapour(depot, product, subject, "m³", grams + spilt)
 
     @property
@@ -135,11 +133,8 @@ delivery_m3 = 12
             fuel, parts, largest = need(event.fuel, "fuel"), ["tank"], _ONE_TANKER_M3
             field, amount = one_amount(event, "m3", "litres", "tonnes")
         else:
-            fuel, parts, largest = (
-                event.fuel,
-                ["dispenser"] if self.deliveries else [*self._parts],
-                _ONE_FILL_M3,
-            )
+            fuel, largest = event.fuel, _ONE_FILL_M3
+            parts = ["dispenser"] if self.deliveries else [*self._parts]
             field, amount = one_amount(event, "litres", "kg")
         product = self._product(depot, fuel)
         m3 = amount / 1000 if field in ("litres", "kg") else amount

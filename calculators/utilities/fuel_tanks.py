@@ -141,10 +141,8 @@ tonnes_per_year = 3000
     def _petrol_lost(self, depot: Depot) -> float:
         if self.storage_t_per_year is not None:
             return given("Gхр", self.storage_t_per_year, "t/year")
-        table, row = (
-            depot.table(_STORAGE),
-            f"{self.zone} {'buried' if self.design == 'buried' else 'above_ground'}",
-        )
+        table = depot.table(_STORAGE)
+        row = f"{self.zone} {'buried' if self.design == 'buried' else 'above_ground'}"
         size = next((each for each in table.columns if self.volume_m3 <= float(each)), None)
         is_listed = self.design != "horizontal" or self.volume_m3 <= _LARGEST_HORIZONTAL_M3
         if size is None or not is_listed or table.text(row, size) == LOST:
