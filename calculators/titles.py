@@ -4,7 +4,6 @@ A name gives its own title and unit: `ramp_km` reads "Ramp", in km. `Field(title
 `titles.csv` words it better. The catalogue holds the Russian.
 """
 
-import csv
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from typing import NamedTuple
 from pydantic import BaseModel
 
 from factors.bilingual import in_both
+from factors.table import read_list
 from phrases import Message, phrase
 
 # The longer of two endings that overlap comes first.
@@ -60,8 +60,7 @@ class Setting(NamedTuple):
 
 @cache
 def _worded() -> dict[tuple[str, str], dict[str, str]]:
-    lines = Path(__file__).with_suffix(".csv").read_text(encoding="utf-8").splitlines()
-    rows = csv.DictReader(line for line in lines if not line.startswith("#"))
+    rows = read_list(Path(__file__).with_suffix(".csv"))
     return {(row["kind"], row["name"]): row for row in rows}
 
 

@@ -1,14 +1,12 @@
 """The substances that results name, with their official codes and hazard classes."""
 
-import csv
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
 from factors.bilingual import in_both
-from factors.table import NONE, Status
+from factors.table import NONE, Status, read_list
 from phrases import Message
 
 # The rows of form 2-ТП (воздух), and "greenhouse" for what stays out of every pollutant total.
@@ -63,9 +61,8 @@ def hydrocarbons(country: str | None) -> dict[str, str]:
     return dict(_BELARUSIAN_HYDROCARBONS) if country == "BY" else {}
 
 
-def _rows(file: str) -> Iterator[dict[str, Any]]:
-    lines = Path(__file__).with_name(file).read_text(encoding="utf-8").splitlines()
-    return csv.DictReader(line for line in lines if not line.startswith("#"))
+def _rows(file: str) -> list[dict[str, Any]]:
+    return read_list(Path(__file__).with_name(file))
 
 
 def _numbers(row: dict[str, str]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Literal, cast, get_args
+from typing import Any, Literal, cast, get_args
 
 from factors.documents import LABS, SITE_FILE, cite_section, cite_table
 from factors.names import FEW, by_look, by_sound, nearest, suggest
@@ -186,6 +186,12 @@ class Table:
             origins={**old.origins, **dict.fromkeys(values, origin)},
         )
         return replace(self, rows={**self.rows, new.key: new})
+
+
+def read_list(path: Path) -> list[dict[str, Any]]:
+    """The rows of a plain CSV file of ours, without its `#` remarks."""
+    lines = path.read_text(encoding="utf-8").splitlines()
+    return list(csv.DictReader(line for line in lines if not line.startswith("#")))
 
 
 @cache

@@ -132,9 +132,8 @@ def unknown_model(table: Table, name: str) -> Message:
 def similar_models(table: Table, name: str, most: int) -> list[str]:
     """The listed models whose names are most like this one."""
     keys = {each: row.key for row in table.rows.values() for each in (*row.names, row.key)}
-    return list(dict.fromkeys(keys[each] for each in nearest(name[:_MOST_CHARACTERS], keys, 4 * most, 0.6)))[
-        :most
-    ]
+    spellings = nearest(name[:_MOST_CHARACTERS], keys, 4 * most, 0.6)
+    return list(dict.fromkeys(keys[each] for each in spellings))[:most]
 
 
 @lru_cache(maxsize=8)

@@ -1,10 +1,10 @@
 """The climates of the larger cities, for a new site to start from."""
 
-import csv
 from dataclasses import dataclass
 from pathlib import Path
 
 from factors.bilingual import in_both
+from factors.table import read_list
 from phrases import render
 
 
@@ -20,7 +20,6 @@ class Climate:
 
 def climates() -> list[Climate]:
     """In the alphabetical order of the reader's language."""
-    lines = Path(__file__).with_suffix(".csv").read_text(encoding="utf-8").splitlines()
     found = [
         Climate(
             in_both(row["name"], row["name_ru"]),
@@ -28,6 +27,6 @@ def climates() -> list[Climate]:
             row["timezone"],
             list(map(float, row["monthly_mean_c"].split())),
         )
-        for row in csv.DictReader(line for line in lines if not line.startswith("#"))
+        for row in read_list(Path(__file__).with_suffix(".csv"))
     ]
     return sorted(found, key=lambda each: render(each.name))

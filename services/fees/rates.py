@@ -1,6 +1,5 @@
 """What a tonne costs in a year: the dated tables, under the site's own rates."""
 
-import csv
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -9,7 +8,7 @@ from pathlib import Path
 
 from factors.bilingual import in_both
 from factors.substances import Country, Substance
-from factors.table import Status
+from factors.table import Status, read_list
 from phrases import joined, msg
 from services.errors import CannotRun
 from services.site.filing import OwnRates
@@ -57,8 +56,7 @@ def plain(number: Decimal) -> Decimal:
 
 @cache
 def _table(name: str) -> list[dict[str, str]]:
-    lines = Path(__file__).with_name(f"{name}.csv").read_text(encoding="utf-8").splitlines()
-    return list(csv.DictReader(line for line in lines if not line.startswith("#")))
+    return read_list(Path(__file__).with_name(f"{name}.csv"))
 
 
 def _row(name: str, key: str, value: object) -> Mapping[str, str]:
