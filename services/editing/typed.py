@@ -86,7 +86,7 @@ class Typist:
                 if _given(each)
             }
         if isinstance(value, list | tuple):
-            items = [each for kind in kinds if get_origin(kind) in (list, tuple) for each in get_args(kind)]
+            items = [each for kind in kinds if _origin(kind) in (list, tuple) for each in get_args(kind)]
             return [self._read("" if each is None else each, items) for each in value]
         if key in _SUBSTANCE_KEYS and str in kinds and type(value) in (str, int):
             return self._substances.find(str(value)) or value
@@ -95,10 +95,15 @@ class Typist:
     def _key(self, name: str, kinds: _Kinds) -> str:
         """A table of numbers by substance takes codes."""
         amounts = [
-            each for kind in kinds if get_origin(kind) is dict for each in _alternatives(get_args(kind)[1])
+            each for kind in kinds if _origin(kind) is dict for each in _alternatives(get_args(kind)[1])
         ]
         is_code = float in amounts and re.fullmatch("[0-9]{4}", name)
         return (is_code and self._substances.find(name)) or name
+
+
+def _origin(kind: Any) -> Any:
+    """`get_origin`, whose overloads mypy misjudges for a value of unknown type."""
+    return get_origin(kind)
 
 
 def _given(value: Any) -> bool:
@@ -128,9 +133,9 @@ def _sections() -> dict[str, _Kinds]:
 
 
 def _alternatives(kind: Any) -> Iterator[Any]:
-    if get_origin(kind) is Annotated:
+    if _origin(kind) is Annotated:
         yield from _alternatives(get_args(kind)[0])
-    elif get_origin(kind) in (Union, UnionType):
+    elif _origin(kind) in (Union, UnionType):
         for each in get_args(kind):
             yield from _alternatives(each)
     else:
@@ -139,14 +144,14 @@ def _alternatives(kind: Any) -> Iterator[Any]:
 
 def _under(kinds: _Kinds, key: str) -> Iterator[Any]:
     for kind in kinds:
-        if get_origin(kind) is dict:
+        if _origin(kind) is dict:
             yield get_args(kind)[1]
         elif isinstance(kind, type) and issubclass(kind, BaseModel):
             yield from (f.annotation for name, f in kind.model_fields.items() if key == (f.alias or name))
 
 
 def _scalar(value: Any, kinds: _Kinds) -> Any:
-    choices = [each for kind in kinds if get_origin(kind) is Literal for each in get_args(kind)]
+    choices = [each for kind in kinds if _origin(kind) is Literal for each in get_args(kind)]
     whole = int in kinds or any(type(each) is int for each in choices)
     if type(value) in (int, float):
         if float in kinds or not (whole or str in kinds):
