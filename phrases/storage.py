@@ -18,6 +18,8 @@ _TYPED: dict[str, Any] = {
 
 def to_data(value: object) -> Any:
     """A message, or an argument of one. Plain text stays a string."""
+    if type(value) is str or type(value) is int:
+        return value
     match value:
         case Message():
             arguments = value.arguments and {name: to_data(each) for name, each in value.arguments.items()}

@@ -1,6 +1,7 @@
 """The records of imports, and the holders: who delivered each event and reject."""
 
 from dataclasses import dataclass, field, fields
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 import msgspec
@@ -86,6 +87,7 @@ _COLUMNS = [each.name for each in fields(ImportRecord)]
 _UPDATE = f"UPDATE imports SET {', '.join(f'{name} = ?' for name in _COLUMNS[1:])} WHERE number = ?"
 
 
+@lru_cache(maxsize=256)
 def holders_text(holders: Holders) -> str:
     return f",{','.join(map(str, holders))},"
 

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import msgspec
@@ -109,6 +110,7 @@ class _Refused(msgspec.Struct):
     refused: msgspec.Raw
 
 
+_encode = msgspec.json.Encoder().encode
 _refused = msgspec.json.Decoder(_Refused).decode
 
 
@@ -144,23 +146,24 @@ def _storable(text: str) -> str:
     return str.replace(text, "\0", "\ufffd").encode(errors="replace").decode()
 
 
-def _record(reject: StoredReject) -> Record:
+def _worded(reason: str) -> tuple[str, str | None]:
+    """In English, and as data."""
     try:
-        message = (
-            msgspec.json.encode(to_data(reject.reason)).decode() if type(reject.reason) is Message else None
-        )
+        return _storable(reason), _encode(to_data(reason)).decode() if type(reason) is Message else None
     except (UnicodeError, OverflowError):
-        message = None
-    return (
-        *(reject.digest, reject.site, reject.id, reject.code, _storable(reject.reason)),
-        *(
-            reject.place and _storable(reject.place),
-            reject.received,
-            reject.time,
-            reject.raw[:MAX_KEPT_BYTES],
-        ),
-        *(message, holders_text(reject.holders), reject.dismissed, int(reject.hidden)),
-    )
+        return _storable(reason), None
+
+
+def _records(changed: Iterable[StoredReject]) -> list[Record]:
+    records, last, english, message = [], None, "", None
+    for each in changed:
+        if each.reason is not last:
+            english, message = _worded(last := each.reason)
+        place, raw = each.place and _storable(each.place), each.raw[:MAX_KEPT_BYTES]
+        state = holders_text(each.holders), each.dismissed, int(each.hidden)
+        about = each.code, english, place, each.received, each.time, raw, message
+        records.append((each.digest, each.site, each.id, *about, *state))
+    return sorted(records, key=itemgetter(0))
 
 
 def save(db: Database, changed: Iterable[StoredReject], gone: Iterable[bytes] = ()) -> None:
@@ -170,7 +173,7 @@ def save(db: Database, changed: Iterable[StoredReject], gone: Iterable[bytes] = 
     db.run_many(
         f"INSERT INTO rejects ({_COLUMNS}) VALUES (?{', ?' * 12}) ON CONFLICT (digest) DO UPDATE SET "
         + ", ".join(f"{column} = excluded.{column}" for column in changing),
-        sorted(map(_record, changed)),
+        _records(changed),
     )
 
 

@@ -22,8 +22,10 @@ _ROWS_AT_ONCE = 50
 _KEYS_AT_ONCE = 500
 _MANY_KEYS = 50
 
-# This changes no value. Without it the driver searches each blob for an adapter: a fifth of an insert.
+# These change no value. Without them the driver searches each blob and null for an adapter:
+# a fifth of an insert.
 sqlite3.register_adapter(bytes, bytes)
+sqlite3.register_adapter(type(None), lambda _: None)
 
 
 def is_on_network(path: PurePath) -> bool:

@@ -1,55 +1,47 @@
 """One event against its site: is it valid, and what did it emit?"""
 
-import hashlib
-import json
 from contextlib import suppress
-from datetime import UTC, datetime
-from functools import cache, lru_cache
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from pydantic import ValidationError
-
 from calculators.core.depot import Depot
-from calculators.core.events import Envelope, Event, Void
+from calculators.core.events import Event, Void
 from calculators.core.model import Invalid
 from calculators.core.result import Result, Timing
 from calculators.core.source import Source
-from factors.names import may_search, suggest
+from factors.names import suggest
 from factors.table import MissingFactor
-from phrases import joined, message_of, msg
+from phrases import message_of, msg
 from services.ledger.blocks import DAY
 from services.periods import first_of, local_day, midnight, month_number
 from services.pipeline.refusals import REFUSED, cause_of
+from services.pipeline.validating import validated
 from services.readers.messages import decode
 from services.site.site import Site
-from services.validation import describe, shown
+from services.validation import shown
 
 MAX_SPAN_DAYS = 370
 READING = "meter_reading"
-_MOST_FAULTS = 5
 _YEAR_2000, _YEAR_3000 = 946_684_800, 32_503_680_000
-_NAMES = ("id", "site", "source", "device", "vehicle", "group")
-_EPOCH = datetime(1970, 1, 1)
+_EPOCH, _NONE = datetime(1970, 1, 1), timedelta()
 _from_iso = datetime.fromisoformat
-
-_Event = TypeVar("_Event", bound=Envelope)
 
 
 def instant(value: object, zone: ZoneInfo, field: str = "time") -> float:
     """Unix seconds from ISO 8601 or from a number. A local time that occurs twice is the first."""
     seconds: float | None = None
     if type(value) is str:
-        try:
-            # An offset takes five times as long as the rest, so each is worked out once.
-            if value[16] == ":" and "2001" < value < "2999":
+        # An offset takes five times as long as the rest, so each is worked out once.
+        if 19 <= (length := len(value)) <= 32 and value[16] == ":" and "2001" < value < "2999":
+            try:
                 wall = _from_iso(value[:19])
-                origin = _origin(value[19:]) if len(value) > 19 else _EPOCH + zone.utcoffset(wall)  # type: ignore[operator]
-                if origin:
+                if origin := _origin(value[19:]) if length > 19 else _EPOCH + (zone.utcoffset(wall) or _NONE):
                     return (wall - origin).total_seconds()
-        except (IndexError, TypeError, ValueError):
-            pass
+            except (TypeError, ValueError):
+                pass
         try:
             if value[4:5] != "-" and len(value) > 8 and value.replace(".", "", 1).isdigit():
                 seconds = float(value)
@@ -88,7 +80,7 @@ def _origin(ending: str) -> datetime | None:
 def parse_void(fields: dict[str, Any], site: Site) -> Void:
     if fields.get("time") is not None:
         fields["time"] = instant(fields["time"], site.timezone)
-    return _validate(Void, fields)
+    return validated(Void, fields)
 
 
 def parse_event(fields: dict[str, Any], site: Site) -> tuple[Event, Source, Depot]:
@@ -120,7 +112,7 @@ def parse_event(fields: dict[str, Any], site: Site) -> tuple[Event, Source, Depo
         if not kind:
             raise Invalid("missing_field", msg("is required; {advice}", advice=takes).at(key="type"))
         raise Invalid("wrong_type", msg("{takes}, not {given}", takes=takes, given=shown(kind)))
-    return _validate(model, fields), source, depot
+    return validated(model, fields), source, depot
 
 
 class Share(NamedTuple):
@@ -227,57 +219,3 @@ def name_in(fields: dict[str, Any], key: str) -> str:
     """A field that names something, or "" if it is unusable. Devices send numeric ids as numbers."""
     value = fields.get(key)
     return value if type(value) is str else str(value) if type(value) is int else ""
-
-
-def content_of(fields: dict[str, Any], site: Site) -> dict[str, Any]:
-    """Equal for two spellings of one event: parsed, times as instants, without `meta` or defaults."""
-    unread = {"meta", "repeat_s"}
-    try:
-        event = parse_void(fields, site) if fields.get("type") == "void" else parse_event(fields, site)[0]
-    except Invalid:
-        return {key: value for key, value in fields.items() if key not in unread}
-    return event.model_dump(mode="json", exclude=unread, exclude_defaults=True)
-
-
-def content_hash(fields: dict[str, Any], site: Site) -> bytes:
-    return hashlib.sha256(json.dumps(content_of(fields, site), sort_keys=True).encode()).digest()
-
-
-def _validate(model: type[_Event], fields: dict[str, Any]) -> _Event:
-    try:
-        event: _Event = model.__pydantic_validator__.validate_python(fields)
-    except ValidationError as error:
-        if error.error_count() > _MOST_FAULTS and not may_search():
-            # One sender's fault, repeated throughout a batch: telling it in full would cost several events.
-            names = _field_names(model)
-            if unknown := [key[:80] for key in fields if key not in names]:
-                fault = msg(
-                    "unknown keys, {count} in all: {keys}",
-                    count=len(unknown),
-                    keys=", ".join(unknown[:_MOST_FAULTS]),
-                )
-                raise Invalid("unknown_field", fault) from None
-        if _respell(fields, error):
-            return _validate(model, fields)
-        faults = describe(error, model)
-        raise Invalid(faults[0][0], joined((text for _, text in faults[:_MOST_FAULTS]), "; ")) from None
-    return event
-
-
-@cache
-def _field_names(model: type[Envelope]) -> frozenset[str]:
-    return frozenset(field.alias or name for name, field in model.model_fields.items())
-
-
-def _respell(fields: dict[str, Any], error: ValidationError) -> bool:
-    """Mend what has only one meaning: a number as a name, or 2.0 as a count."""
-    mended = False
-    for fault in error.errors():
-        key, value = str(fault["loc"][0]) if fault["loc"] else "", fault["input"]
-        if fields.get(key) is not value:
-            continue
-        if fault["type"] == "string_type" and key in _NAMES and type(value) is int:
-            fields[key], mended = str(value), True
-        elif fault["type"] == "int_type" and type(value) is float and value.is_integer():
-            fields[key], mended = int(value), True
-    return mended

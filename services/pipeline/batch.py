@@ -97,6 +97,16 @@ class SiteBatch:
             self._known |= (found := {each.key: known[each.key] for each in doubtful if each.key in known})
             self.draft.load(found.values())
             self._losers.load(name_of(each.key, each.revision) for each in doubtful if each.key in found)
+            # One of the standing revision is mostly a repeat, and then needs no calculation.
+            standing = self.draft.standing
+            self._calculation.prepare(
+                (
+                    each
+                    for each in doubtful
+                    if not ((rival := standing(each.key)) and rival.revision == each.revision)
+                ),
+                (),
+            )
             for each in doubtful:
                 self._settle(each)
 
@@ -140,16 +150,17 @@ class SiteBatch:
             store = SiteStore(self._db, self._stored, self._calculation.catalogue)
             store.change(draft.old, draft.new, draft.checks, self._known, may_wait)
 
-    def _count(self, deliveries: Iterable[Delivery]) -> None:
+    def _count(self, deliveries: Sequence[Delivery]) -> None:
         """Those that have no rival."""
-        new, calculate, holders = self.draft.new, self._calculation.entry, (self._claims.holder,)
-        before, runs = len(new), self._calculation.runs(deliveries, holders)
-        new |= runs.plain
-        for each in runs.others:
+        new, calculation, holders = self.draft.new, self._calculation, (self._claims.holder,)
+        before = len(new)
+        calculation.prepare(deliveries, holders)
+        for each in deliveries:
+            if (event := each.event) is not None and event.cells:
+                new[each.key] = event
+                continue
             try:
-                new[each.key], verdict = calculate(
-                    each.fields, each.raw, each.received, each.holders or holders
-                )
+                new[each.key], verdict = calculation.entry_of(each, each.received, each.holders or holders)
             except Invalid as error:
                 self._reject(each, error)
                 continue
@@ -198,7 +209,8 @@ class SiteBatch:
             holders = tuple(each for each in holders if each > kept.dismissed)
         received = min(delivery.received, twin.received if twin else inf, kept.received if kept else inf)
         try:
-            entry = self._calculation.entry(delivery.fields, delivery.raw, received, holders)
+            self._contents.check(delivery.raw)
+            entry = self._calculation.entry_of(delivery, received, holders)
             if is_replaced and rival is not None:
                 self.withdraw(rival)
                 rival = None

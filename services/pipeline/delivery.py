@@ -9,6 +9,7 @@ import msgspec
 
 from calculators.core.model import Invalid
 from phrases import message_of
+from services.ledger.blocks import StoredEvent
 from services.ledger.imports import Holders
 from services.ledger.rejects import Reject
 from services.pipeline.assess import instant, name_in
@@ -27,6 +28,8 @@ class Delivery(msgspec.Struct, gc=False):
     """Given when the ledger itself offers again what it has kept."""
     key: str = ""
     """Its identity, once it has been worked out."""
+    event: StoredEvent | None = None
+    """Once it has been calculated in bulk."""
 
     @property
     def fields(self) -> dict[str, Any]:
@@ -60,16 +63,8 @@ def again(kept: Iterable[Any]) -> list[Delivery]:
 
 def rejection(delivery: Delivery, error: Invalid, zone: ZoneInfo | None = None) -> Reject:
     fields = delivery.fields
-    return Reject(
-        index=delivery.position,
-        site=key_in(fields, "site"),
-        id=key_in(fields, "id"),
-        code=error.code,
-        reason=message_of(error),
-        raw=delivery.raw,
-        received=delivery.received,
-        time=time_in(fields, zone),
-    )
+    about = key_in(fields, "site"), key_in(fields, "id"), error.code, message_of(error)
+    return Reject(delivery.position, *about, delivery.raw, delivery.received, None, time_in(fields, zone))
 
 
 def time_in(fields: dict[str, Any], zone: ZoneInfo | None) -> float | None:

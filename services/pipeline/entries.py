@@ -21,7 +21,7 @@ from services.ledger.imports import LIVE, Holders
 from services.pipeline import assess
 from services.pipeline.delivery import Delivery
 from services.pipeline.recipes import CellMaker
-from services.pipeline.runs import Runs
+from services.pipeline.runs import calculate_plain
 from services.readers.messages import decode
 from services.site.site import Site
 
@@ -39,9 +39,17 @@ class Calculation:
         self.site, self.version, self.catalogue = site, version, catalogue
         self._maker = CellMaker(catalogue)
 
-    def runs(self, deliveries: Iterable[Delivery], holders: Holders) -> Runs:
-        """Quicker than `entry` for each, though it leaves some to that."""
-        return Runs(self.site, self.version, self._maker, deliveries, holders)
+    def prepare(self, deliveries: Iterable[Delivery], holders: Holders) -> None:
+        """Calculate the plain ones together, which is several times quicker than `entry`."""
+        calculate_plain(deliveries, self.site, self.version, self._maker, holders)
+
+    def entry_of(self, delivery: Delivery, received: float, holders: Holders) -> Entry:
+        """As `entry`, unless it has been prepared."""
+        event = delivery.event
+        if event is None or not event.cells or received != event.received:
+            return self.entry(delivery.fields, delivery.raw, received, holders)
+        event.holders = holders
+        return event, None
 
     def entry(
         self,

@@ -112,3 +112,23 @@ def test_a_passage_like_a_good_one_is_still_checked(tmp_path, odd):
     with Park(tmp_path / "ledger.db") as park:
         good = entry("1", "2026-06-01T08:00", count=1)
         assert park.send(good, {**good, "id": "2", **odd}, {**good, "id": "3"}) == (2, 0, 1)
+
+
+def test_faults_that_are_alike_each_name_their_own_value(park):
+    wrong = [{"count": -1}, {"count": -2}, {"count": -1}, {"idle_min": -1}, {"count": -1.5}, {"count": True}]
+    assert park.send(*(entry(str(n), **each) for n, each in enumerate(wrong))) == (0, 0, 6)
+    said = [(each.reason.split(":")[0], each.reason.split()[-1]) for each in park.outcome.rejects]
+    assert said == [(key, str(value)) for each in wrong for key, value in each.items()]
+
+
+def test_a_misspelt_key_has_its_advice_however_often_it_comes(park):
+    assert park.send(*(entry(str(n), idle_mins=n) for n in range(100))) == (0, 0, 100)
+    assert all("idle_min," in each.reason for each in park.outcome.rejects)
+
+
+def test_invalid_events_under_earlier_revisions_are_rejects_and_valid_repeats_are_not(park):
+    park.send(*(entry(revision=n, count=n + 1) for n in range(4)))
+    again = entry(revision=1, count=2.0), entry(revision=2, count=-1), entry(revision=0, count=1, idle_min=-1)
+    assert park.send(*again) == (0, 1, 2)
+    assert [each.code for each in park.outcome.rejects] == ["invalid_field"] * 2
+    assert park.co() == approx(4 * ENTRY_CO)

@@ -91,18 +91,16 @@ def in_bulk(site, raws):
     """The positions of those that were taken as plain, once each has been compared with its own entry."""
     calculation = Calculation(site, 1, Catalogue())
     deliveries = Arrivals(raws, RECEIVED).by_site[site.id]
-    for each in deliveries:
-        each.key = each.position
-    runs = calculation.runs(deliveries, (0,))
-    assert sorted([*runs.plain, *(each.key for each in runs.others)]) == [each.key for each in deliveries]
-    for position, event in runs.plain.items():
+    calculation.prepare(deliveries, (0,))
+    plain = {each.position: each.event for each in deliveries if each.event and each.event.cells}
+    for position, event in plain.items():
         alone, verdict = calculation.entry(decode(raws[position]), raws[position], RECEIVED, (0,))
         assert verdict is None
         assert msgspec.structs.replace(event, cells=b"") == msgspec.structs.replace(alone, cells=b"")
         cells, expected = (np.frombuffer(each.cells, CELL) for each in (event, alone))
         assert cells["series"].tolist() == expected["series"].tolist()
         assert cells["amount"] == pytest.approx(expected["amount"], rel=1e-13, abs=0)
-    return set(runs.plain)
+    return set(plain)
 
 
 @every_twinned

@@ -52,3 +52,26 @@ def test_a_moment_that_cannot_be(text, code):
 def test_any_second_at_any_offset(seconds, offset_min):
     moment = datetime.fromtimestamp(seconds, UTC).astimezone(timezone(timedelta(minutes=offset_min)))
     assert instant(moment.isoformat(), MINSK) == seconds
+
+
+@pytest.mark.parametrize("ending", ["", "Z", ".123", ".000001Z", "-00:30", "+0545", "+03:00:30", "z", " +03"])
+@pytest.mark.parametrize(
+    "start",
+    [
+        "2026-03-29T02:30:00",  # Berlin's clocks skip it,
+        "2026-10-25T02:30:00",  # and show this one twice.
+        "2026-W03-4T06:42:10",
+        "2026-01-15T06+03:00",
+        "20260115T064210",
+        "2026-01-15T06:42",
+    ],
+)
+def test_a_time_is_read_as_the_standard_library_reads_it(start, ending):
+    zone = ZoneInfo("Europe/Berlin")
+    try:
+        moment = datetime.fromisoformat(start + ending)
+    except ValueError:
+        with pytest.raises(Invalid):
+            instant(start + ending, zone)
+    else:
+        assert instant(start + ending, zone) == moment.replace(tzinfo=moment.tzinfo or zone).timestamp()
