@@ -114,6 +114,12 @@ def test_a_passage_like_a_good_one_is_still_checked(tmp_path, odd):
         assert park.send(good, {**good, "id": "2", **odd}, {**good, "id": "3"}) == (2, 0, 1)
 
 
+@pytest.fixture
+def park(tmp_path):
+    with Park(tmp_path / "ledger.db") as park:
+        yield park
+
+
 def test_faults_that_are_alike_each_name_their_own_value(park):
     wrong = [{"count": -1}, {"count": -2}, {"count": -1}, {"idle_min": -1}, {"count": -1.5}, {"count": True}]
     assert park.send(*(entry(str(n), **each) for n, each in enumerate(wrong))) == (0, 0, 6)
