@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
+from struct import pack
 
 import msgspec
 import numpy as np
 
 from services.figures.packing import CELL
 from services.figures.series import Floats, Ints
-from services.figures.windows import buckets, runs, spread
+from services.figures.windows import spread
 
 _MOST_PIECES = 400_000
 """Spans are cut this many pieces at a time, which bounds a batch's memory."""
@@ -49,25 +50,25 @@ class Cells:
             parts = [[Amounts(s, e, 0, c, ()) for s, e, c in each.parts] or [each] for each in events]
             cells, owners = Cells.with_owners([part for each in parts for part in each])
             return cells, np.arange(len(parts)).repeat([len(each) for each in parts])[owners]
-        starts, ends = [each.starts for each in events], [each.ends for each in events]
-        halves, packed = [each.halves for each in events], [each.cells for each in events]
+        packed, halves = [each.cells for each in events], [each.halves for each in events]
+        starts, ends = _floats([each.starts for each in events]), _floats([each.ends for each in events])
+        owners, whole = np.arange(len(events)), len(events)
+        (halved,) = np.frombuffer(bytes(halves), np.bool_).nonzero()
+        if len(halved):
+            # The second halves follow all the rest.
+            packed += [packed[index] for index in halved.tolist()]
+            owners = np.concatenate([owners, halved])
+            starts, ends = np.concatenate([starts, ends[halved]]), ends[owners]
+            ends[halved] = starts[halved]
         flat = np.frombuffer(b"".join(packed), CELL)
         sizes = np.fromiter(map(len, packed), np.int64, len(packed)) // CELL.itemsize
-        owners = np.arange(len(packed)).repeat(sizes)
-        cells = Cells(
-            np.array(starts, np.float64)[owners],
-            np.array(ends, np.float64)[owners],
-            flat["series"].astype(np.int64),
-            flat["amount"].astype(np.float64),
-        )
-        if any(halves):
-            halved = np.flatnonzero(np.array(halves, np.bool_)[owners])
-            cells.amounts[halved] /= 2
-            both = np.concatenate([np.arange(len(owners)), halved])
-            cells, owners, count = cells[both], owners[both], len(owners)
-            cells.ends[halved] = cells.starts[halved]
-            cells.starts[count:] = cells.ends[count:]
-        return cells, owners
+        amounts = flat["amount"].astype(np.float64)
+        if len(halved):
+            shares = np.ones(len(owners))
+            shares[halved] = shares[whole:] = 0.5
+            amounts *= shares.repeat(sizes)
+        cells = Cells(starts.repeat(sizes), ends.repeat(sizes), flat["series"].astype(np.int64), amounts)
+        return cells, owners.repeat(sizes)
 
     def __len__(self) -> int:
         return len(self.series)
@@ -92,15 +93,6 @@ class Cells:
         )
         return parts[np.flatnonzero(shares)]
 
-    def hours(self) -> Ints:
-        """The hours since 1970 that hold any of the cells, in order."""
-        first, last = buckets(self.starts, self.ends, 3600)
-        if first.min() == last.max():
-            return first[:1]
-        # An event's cells follow one another and share their hours.
-        new = np.flatnonzero(np.diff(first, prepend=-1) | np.diff(last, prepend=-1))
-        return np.unique(runs(first[new], last[new] - first[new] + 1))
-
     def slices(self, width_s: int) -> Iterator["Cells"]:
         """So many cells at a time that cutting them to this width takes little memory."""
         if len(self):
@@ -114,3 +106,8 @@ class Cells:
             cell, bucket, shares = spread(part.starts, part.ends, edges)
             yield cell + offset, bucket, part.amounts[cell] * shares
             offset += len(part)
+
+
+def _floats(values: list[float]) -> Floats:
+    """Twice as quick as numpy's own reading of a list."""
+    return np.frombuffer(pack(f"{len(values)}d", *values))

@@ -14,18 +14,19 @@ _COMPRESSED, _LARGE = b"\xff" * 4, 2048
 
 
 def pack(matrix: Floats) -> bytes:
-    filled = matrix != 0
-    values: bytes = matrix[filled].astype("<f8", copy=False).tobytes()
+    flat = matrix.ravel()
+    filled = flat != 0
+    values: bytes = flat[filled.nonzero()[0]].astype("<f8", copy=False).tobytes()
     packed = len(matrix).to_bytes(4, "little") + np.packbits(filled).tobytes() + values
     return packed if len(packed) < _LARGE else _COMPRESSED + bytes(cramjam.snappy.compress_raw(packed))
 
 
-def unpack(packed: bytes, into: Floats) -> None:
-    """Fill a matrix of zeros, which may have more rows than the packed one had."""
+def unpack(packed: bytes, rows: int, columns: int) -> Floats:
+    """The rows that the packed matrix did not have yet are zeros."""
     if packed.startswith(_COMPRESSED):
         packed = bytes(cramjam.snappy.decompress_raw(memoryview(packed)[4:]))
-    rows = int.from_bytes(packed[:4], "little")
-    cells = rows * into.shape[1]
-    size = (cells + 7) // 8
-    filled = np.unpackbits(np.frombuffer(packed, np.uint8, size, 4), count=cells).view(np.bool_)
-    into[:rows][filled.reshape(rows, into.shape[1])] = np.frombuffer(packed, "<f8", offset=4 + size)
+    size = (int.from_bytes(packed[:4], "little") * columns + 7) // 8
+    filled = np.unpackbits(np.frombuffer(packed, np.uint8, size, 4)).view(np.bool_)
+    flat = np.zeros(rows * columns)
+    flat[filled.nonzero()[0]] = np.frombuffer(packed[4 + size :], "<f8")
+    return flat.reshape(rows, columns)

@@ -69,15 +69,12 @@ class Catalogue:
             self._feeds_array = np.array(self._feeds, np.int64)
         return self._feeds_array
 
-    def feeding(self, series: Ints) -> tuple[int, Ints, Floats]:
-        """Of these series, which feed rates: how many differ, each one's row, and a matrix [row, rate]."""
-        used = np.flatnonzero(np.bincount(series, minlength=len(self.series)))
-        rows = np.zeros(len(self.series), np.int64)
-        rows[used] = np.arange(len(used))
-        # The spare last column takes the -1 of a source that is off site.
-        matrix = np.zeros((len(used), len(self.rates) + 1))
-        matrix[rows[used, None], self.feeds[used]] = 1
-        return len(used), rows, matrix[:, :-1]
+    def feeding(self, series: Ints) -> Floats:
+        """As [rate, each of these series]: 1 where it adds to the rate."""
+        # The spare last row takes the -1 of a source that is off site.
+        matrix = np.zeros((len(self.rates) + 1, len(series)))
+        matrix[self.feeds[series].T, np.arange(len(series))] = 1
+        return matrix[:-1]
 
     def _add(self, series: Series) -> None:
         self._numbers[series] = len(self.series)

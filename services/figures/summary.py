@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.figures.packing import pack, unpack
 from services.figures.series import Catalogue, Floats
 from services.figures.windows import TIE
 
@@ -20,27 +19,24 @@ class Summary:
     def empty(catalogue: Catalogue) -> "Summary":
         return Summary(np.zeros((2, len(catalogue.series))), np.zeros((2, 2, len(catalogue.rates))))
 
-    @staticmethod
-    def unpacked(catalogue: Catalogue, totals: bytes, peaks: bytes) -> "Summary":
-        summary = Summary.empty(catalogue)
-        unpack(totals, summary.totals.T)
-        unpack(peaks, summary.peaks.reshape(4, len(catalogue.rates)).T)
-        return summary
-
-    def packed(self) -> tuple[bytes, bytes]:
-        return pack(self.totals.T), pack(self.peaks.reshape(4, self.peaks.shape[2]).T)
+    def copy(self) -> "Summary":
+        return Summary(self.totals.copy(), self.peaks.copy())
 
     def is_empty(self) -> bool:
-        return not (self.totals[0].any() or self.peaks[0].any())
+        return not (np.count_nonzero(self.totals[0]) or np.count_nonzero(self.peaks[0]))
 
     def merge(self, other: "Summary") -> None:
-        self.totals[0] += other.totals[0]
-        np.maximum(self.totals[1], other.totals[1], out=self.totals[1])
+        self.add_totals(other.totals[0], other.totals[1])
         self.offer_peaks(other.peaks[0], other.peaks[1])
+
+    def add_totals(self, sums: Floats, ends: Floats) -> None:
+        own, own_ends = self.totals[0], self.totals[1]
+        own += sums
+        np.maximum(own_ends, ends, out=own_ends)
 
     def offer_peaks(self, grams: Floats, last_minutes: Floats) -> None:
         """Keep each higher peak, and the earlier of two equal ones."""
-        own, own_minutes = self.peaks
+        own, own_minutes = self.peaks[0], self.peaks[1]
         earlier = (grams >= own * (1 - TIE)) & (last_minutes < own_minutes)
         np.copyto(own_minutes, last_minutes, where=earlier | (grams * (1 - TIE) > own))
         np.maximum(own, grams, out=own)

@@ -27,6 +27,14 @@ def buckets(starts: Floats, ends: Floats, edges: Floats | int) -> tuple[Ints, In
     return first.astype(np.int64), np.maximum(first, last).astype(np.int64)
 
 
+def covered(first: Ints, last: Ints) -> Ints:
+    """In order, the numbers that lie from some `first` to its `last`."""
+    low = first.min()
+    closed = np.bincount(last - (low - 1))
+    numbers: Ints = (np.bincount(first - low, minlength=len(closed)) - closed).cumsum().nonzero()[0] + low
+    return numbers
+
+
 def spread(starts: Floats, ends: Floats, edges: Floats | int) -> tuple[Ints, Ints, Floats]:
     """Cut spans at the edges: each piece's span, bucket and share of that span. An instant is one piece."""
     first, last = buckets(starts, ends, edges)
@@ -60,50 +68,36 @@ def by_minute(starts: Floats, ends: Floats, amounts: Floats) -> tuple[Ints, Ints
     return first, counts, pieces
 
 
-def pour(starts: Floats, ends: Floats, amounts: Floats, zero: Ints, size: int) -> Floats:
-    """Spread each amount evenly over the minutes of its span, and add them up in an array of this size.
-
-    `zero` is where each one's minute 0 since 1970 would lie in that array. A run of whole minutes is laid
-    down as blocks of 1, 2, 4... minutes: that costs the logarithm of its length, and subtracts nothing.
-    """
-    first, last = buckets(starts, ends, 60)
-    if not (cut := np.flatnonzero(last > first)).size:
-        return np.bincount(first + zero, amounts, size).astype(np.float64, copy=False)
-    starts, ends, zero_of_cut, last = starts[cut], ends[cut], zero[cut], last[cut]
-    per_second, heads = amounts[cut] / (ends - starts), amounts.copy()
-    heads[cut] = per_second * ((first[cut] + 1) * 60 - starts)
-    poured = np.zeros(size)
-    place, whole, per_minute = first[cut] + 1 + zero_of_cut, last - first[cut] - 1, per_second * 60
-    for power in reversed(range(int(whole.max()).bit_length())):
-        width = 1 << power
-        # Each block of twice this width is two of it.
-        poured[width:] += poured[:-width].copy()
-        taken = np.flatnonzero(whole & width)
-        np.add.at(poured, place[taken], per_minute[taken])
-        place[taken] += width
-    np.add.at(poured, first + zero, heads)
-    np.add.at(poured, last + zero_of_cut, per_second * (ends - last * 60))
-    return poured
-
-
 def window_grams(minutes: Floats) -> Floats:
-    """From [minute, rate] to [minute, window, rate]: the windows that end in each minute but the first 60.
-
-    Sums of sums, not differences of a running total: those would lose a small figure beside a large one.
-    """
-    two = minutes[1:] + minutes[:-1]
-    four = two[2:] + two[:-2]
-    five = four[1:] + minutes[:-4]
-    ten = five[5:] + five[:-5]
-    twenty = ten[10:] + ten[:-10]
+    """From [minute, rate] to [minute, window, rate]: the windows that end in each minute but the first 60."""
     grams = np.empty((len(minutes) - 60, 2, minutes.shape[1]))
-    grams[:, 0] = twenty[41:]
-    np.add(twenty[41:], twenty[21:-20], out=grams[:, 1])
-    grams[:, 1] += twenty[1:-40]
+    _slide(minutes[1:], grams[:, 0], grams[:, 1])
     return grams
 
 
-def highest(grams: Floats, last_minutes: Ints) -> tuple[Floats, Ints]:
-    """Along the first axis: the most grams, and the last minute of the earliest window that has them."""
-    most = grams.max(axis=0)
-    return most, last_minutes[(grams >= most * (1 - TIE)).argmax(axis=0)] * (most > 0)
+def highest(minutes: Floats, first: int) -> tuple[Floats, Floats]:
+    """Of [rate, minute], whose windows from the 60th minute on are whole, and that minute is `first`.
+
+    As [window, rate]: the most grams, and the last minute of the earliest window that has them.
+    """
+    grams = np.empty((2, minutes.size))
+    # As one long row, which is quicker. The windows that reach into the row before are left out.
+    _slide(minutes.ravel(), grams[0, 59:], grams[1, 59:])
+    grams = grams.reshape(2, *minutes.shape)[..., 59:]
+    most = grams.max(axis=2)
+    return most, ((grams >= (most * (1 - TIE))[..., None]).argmax(axis=2) + float(first)) * (most > 0)
+
+
+def _slide(minutes: Floats, twenty: Floats, sixty: Floats) -> None:
+    """Along the first axis, fill in the windows that end in each minute from the 60th on.
+
+    Sums of sums, not differences of a running total: those would lose a small figure beside a large one.
+    """
+    sums = minutes[1:] + minutes[:-1]
+    sums = sums[2:] + sums[:-2]
+    sums = sums[1:] + minutes[:-4]
+    sums = sums[5:] + sums[:-5]
+    sums = sums[10:] + sums[:-10]
+    twenty[:] = sums[40:]
+    np.add(sums[40:], sums[20:-20], out=sixty)
+    sixty += sums[:-40]

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 from services.figures.book import Book
 from services.figures.cells import Cells
 from services.figures.series import Catalogue
-from services.figures.shelf import MemoryShelf, Packed, Shelf
+from services.figures.shelf import MemoryShelf, Shelf, T, Table
 from services.ledger.blocks import tail_amounts, tail_numbers
 from services.ledger.database import Database
 
@@ -29,26 +29,29 @@ class StoredShelf:
     def __init__(self, db: Database, site: str) -> None:
         self._db, self._site = db, site
 
-    def get(self, table: str, numbers: list[int]) -> dict[int, Packed]:
-        rows = self._db.look_up(_SELECT[table], (self._site,), _COLUMNS[table][0], numbers)
-        return {row[0]: row[1:] for row in rows}
+    def get(self, table: Table[T], numbers: list[int]) -> dict[int, T]:
+        rows = self._db.look_up(_SELECT[table.name], (self._site,), _COLUMNS[table.name][0], numbers)
+        found = {row[0]: table.unpacked(row[1:]) for row in rows}
+        return found | {number: table.empty() for number in numbers if number not in found}
 
-    def between(self, table: str, first: int, stop: int) -> dict[int, Packed]:
-        key = _COLUMNS[table][0]
-        sql = f"{_SELECT[table]} AND {key} >= ? AND {key} < ? ORDER BY {key}"
-        return {row[0]: row[1:] for row in self._db.run(sql, self._site, first, stop)}
+    def between(self, table: Table[T], first: int, stop: int) -> dict[int, T]:
+        key = _COLUMNS[table.name][0]
+        sql = f"{_SELECT[table.name]} AND {key} >= ? AND {key} < ? ORDER BY {key}"
+        return {row[0]: table.unpacked(row[1:]) for row in self._db.run(sql, self._site, first, stop)}
 
-    def extent(self, table: str) -> tuple[int, int] | None:
-        ends = (f"(SELECT {end}({_COLUMNS[table][0]}) FROM {table} WHERE site = ?)" for end in ("min", "max"))
+    def extent(self, table: Table[T]) -> tuple[int, int] | None:
+        name = table.name
+        ends = (f"(SELECT {end}({_COLUMNS[name][0]}) FROM {name} WHERE site = ?)" for end in ("min", "max"))
         ((first, last),) = self._db.run(f"SELECT {', '.join(ends)}", self._site, self._site)
         return None if first is None else (first, last)
 
-    def put(self, table: str, rows: Mapping[int, Packed | None]) -> None:
-        if gone := [number for number, packed in rows.items() if packed is None]:
-            self._db.run(
-                f"DELETE FROM {table} WHERE site = ? AND {_COLUMNS[table][0]} IN ?", self._site, gone
-            )
-        self._db.run_many(_UPSERT[table], [(self._site, n, *packed) for n, packed in rows.items() if packed])
+    def put(self, table: Table[T], rows: Mapping[int, T]) -> None:
+        name, gone = table.name, {number for number, row in rows.items() if table.is_empty(row)}
+        if gone:
+            sql = f"DELETE FROM {name} WHERE site = ? AND {_COLUMNS[name][0]} IN ?"
+            self._db.run(sql, self._site, list(gone))
+        records = [(self._site, n, *table.packed(rows[n])) for n in sorted(rows) if n not in gone]
+        self._db.run_many(_UPSERT[name], records)
 
     def clear(self) -> None:
         for table in _COLUMNS:
