@@ -4,9 +4,10 @@ New events merge into what is kept. Nothing is ever subtracted: the days that a 
 rebuilt from the events that remain, and so keep no residue.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
-from math import ceil, inf
+from itertools import pairwise
+from math import ceil
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -18,7 +19,7 @@ from services.figures.shelf import Shelf
 from services.figures.spread import Spread, renumbered
 from services.figures.summary import Summary
 from services.figures.tables import Hours, Summaries
-from services.figures.windows import buckets, covered, highest
+from services.figures.windows import buckets, stretches, windows_by_rate
 from services.periods import first_of, month_number
 
 _HOURS_AT_ONCE = 96
@@ -27,8 +28,10 @@ _MINUTES_AT_ONCE = 720
 """So many windows stay in the processor's cache."""
 _DAY_OF_1970 = date(1970, 1, 1).toordinal()
 
-OfDay = tuple[int, Floats, Floats]
-"""A day's ordinal, and the two halves of a summary's totals or of its peaks."""
+Days = dict[int, Summary]
+"""By the day's ordinal."""
+Blocks = dict[int, Floats]
+"""By the hour since 1970: grams as [rate, minute]."""
 Remaining = Callable[[float, float, bool], Iterable[Cells]]
 """The cells of the events between two instants: of all, or, given True, at least of the long spans."""
 
@@ -45,6 +48,11 @@ class Book:
         """Grams as [minute, rate] for these hours, one after another."""
         blocks = self._shelf.get(self._hours, hours)
         return np.concatenate([self._hours.empty()[:, :0], *(blocks[hour] for hour in hours)], axis=1).T
+
+    def last_hour(self, minute: int) -> Floats:
+        """Grams as [rate, minute] for the 60 minutes that end with this one."""
+        blocks = self._shelf.get(self._hours, list({(minute - 59) // 60, minute // 60}))
+        return _joined(blocks, minute - 59, minute + 1)
 
     def summaries(self, table: str, first: int, stop: int) -> dict[int, Summary]:
         """The "days" (by ordinal) or "months" (by number) from `first` up to `stop`, in order."""
@@ -64,18 +72,17 @@ class Book:
         if not len(cells):
             return
         edges = midnights(self._zone, cells.ends.max())
-        totals, peaks = list(self._totals(cells, edges)), list(self._add_minutes(self._rated(cells), edges))
-        month_of = {day: month_number(date.fromordinal(day)) for day, _, _ in totals + peaks}
-        days = self._shelf.get(self._days, list(month_of))
+        totals = self._totals(cells, edges)
+        days = self._shelf.get(self._days, list(totals))
+        raised = self._add_minutes(self._rated(cells), edges, days)
+        month_of = {day: month_number(date.fromordinal(day)) for day in days}
         months = self._shelf.get(self._months, list(set(month_of.values())))
-        for day, sums, ends in totals:
-            days[day].add_totals(sums, ends)
-            months[month_of[day]].add_totals(sums, ends)
-        for day, grams, minutes in peaks:
-            days[day].offer_peaks(grams, minutes)
-        for day in {day for day, _, _ in peaks}:
+        for day, added in totals.items():
+            days[day].add_totals(*added)
+            months[month_of[day]].add_totals(*added)
+        for day in raised:
             months[month_of[day]].offer_peaks(days[day].peaks[0], days[day].peaks[1])
-        self._shelf.put(self._days, days)
+        self._shelf.put(self._days, {day: days[day] for day in raised.union(totals)})
         self._shelf.put(self._months, months)
 
     def remove(self, cells: Cells, remaining: Remaining) -> None:
@@ -86,9 +93,9 @@ class Book:
         whole = self._days_touched(cells[np.flatnonzero(~spanning[cells.series])])
         # Long spans have series of their own, so a year's span does not have a year's events read.
         partly = self._days_touched(cells[np.flatnonzero(spanning[cells.series])]) - whole
-        for first, stop in _stretches(whole, _DAYS_AT_ONCE):
+        for first, stop in _in_a_row(whole, _DAYS_AT_ONCE):
             self._rebuild(first, stop, remaining)
-        for first, stop in _stretches(partly, 400):
+        for first, stop in _in_a_row(partly, 400):
             self._rebuild_spans(first, stop, spanning, remaining)
         months = {}
         for month in {month_number(date.fromordinal(day)) for day in whole | partly}:
@@ -104,7 +111,7 @@ class Book:
             return set()
         reach = cells.ends + 3600 * (self._catalogue.feeds[cells.series, 0] >= 0)
         first, last = buckets(cells.starts, reach, midnights(self._zone, reach.max()))
-        return set((FIRST_DAY + covered(first, last)).tolist())
+        return {FIRST_DAY + day for low, high in stretches(first, last) for day in range(low, high + 1)}
 
     def _bounds(self, first: int, stop: int) -> tuple[Floats, float, float]:
         # Wide enough for the spans that run on from these days.
@@ -122,8 +129,7 @@ class Book:
             if len(rated := self._rated(cells).between(start, end)):
                 self._pour(rated, Spread(rated, 60, 60), blocks)
         self._shelf.put(self._hours, {hour: blocks[hour] for hour in hours[1:]})
-        for day, grams, minutes in _peaks(blocks, ceil(low / 60), ceil(high / 60), edges):
-            days[day].offer_peaks(grams, minutes)
+        self._offer_windows(blocks, ceil(low / 60), ceil(high / 60), edges, days)
         self._shelf.put(self._days, days)
 
     def _rebuild_spans(self, first: int, stop: int, spanning: Ints, remaining: Remaining) -> None:
@@ -135,60 +141,79 @@ class Book:
             self._add_totals(cells[np.flatnonzero(spanning[cells.series])], edges, days)
         self._shelf.put(self._days, days)
 
-    def _add_totals(self, cells: Cells, edges: Floats, days: Mapping[int, Summary]) -> None:
+    def _add_totals(self, cells: Cells, edges: Floats, days: Days) -> None:
         """To those days alone."""
-        for day, sums, ends in self._totals(cells, edges) if len(cells) else ():
+        for day, added in self._totals(cells, edges).items() if len(cells) else ():
             if day in days:
-                days[day].add_totals(sums, ends)
+                days[day].add_totals(*added)
 
-    def _totals(self, cells: Cells, edges: Floats) -> Iterator[OfDay]:
-        spread, count = Spread(cells, edges), len(self._catalogue.series)
-        sums, ends = spread.amounts(cells.series, count), spread.latest(cells.series, count)
-        for column, day in enumerate(spread.groups.tolist()):
-            yield FIRST_DAY + day, sums[:, column], ends[:, column]
+    def _totals(self, cells: Cells, edges: Floats) -> dict[int, tuple[Floats, Floats]]:
+        """By day: each series' sum, and its latest end."""
+        count, day = len(self._catalogue.series), _day_of(cells.starts.min(), edges)
+        if cells.ends.max() < edges[day + 1]:
+            ends = np.zeros(count)
+            np.maximum.at(ends, cells.series, cells.ends)
+            return {FIRST_DAY + day: (np.bincount(cells.series, cells.amounts, count), ends)}
+        spread = Spread(cells, edges)
+        sums, ends = spread.amounts(cells.series, count).T, spread.latest(cells.series, count).T
+        return {FIRST_DAY + day: (sums[row], ends[row]) for row, day in enumerate(spread.groups)}
 
     def _rated(self, cells: Cells) -> Cells:
         return cells[(self._catalogue.feeds[:, 0] >= 0)[cells.series].nonzero()[0]]
 
-    def _add_minutes(self, rated: Cells, edges: Floats) -> Iterator[OfDay]:
-        """Store them, and give the peaks of the windows that they may have raised."""
+    def _add_minutes(self, rated: Cells, edges: Floats, days: Days) -> set[int]:
+        """Returns the days whose peaks may have changed."""
+        raised: set[int] = set()
         if not len(rated):
-            return
+            return raised
         spread = Spread(rated, 60, 60)
-        touched: list[int] = spread.groups.tolist()
-        if len(touched) > _HOURS_AT_ONCE:
-            middle = touched[len(touched) // 2]
-            for first, stop in ((touched[0], middle), (middle, touched[-1] + 1)):
-                yield from self._add_minutes(rated.between(first * 3600, stop * 3600), edges)
-            return
+        if len(touched := spread.groups) > _HOURS_AT_ONCE:
+            for first, stop in pairwise([*touched[::_HOURS_AT_ONCE], touched[-1] + 1]):
+                raised |= self._add_minutes(rated.between(first * 3600, stop * 3600), edges, days)
+            return raised
         # Every window that holds a touched minute lies within an hour of it.
         blocks = self._shelf.get(self._hours, list({hour + step for hour in touched for step in (-1, 0, 1)}))
         self._pour(rated, spread, blocks)
         self._shelf.put(self._hours, {hour: blocks[hour] for hour in touched})
-        for first, stop in _stretches({hour + step for hour in touched for step in (0, 1)}):
-            yield from _peaks(blocks, first * 60, stop * 60, edges)
+        for first, last in spread.stretches:
+            raised |= self._offer_windows(blocks, first, last + 60, edges, days)
+        return raised
 
-    def _pour(self, rated: Cells, spread: Spread, blocks: dict[int, Floats]) -> None:
+    def _pour(self, rated: Cells, spread: Spread, blocks: Blocks) -> None:
         used, rows = renumbered(rated.series)
         poured, feeding = spread.amounts(rows, len(used)), self._catalogue.feeding(used)
         # Hour by hour: for one large product BLAS would start threads, which then spin for every batch.
-        for place, hour in enumerate(spread.groups.tolist()):
+        for place, hour in enumerate(spread.groups):
             blocks[hour] += feeding @ poured[:, place * 60 : place * 60 + 60]
 
+    def _offer_windows(self, blocks: Blocks, first: int, stop: int, edges: Floats, days: Days) -> set[int]:
+        """Those whose last minutes are from `first` up to `stop`. A day that `days` lacks is read into it."""
+        raised = set()
+        while first < stop:
+            index = _day_of(first * 60.0, edges)
+            day, end = (
+                FIRST_DAY + index,
+                min(stop, ceil(edges.item(index + 1) / 60), first + _MINUTES_AT_ONCE),
+            )
+            if day not in days:
+                days |= self._shelf.get(self._days, [day])
+            if days[day].offer_windows(windows_by_rate(_joined(blocks, first - 59, end)), first):
+                raised.add(day)
+            first = end
+        return raised
 
-def _peaks(blocks: Mapping[int, Floats], first: int, stop: int, edges: Floats) -> Iterator[OfDay]:
-    """Of the windows whose last minutes are from `first` up to `stop`."""
-    day = int(edges.searchsorted(first * 60.0, "right")) - 1
-    while first < stop:
-        end = min(stop, ceil(edges[day + 1] / 60), first + _MINUTES_AT_ONCE)
-        if end > first:
-            hours = range((first - 59) // 60, -(-end // 60))
-            parts = [blocks[hour][:, max(first - 59 - hour * 60, 0) : end - hour * 60] for hour in hours]
-            yield FIRST_DAY + day, *highest(np.concatenate(parts, axis=1), first)
-        first, day = end, day + int(end * 60 >= edges[day + 1])
+
+def _day_of(instant: float, edges: Floats) -> int:
+    return int(edges.searchsorted(instant, "right")) - 1
 
 
-def _stretches(numbers: set[int], longest: float = inf) -> Iterator[tuple[int, int]]:
+def _joined(blocks: Blocks, first: int, stop: int) -> Floats:
+    """As [rate, minute], the minutes from `first` up to `stop`."""
+    hours = range(first // 60, -(-stop // 60))
+    return np.concatenate([blocks[h][:, max(first - h * 60, 0) : stop - h * 60] for h in hours], axis=1)
+
+
+def _in_a_row(numbers: set[int], longest: int) -> Iterator[tuple[int, int]]:
     """Consecutive numbers, as the first and the one after the last."""
     found: list[list[int]] = []
     for number in sorted(numbers):

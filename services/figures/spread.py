@@ -4,7 +4,9 @@ import numpy as np
 
 from services.figures.cells import Cells
 from services.figures.series import Floats, Ints
-from services.figures.windows import buckets, covered
+from services.figures.windows import buckets, runs, stretches
+
+_FEW_PLACES = 20_000
 
 
 class Spread:
@@ -24,34 +26,38 @@ class Spread:
         self._sizes = bounds[1:] - bounds[:-1]
         self._starts, self._ends = cells.starts[bounds[:-1]], cells.ends[bounds[:-1]]
         self._first, self._last = buckets(self._starts, self._ends, edges)
-        group = self._first // size
-        self.groups = covered(group, self._last // size)
-        self._length = len(self.groups) * size
-        self._places = (self._first + (self.groups.searchsorted(group) - group) * size).repeat(self._sizes)
+        self.stretches = stretches(self._first, self._last, size)
+        """The first and last buckets that cells reach, with no gap as long as a group between them."""
+        groups: list[int] = []
+        shifts = []
+        for first, last in self.stretches:
+            if groups and groups[-1] == first // size:
+                groups.pop()
+            shifts.append((len(groups) - first // size) * size)
+            groups += range(first // size, last // size + 1)
+        self.groups, self._length = groups, len(groups) * size
+        later = [first for first, _ in self.stretches[1:]]
+        shift = np.array(shifts)[np.array(later).searchsorted(self._first, "right")] if later else shifts[0]
+        self._places = (self._first + shift).repeat(self._sizes)
 
     def amounts(self, rows: Ints, count: int) -> Floats:
         """As [row, bucket], given each cell's row."""
-        amounts, places, steps = (
-            self._cells.amounts,
-            rows * self._length + self._places,
-            self._last - self._first,
-        )
-        if not np.count_nonzero(steps):
-            return _sums(places, amounts, count, self._length)
-        (cut,), (cells,) = steps.nonzero(), (steps > 0).repeat(self._sizes).nonzero()
-        starts, ends, sizes = self._starts[cut], self._ends[cut], self._sizes[cut]
-        per_second, steps = amounts[cells] / (ends - starts).repeat(sizes), steps[cut].repeat(sizes)
-        # Only a span's first and last buckets can be partly filled.
-        heads = amounts.copy()
-        heads[cells] = per_second * (self._edge(self._first[cut] + 1) - starts).repeat(sizes)
-        sums = _sums(places, heads, count, self._length)
-        tails = per_second * (ends - self._edge(self._last[cut])).repeat(sizes)
-        np.add.at(sums.reshape(-1), places[cells] + steps, tails)
-        used, rows = renumbered(rows[cells])
-        seconds = self._edges if isinstance(self._edges, int) else np.diff(self._edges)[self.groups]
-        places = rows * self._length + self._places[cells] + 1
-        sums[used] += _runs(places, steps - 1, per_second, len(used), self._length) * seconds
-        return sums
+        amounts, places = self._cells.amounts, rows * self._length + self._places
+        steps, sums = self._last - self._first, np.zeros(count * self._length)
+        if len(cut := steps.nonzero()[0]):
+            (cells,) = (steps > 0).repeat(self._sizes).nonzero()
+            span, heads = cut.repeat(self._sizes[cut]), places[cells]
+            starts, ends, steps = self._starts, self._ends, steps[span]
+            per_second = amounts[cells] / (ends - starts)[span]
+            _add_runs(sums, self._length, heads + 1, steps - 1, per_second)
+            by_row = sums.reshape(count, -1)
+            by_row *= self._edges if isinstance(self._edges, int) else np.diff(self._edges)[self.groups]
+            # Only a span's first and last buckets can be partly filled.
+            np.add.at(sums, heads + steps, per_second * (ends - self._edge(self._last))[span])
+            amounts = amounts.copy()
+            amounts[cells] = per_second * (self._edge(self._first + 1) - starts)[span]
+        np.add.at(sums, places, amounts)
+        return sums.reshape(count, -1)
 
     def latest(self, rows: Ints, count: int) -> Floats:
         """As [row, bucket]: the latest end of a cell that reaches it, or 0. For groups of one bucket."""
@@ -59,7 +65,7 @@ class Spread:
         np.maximum.at(latest.reshape(-1), rows * self._length + self._places, self._cells.ends)
         if self._length > 1:
             so_far = np.maximum.accumulate(latest, axis=1)
-            np.copyto(latest, so_far, where=so_far > self._edge(self.groups))
+            np.copyto(latest, so_far, where=so_far > self._edge(np.array(self.groups)))
         return latest
 
     def _edge(self, numbers: Ints) -> Floats | Ints:
@@ -74,22 +80,23 @@ def renumbered(numbers: Ints) -> tuple[Ints, Ints]:
     return used, places[numbers]
 
 
-def _sums(places: Ints, amounts: Floats, *shape: int) -> Floats:
-    return np.bincount(places, amounts, shape[0] * shape[1]).astype(np.float64, copy=False).reshape(shape)
+def _add_runs(sums: Floats, row_length: int, places: Ints, lengths: Ints, values: Floats) -> None:
+    """Add each value to so many places from its own on, all in one row.
 
-
-def _runs(places: Ints, lengths: Ints, values: Floats, *shape: int) -> Floats:
-    """Each value added to so many places from its own on.
-
-    A run is laid down as blocks of 1, 2, 4... places: that costs the logarithm of its length, and subtracts
-    nothing.
+    Many long runs are laid down as blocks of 1, 2, 4... places: that costs the logarithm of their length,
+    and subtracts nothing.
     """
-    sums = np.zeros(shape[0] * shape[1])
+    if lengths.sum() <= _FEW_PLACES:
+        np.add.at(sums, runs(places, lengths), values.repeat(lengths))
+        return
+    old_rows = places // row_length
+    used, rows = renumbered(old_rows)
+    places, blocks = places + (rows - old_rows) * row_length, np.zeros(len(used) * row_length)
     for power in reversed(range(int(lengths.max()).bit_length())):
         width = 1 << power
         # Each block of twice this width is two of it.
-        sums[width:] += sums[:-width].copy()
+        blocks[width:] += blocks[:-width].copy()
         taken = lengths & width
-        np.add.at(sums, places, values * (taken > 0))
-        places = places + taken
-    return sums.reshape(shape)
+        np.add.at(blocks, places, values * (taken > 0))
+        places += taken
+    sums.reshape(-1, row_length)[used] += blocks.reshape(-1, row_length)

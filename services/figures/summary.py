@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from services.figures.series import Catalogue, Floats
+from services.figures.series import Catalogue, Floats, Ints
 from services.figures.windows import TIE
 
 
@@ -34,7 +34,16 @@ class Summary:
         own += sums
         np.maximum(own_ends, ends, out=own_ends)
 
-    def offer_peaks(self, grams: Floats, last_minutes: Floats) -> None:
+    def offer_windows(self, grams: Floats, first: int) -> bool:
+        """As [window, rate, minute], ending in the minutes from `first` on. False if none is near a peak."""
+        most = grams.max(axis=2)
+        if not np.count_nonzero(most > self.peaks[0] * (1 - TIE)):
+            return False
+        earliest = (grams >= (most * (1 - TIE))[..., None]).argmax(axis=2)
+        self.offer_peaks(most, (earliest + first) * (most > 0))
+        return True
+
+    def offer_peaks(self, grams: Floats, last_minutes: Floats | Ints) -> None:
         """Keep each higher peak, and the earlier of two equal ones."""
         own, own_minutes = self.peaks[0], self.peaks[1]
         earlier = (grams >= own * (1 - TIE)) & (last_minutes < own_minutes)

@@ -1,5 +1,7 @@
 """The arithmetic of time: spreading spans over buckets, and sliding windows over minutes."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from services.figures.series import Floats, Ints
@@ -27,12 +29,13 @@ def buckets(starts: Floats, ends: Floats, edges: Floats | int) -> tuple[Ints, In
     return first.astype(np.int64), np.maximum(first, last).astype(np.int64)
 
 
-def covered(first: Ints, last: Ints) -> Ints:
-    """In order, the numbers that lie from some `first` to its `last`."""
-    low = first.min()
-    closed = np.bincount(last - (low - 1))
-    numbers: Ints = (np.bincount(first - low, minlength=len(closed)) - closed).cumsum().nonzero()[0] + low
-    return numbers
+def stretches(first: Ints, last: Ints, step: int = 1) -> list[tuple[int, int]]:
+    """These ranges, ends included, joined where one starts within a step of another's end. In order."""
+    first, last = first.copy(), last.copy()
+    first.sort()
+    last.sort()
+    gaps: list[int] = (first[1:] - last[:-1] > step).nonzero()[0].tolist()
+    return [(first.item(low + 1), last.item(high)) for low, high in pairwise([-1, *gaps, -1])]
 
 
 def spread(starts: Floats, ends: Floats, edges: Floats | int) -> tuple[Ints, Ints, Floats]:
@@ -75,17 +78,12 @@ def window_grams(minutes: Floats) -> Floats:
     return grams
 
 
-def highest(minutes: Floats, first: int) -> tuple[Floats, Floats]:
-    """Of [rate, minute], whose windows from the 60th minute on are whole, and that minute is `first`.
-
-    As [window, rate]: the most grams, and the last minute of the earliest window that has them.
-    """
+def windows_by_rate(minutes: Floats) -> Floats:
+    """From [rate, minute] to [window, rate, minute]: the windows that end in each minute but the first 59."""
     grams = np.empty((2, minutes.size))
     # As one long row, which is quicker. The windows that reach into the row before are left out.
     _slide(minutes.ravel(), grams[0, 59:], grams[1, 59:])
-    grams = grams.reshape(2, *minutes.shape)[..., 59:]
-    most = grams.max(axis=2)
-    return most, ((grams >= (most * (1 - TIE))[..., None]).argmax(axis=2) + float(first)) * (most > 0)
+    return grams.reshape(2, *minutes.shape)[..., 59:]
 
 
 def _slide(minutes: Floats, twenty: Floats, sixty: Floats) -> None:

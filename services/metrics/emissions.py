@@ -3,20 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import chain, product
 
 import numpy as np
 
 from calculators.core.trace import Basis
-from services.figures.series import ACTIVITY, OFF_SITE, WHOLE_SITE, Catalogue, Floats
+from services.figures.book import Book
+from services.figures.series import ACTIVITY, OFF_SITE, WHOLE_SITE, Catalogue
 from services.figures.summary import Summary
 from services.figures.windows import WINDOW_MINUTES, WINDOW_SECONDS
 from services.ledger.database import Database
 from services.ledger.sites import StoredSite
 from services.metrics.gauges import Grid, Labels, Text, gauge
 from services.periods import GRAINS, local_day, month_number
-from services.queries.rates import minute_rates
 from services.queries.selection import figures_of
 
 GRAMS = gauge("emissions_grams", "Emitted in the current local period.", "site source pollutant period")
@@ -34,6 +34,10 @@ SITE_PEAK = gauge(
     "site_peak_grams_per_second", "Highest site rate in the current period.", "site pollutant window period"
 )
 
+_WITHIN = np.array([[1.0, 0, 0, 0], [0, 1, 1, 1], [0, 0, 1, 1], [0, 0, 0, 1], [0, 0, 0, 0]])
+"""The current periods that hold today, this month, another of the quarter, of the year, and any other."""
+_IN_WINDOW = np.array([[float(ago < each) for each in WINDOW_MINUTES.values()] for ago in range(59, -1, -1)])
+
 LastEvents = dict[tuple[str, str | None], float]
 """When the latest event ended, by source and declared device or None."""
 
@@ -42,63 +46,61 @@ class Emissions:
     """One site's figures at one moment."""
 
     def __init__(self, db: Database, site: StoredSite, now: float) -> None:
-        self._db, self._site, self._now = db, site, now
-        self._totals, self._peaks, self._ever = _summaries(db, site, local_day(now, site.timezone))
-        heard, peaked = self._ever.totals[0] != 0, self._ever.peaks[0, 0] != 0
+        self._site, self._minute, self._figures = site.id, int(now // 60), figures_of(db, site)
+        summaries, periods = _summaries(self._figures, local_day(now, site.timezone))
+        summaries = summaries or [Summary.empty(site.catalogue)]
+        totals = np.array([each.totals for each in summaries])
+        peaks = np.array([each.peaks[0] for each in summaries])
+        within = _WITHIN[periods or [-1]]
+        # As [series, period] and [period, window, rate]. The times of peaks would take most of the work.
+        self._totals = totals[:, 0].T @ within
+        self._peaks = (peaks[:, None] * within[..., None, None]).max(axis=0) / WINDOW_SECONDS
+        self._ends = totals[:, 1].max(axis=0).tolist()
+        heard, peaked = totals[:, 0].any(axis=0), peaks[:, 0].any(axis=0)
         self._layout = _layout(site.catalogue, heard.tobytes(), peaked.tobytes())
 
     def lines(self) -> Iterator[Text]:
-        site, layout = self._site, self._layout
-        for grid, numbers, starts in layout.totals:
-            yield grid.lines(site.id, np.add.reduceat(self._totals[:, numbers], starts, axis=1).T)
-        if layout.numbers:
-            minute = self._now // 60 * 60
-            ((_, rates),) = minute_rates(self._db, site, layout.numbers, minute, minute + 60)
-            # As [rate, window] and [rate, window, period].
-            now, peaks = rates[0].T, (self._peaks[..., layout.numbers] / WINDOW_SECONDS).T
-            for rate, peak, places in layout.rates:
-                yield from (rate.lines(site.id, now[places]), peak.lines(site.id, peaks[places]))
+        for grid, numbers, starts in self._layout.totals:
+            yield grid.lines(self._site, np.add.reduceat(self._totals.take(numbers, axis=0), starts))
+        if self._layout.rates:
+            now = self._figures.last_hour(self._minute) @ _IN_WINDOW / WINDOW_SECONDS.T
+            for rate, peak, numbers in self._layout.rates:
+                yield rate.lines(self._site, now.take(numbers, axis=0))
+                yield peak.lines(self._site, self._peaks.T.take(numbers, axis=0))
 
     def last_events(self) -> LastEvents:
         last: LastEvents = {}
         for number, source, device in self._layout.activity:
-            if end := float(self._ever.totals[1, number]):
+            if end := self._ends[number]:
                 for key in ((source, None), (source, device)):
                     last[key] = max(last.get(key, 0.0), end)
         return last
 
 
-def _summaries(db: Database, site: StoredSite, today: date) -> tuple[Floats, Floats, Summary]:
-    """The current periods' totals and peaks, and enough history to know which series still have events.
+def _summaries(figures: Book, today: date) -> tuple[list[Summary], list[int]]:
+    """Those of the current periods, and enough history to know which series still have events.
 
-    Only the sizes of peaks are kept, since their times would take most of the work.
+    With each, its row of `_WITHIN`.
     """
-    figures, year, day = figures_of(db, site), today.year * 12, today.toordinal()
-    month, ever = month_number(today), Summary.empty(site.catalogue)
-    totals = np.zeros((len(GRAINS), *ever.totals[0].shape))
-    peaks = np.zeros((len(GRAINS), *ever.peaks[0].shape))
-
-    def add(summary: Summary, periods: slice) -> None:
-        totals[periods] += summary.totals[0]
-        np.maximum(peaks[periods], summary.peaks[0], out=peaks[periods])
-
-    def remember(summary: Summary) -> None:
-        ever.totals[0] += np.abs(summary.totals[0])
-        np.maximum(ever.totals[1], summary.totals[1], out=ever.totals[1])
-        np.maximum(ever.peaks[0], summary.peaks[0], out=ever.peaks[0])
-
-    for summary in figures.summaries("days", day, day + 1).values():
-        add(summary, slice(0, 1))
-    for number, summary in figures.summaries("months", year, year + 13).items():
-        remember(summary)
-        if number < year + 12:
-            add(summary, slice(1 if number == month else 2 if number // 3 == month // 3 else 3, None))
+    year, month, day = today.year * 12, month_number(today), today.toordinal()
+    found = list(figures.summaries("days", day, day + 1).values())
+    periods = [0] * len(found)
     # Older years are read only for what has not been heard of since.
-    for first, stop in ((year - 12, year), (0, year - 12)):
-        if not ever.totals[0].all():
-            for summary in figures.summaries("months", first, stop).values():
-                remember(summary)
-    return totals, peaks, ever
+    for first, stop in ((year, year + 13), (year - 12, year), (0, year - 12)):
+        for number, summary in figures.summaries("months", first, stop).items():
+            found.append(summary)
+            periods.append(
+                1
+                if number == month
+                else 2
+                if number // 3 == month // 3
+                else 3
+                if number // 12 == today.year
+                else 4
+            )
+        if found and reduce(np.logical_or, [each.totals[0] for each in found]).all():
+            break
+    return found, periods
 
 
 class _Layout:
@@ -125,14 +127,18 @@ class _Layout:
             for metric, rows in ((GRAMS, pairs), (SITE_GRAMS, inside))
             if rows
         ]
-        self.numbers = [number for number, has_peak in enumerate(peaked) if has_peak]
-        keys = [catalogue.rates[number] for number in self.numbers]
         self.rates = []
-        for whole, rate, peak in ((False, RATE, PEAK), (True, SITE_RATE, SITE_PEAK)):
-            places = [place for place, (source, _) in enumerate(keys) if (source == WHOLE_SITE) == whole]
-            rows = [keys[place][1:] if whole else keys[place] for place in places]
-            windows, by_period = list(product(WINDOW_MINUTES)), list(product(WINDOW_MINUTES, GRAINS))
-            self.rates.append((Grid(rate, rows, windows), Grid(peak, rows, by_period), np.array(places, int)))
+        windows, by_period = list(product(WINDOW_MINUTES)), list(product(WINDOW_MINUTES, GRAINS))
+        for whole, rate, peak in ((False, RATE, PEAK), (True, SITE_RATE, SITE_PEAK)) if any(peaked) else ():
+            rows = {
+                number: key[1:] if whole else key
+                for number, key in enumerate(catalogue.rates)
+                if peaked[number] and (key[0] == WHOLE_SITE) == whole
+            }
+            labels = list(rows.values())
+            self.rates.append(
+                (Grid(rate, labels, windows), Grid(peak, labels, by_period), np.array(list(rows), int))
+            )
 
 
 _layout = lru_cache(maxsize=1024)(_Layout)
