@@ -2,9 +2,9 @@
 
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import fields, is_dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from operator import is_
-from typing import Any
+from typing import Any, get_origin
 
 from calculators.core.depot import Depot
 from calculators.core.result import Profile
@@ -26,24 +26,33 @@ class Untraced(dict[Hashable, Any]):
 
 def _untraced(found: Any) -> Any:
     """The same object if it holds no trace. It is never altered, since others may hold it."""
-    if type(found) is Value:
+    kind = type(found)
+    if kind is Value:
         if not found.operands:
             return found
         value = Value(found)
         value.basis = found.basis
         return value
-    if type(found) is Profile:
+    if kind is Profile:
         return _untraced_profile(found)
-    if type(found) is dict:
-        values = _untraced(old := list(found.values()))
-        return found if values is old else dict(zip(found, values, strict=True))
-    if isinstance(found, list | tuple):
+    if kind is dict:
+        values = list(map(_untraced, found.values()))
+        return found if all(map(is_, values, found.values())) else dict(zip(found, values, strict=True))
+    if issubclass(kind, (list, tuple)):
         parts = list(map(_untraced, found))
-        return found if all(map(is_, parts, found)) else getattr(found, "_make", type(found))(parts)
-    if is_dataclass(found) and any(type(part) is dict for part in getattr(found, "__dict__", {}).values()):
-        own = {each.name: part for each in fields(found) if type(part := getattr(found, each.name)) is dict}
+        return found if all(map(is_, parts, found)) else getattr(kind, "_make", kind)(parts)
+    if names := _mappings_of(kind):
+        own = {name: getattr(found, name) for name in names}
         return found if (new := _untraced(own)) is own else replace(found, **new)
     return found
+
+
+@cache
+def _mappings_of(kind: type) -> list[str]:
+    """A dataclass's fields that may hold profiles by some key."""
+    return (
+        [each.name for each in fields(kind) if get_origin(each.type) is Mapping] if is_dataclass(kind) else []
+    )
 
 
 def _untraced_profile(old: Profile) -> Profile:

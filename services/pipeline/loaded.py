@@ -16,10 +16,10 @@ from services.site.essence import digest_of
 from services.site.site import Epoch, Site
 
 MOST_BYTES = 700_000_000
-ROOMY_BYTES = 60_000_000
+ROOMY_BYTES = 40_000_000
 """Beyond this, further sites' registers are packed."""
-_SITE_BYTES, _VEHICLE_BYTES, _PACKED_BYTES = 20_000, 140, 25
-_PART_BYTES, _ENTRY_BYTES = 1_000, 2_500
+_SITE_BYTES, _VEHICLE_BYTES, _PACKED_BYTES = 25_000, 140, 25
+_PART_BYTES, _ENTRY_BYTES = 1_000, 1_900
 """Of a group or source, and of a profile or anything else in a depot's memo."""
 _FEW_EPOCHS = 4
 _BY_THEIR_TEXT = {"sources": "sources", "substances": "substances", "tables": "overrides", "fuels": "fuels"}
