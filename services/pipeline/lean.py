@@ -26,7 +26,7 @@ class Untraced(dict[Hashable, Any]):
 
 def _untraced(found: Any) -> Any:
     """The same object if it holds no trace. It is never altered, since others may hold it."""
-    kind = type(found)
+    kind: Any = type(found)
     if kind is Value:
         if not found.operands:
             return found

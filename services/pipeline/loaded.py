@@ -30,7 +30,7 @@ _BY_THEIR_TEXT = {"sources": "sources", "substances": "substances", "tables": "o
 class _Held:
     calculation: Calculation
     fixed_bytes: int
-    memos: list[dict[Any, Any]]
+    memos: list[Untraced]
     """Those that it was the first to need. They grow with its events."""
     counted_bytes: int = 0
 
@@ -61,34 +61,30 @@ class Loaded:
         return held.calculation
 
     def _bare(self, site: Site, stored: StoredSite) -> _Held:
-        """With only what calculation reads."""
-        is_few, epochs, memos, size = len(site.epochs) <= _FEW_EPOCHS, [], [], _SITE_BYTES
+        """With only what calculation reads. Many epochs keep the one register that they already share."""
+        is_few, epochs, memos = len(site.epochs) <= _FEW_EPOCHS, [], list[Untraced]()
         packs = is_few and self._bytes > ROOMY_BYTES
+        size = _SITE_BYTES + 3 * _VEHICLE_BYTES * len(site.depot.spells)
+        size += 0 if is_few else _FEW_EPOCHS * _VEHICLE_BYTES * len(site.depot.vehicles)
         for epoch in site.epochs:
             own = epoch.depot
-            # Many epochs share their tables and their register among themselves.
-            rules = self._rules.get(key := _rules_digest(epoch)) if is_few else None
-            if rules is None:
+            key = _rules_digest(epoch) if is_few else site.digest + str(epoch.since)
+            if (rules := self._rules.get(key)) is None:
                 rules = replace(own, vehicles={}, spells={})
-                rules.memo = Untraced()
-                memos.append(rules.memo)
+                rules.memo = memo = Untraced()
+                self._rules[key] = rules
+                memos.append(memo)
                 size += _PART_BYTES * (len(own.groups) + len(own.sources) if is_few else 1)
-                if is_few:
-                    self._rules[key] = rules
             vehicles = own.vehicles
             if is_few:
                 size += len(vehicles) * (_PACKED_BYTES if packs else _VEHICLE_BYTES)
                 vehicles = Packed(vehicles) if packs else {n: sys.intern(str(g)) for n, g in vehicles.items()}
-            depot = (PackedDepot if packs else Depot)(
-                **_parts(rules) | {"vehicles": vehicles, "spells": own.spells}
-            )
+            parts: dict[str, Any] = {**_parts(rules), "vehicles": vehicles, "spells": own.spells}
+            depot = (PackedDepot if packs else Depot)(**parts)
             depot.memo = rules.memo
             # It lives for as long as a site uses it.
             vars(depot)["rules"] = rules
             epochs.append(Epoch(epoch.since, depot, (), epoch.header))
-        size += _VEHICLE_BYTES * (
-            3 * len(site.depot.spells) + (0 if is_few else 4 * len(site.depot.vehicles))
-        )
         bare = replace(site, epochs=epochs, imports={}, text="", register={}, register_warnings=())
         return _Held(Calculation(bare, stored.version, stored.catalogue), size, memos)
 

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from math import inf
 from pathlib import Path
 
 from phrases import Message, msg, render
@@ -25,11 +26,11 @@ from services.site.errors import SiteError
 from services.site.files import (
     Unchecked,
     files_in,
-    is_untouched,
     read_unchecked,
     real_paths,
     site_paths,
     twins,
+    untouched,
     write_site,
 )
 from services.site.lazy import SiteList, SitesById
@@ -256,7 +257,7 @@ class SiteFiles:
             with self._ledger.reading() as db:
                 current = current_digests(db)
                 known, noted = {digest: site for site, digest in current.items()}, copies.noted(db, current)
-        stored, changed = set(known.values()), []
+        stored, changed = set(known.values()), list[str]()
         if not self._started and len(paths) > _AT_ONCE:
             paths = self._take_untouched(paths, known, noted)
             changed += self._served
@@ -277,9 +278,12 @@ class SiteFiles:
         """Serve those that are as they were when they were published, and return the others."""
         seen, others = {real: (digest, changed) for (real, digest), changed in noted.items()}, []
         for path, real in zip(paths, real_paths(paths), strict=True):
-            stamp, (digest, changed) = _stamp([path]), seen.get(real, ("", 0.0))
-            if (site := known.get(digest)) and site not in self._served and is_untouched(path, changed):
-                self._files[path], self._served[site] = _File([path], stamp, None, site, digest, real), path
+            digest, changed = seen.get(real, ("", 0.0))
+            site = known.get(digest)
+            files = untouched(path, changed) if site and site not in self._served else None
+            # An edit just now would be in the stamp, and never be read.
+            if site and files and _latest(stamp := _stamp(files)) <= changed + 1e-6:
+                self._files[path], self._served[site] = _File(files, stamp, None, site, digest, real), path
             else:
                 others.append(path)
         return others
@@ -370,3 +374,7 @@ def _stamp(files: Iterable[Path]) -> _Stamp:
         except (OSError, ValueError):
             stamps.append(None)
     return stamps
+
+
+def _latest(stamp: _Stamp) -> float:
+    return max(max(each[:2]) / 1e9 if each else inf for each in stamp)

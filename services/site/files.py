@@ -2,12 +2,14 @@
 
 import errno
 import os
+import re
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from stat import S_ISLNK
 from typing import Any
 
 from phrases import msg
@@ -19,6 +21,9 @@ from services.site.essence import digest_of
 from services.site.parsing import MOST_CHARACTERS, parse_toml
 from services.site.register import read_register
 from services.site.site import Copy, Site
+
+_NAMING = re.compile(r"^(?![ \t]*#).*vehicles_file.*", re.MULTILINE)
+_PLAINLY_NAMED = re.compile(r'[ \t]*vehicles_file[ \t]*=[ \t]*"([^"]+)"[ \t]*(?:#.*)?')
 
 
 @dataclass(frozen=True)
@@ -64,19 +69,32 @@ def real_paths(paths: Iterable[Path]) -> Iterator[str]:
         yield f"{real_folder(folder).rstrip('/')}/{name}" if is_plain else os.path.realpath(path)
 
 
-def is_untouched(path: Path, changed: float) -> bool:
-    """Whether it surely holds what it did as a `Copy` of that time.
+def untouched(path: Path, changed: float) -> list[Path] | None:
+    """The site file and its register, if they surely hold what they did as a `Copy` of that time.
 
-    Not where it may name a register, nor on Windows, where a file can be replaced and keep its times.
+    Never on Windows, where a file can be replaced and keep its times.
     """
+    if os.name != "posix":
+        return None
     try:
         with path.open("rb", buffering=0) as file:
-            if os.name != "posix" or _changed(os.fstat(file.fileno())) != changed:
-                return False
+            if (own := _changed(os.fstat(file.fileno()))) > changed:
+                return None
             content = file.read()
-    except OSError:
-        return False
-    return not (b"vehicles_file" in content or b"\\" in content or b"\0" in content)
+        if b"\\" in content or b"\0" in content:  # The key could be spelt otherwise.
+            return None
+        lines = _NAMING.findall(text_of(content, str(path))) if b"vehicles_file" in content else []
+        if not lines:
+            return [path] if own == changed else None
+        if len(lines) > 1 or not (named := _PLAINLY_NAMED.fullmatch(lines[0])):
+            return None
+        # A folder or a link on the way could have been turned to an older file.
+        name = Path(named[1])
+        way = [(path.parent / each).lstat() for each in (name, *name.parents[:-1])]
+    except (OSError, SiteError):
+        return None
+    is_sure = all(_changed(each) <= changed and not S_ISLNK(each.st_mode) for each in way)
+    return [path, path.parent / name] if is_sure and max(own, _changed(way[0])) == changed else None
 
 
 def _changed(status: os.stat_result) -> float:
@@ -91,8 +109,9 @@ def read_unchecked(path: Path) -> Unchecked:
         # A key can also be spelt with escapes.
         name = register_name(parse_toml(text, str(path))) if "vehicles_file" in text or "\\" in text else None
         files = [path, path.parent / name] if name else [path]
+        with suppress(OSError):  # Reading it will say what is wrong.
+            changed = max(changed, _changed(files[1].stat())) if name else changed
         register = read_register(files[1]) if name else {}
-        changed = max(changed, _changed(files[1].stat())) if name else changed
     except OSError as error:
         raise SiteError(str(path), [msg("cannot be read: {cause}", cause=system_fault(error))]) from None
     return Unchecked(text, register, files, Copy(os.path.realpath(path), changed))

@@ -221,26 +221,37 @@ def test_a_start_among_many_files_reads_only_those_that_may_have_changed(db, tmp
     monkeypatch.setattr(publish, "_AT_ONCE", 2)
     (folder := tmp_path / "sites").mkdir()
     (register := folder / "fleet.csv").write_text("vehicle,group\n")
-    texts = {site: PARK.replace('id = "park"', f'id = "{site}"') for site in ("same", "edited", "listed")}
-    texts["listed"] = texts["listed"].replace("[site]", '[site]\nvehicles_file = "fleet.csv"')
+    for each in ("spare", "used"):
+        (folder / each).mkdir()
+        (folder / each / "fleet.csv").write_text(f"vehicle,group\n{each},bus\n")
+    (kept := folder / "парк.csv").write_text("vehicle,group\n")
+    registers = {"listed": "fleet.csv", "moved": "used/fleet.csv", "kept": kept.name}
+    texts = {site: PARK.replace('id = "park"', f'id = "{site}"') for site in ("same", "edited", *registers)}
+    texts |= {s: texts[s].replace("[site]", f'[site]\nvehicles_file = "{n}"') for s, n in registers.items()}
     for site, text in texts.items():
-        (folder / f"{site}.toml").write_text(text)
+        (folder / f"{site}.toml").write_text(text, encoding="utf-8")
     with Park(db) as park:
         served(park, folder)
         before, read = (edited := folder / "edited.toml").stat(), []
         edited.write_text(texts["edited"].replace("entry_km = 0.2", "entry_km = 1.0"))
         os.utime(edited, ns=(before.st_atime_ns, before.st_mtime_ns))
         register.write_text("vehicle,group\nZZ 1,bus\n")
+        (folder / "used").rename(folder / "old")
+        (folder / "spare").rename(folder / "used")
         monkeypatch.setattr(
             publish, "read_unchecked", lambda path: read.append(path.stem) or site_files.read_unchecked(path)
         )
         files = served(park, folder)
-        assert read == ["edited", "listed"] + ["same"] * (os.name != "posix")
+        assert set(read) == set(texts) - ({"same", "kept"} if os.name == "posix" else set())
+        assert park.send(entry(site="moved", vehicle="spare"))[0] == 1
         park.send(entry(site="same"), entry(site="edited"), entry(site="listed", vehicle="ZZ 1"))
         found = {row["site"]: row["grams"] for row in park.totals(pollutant="CO")}
-        assert found == pytest.approx({"same": ENTRY_CO, "edited": 5.1 * 1.0 + 3.5, "listed": ENTRY_CO})
+        assert found == pytest.approx(
+            {"same": ENTRY_CO, "edited": 5.1 * 1.0 + 3.5, "listed": ENTRY_CO, "moved": ENTRY_CO}
+        )
         (folder / "same.toml").write_text(texts["same"] + "# Edited.\n")
-        assert [site.id for site in files.refresh()] == ["same"]
+        kept.write_text("vehicle,group\nZZ 2,bus\n")
+        assert [site.id for site in files.refresh()] == ["kept", "same"]
         (folder / "twin.toml").write_text(texts["same"] + "# Edited.\n")
         with pytest.raises(SiteError, match="is also the id in"):
             served(park, folder)
