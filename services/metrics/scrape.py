@@ -14,7 +14,7 @@ from services.errors import Unavailable
 from services.figures.series import Catalogue
 from services.ledger.database import Database
 from services.ledger.ledger import Ledger
-from services.ledger.sites import StoredSite, site_version, sites_named, stamps
+from services.ledger.sites import MOST_LOADED, StoredSite, site_version, sites_named, stamps
 from services.metrics.air import air_lines, weather_lines
 from services.metrics.checks import check_lines
 from services.metrics.emissions import Emissions, LastEvents
@@ -39,6 +39,8 @@ FEW_EVENTS, CHEAP_S = 2000, 0.03
 """With fewer sites too, once a site has more events and its part would cost a scrape more seconds."""
 LOADING_S = 1.0
 """For files, and then slow parts. After that a scrape renews none, and a shard's leaves out what it lacks."""
+RELOAD_S = 0.005
+"""What a part costs besides, where there are too many files to stay loaded."""
 MOST_KEPT = 1000
 """With more sites, scrapes are over a minute apart, and rates would never be of use twice."""
 
@@ -156,7 +158,8 @@ class _Reading:
         is_cheap = site.accepted < FEW_EVENTS or self._sites * kept.cost_s < CHEAP_S
         if self._sites <= FEW_SITES and is_cheap:
             return True
-        period = min(max(self._sites * kept.cost_s / SLOW_SHARE, SLOW_S[0]), SLOW_S[1])
+        cost_s = kept.cost_s + (RELOAD_S if self._sites > MOST_LOADED else 0)
+        period = min(max(self._sites * cost_s / SLOW_SHARE, SLOW_S[0]), SLOW_S[1])
         # Each site has its own phase, so that they never all fall due in one scrape.
         phase = crc32(site.id.encode()[::-1]) / 2**32 * period
         is_old = (self._now + phase) // period != (kept.at + phase) // period
