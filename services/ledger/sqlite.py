@@ -19,8 +19,8 @@ from services.ledger.database import Database, Record
 
 WAL_BYTES = 32 * 1024 * 1024
 _ROWS_AT_ONCE = 50
-_KEYS_AT_ONCE = 500
-_MANY_KEYS = 50
+_KEYS_AT_ONCE = 64
+_MANY_KEYS = 32
 
 # These change no value. Without them the driver searches each blob and null for an adapter:
 # a fifth of an insert.
@@ -206,14 +206,18 @@ class Sqlite(Database):
         self._connection.executemany(sql, records)
 
     def look_up(self, select: str, values: Record, column: str, keys: list[Any]) -> list[Record]:
-        # Most devices count their ids up, so a batch of new ones has nothing stored among them.
+        keys, found = sorted(dict.fromkeys(keys)), []
+        # Most devices count their ids up, so a stretch of new ones has nothing stored among them.
         among = f"{select} AND {column} >= ? AND {column} <= ? LIMIT 1"
-        if len(keys) >= _MANY_KEYS and not self.run(among, *values, min(keys), max(keys)):
-            return []
-        keys, found = sorted(set(keys)), []
-        for offset in range(0, len(keys), _KEYS_AT_ONCE):
-            part = keys[offset : offset + _KEYS_AT_ONCE]
-            found += self.run(f"{select} AND {column} IN (?{',?' * (len(part) - 1)})", *values, *part)
+        stretches = [keys]
+        while stretches:
+            part = stretches.pop()
+            if len(part) >= _MANY_KEYS and not self.run(among, *values, part[0], part[-1]):
+                continue
+            if len(part) > _KEYS_AT_ONCE:
+                stretches += part[len(part) // 2 :], part[: len(part) // 2]
+            elif part:
+                found += self.run(f"{select} AND {column} IN (?{',?' * (len(part) - 1)})", *values, *part)
         return found
 
     def _insert(self, table: str, records: Sequence[Record]) -> None:

@@ -171,14 +171,19 @@ class SiteBatch:
         self.outcome.accepted += len(new) - before
 
     def _is_plain_repeat(self, delivery: Delivery, identity: Identity | None) -> bool:
-        if identity is None or delivery.holders:
+        """The same bytes from the same holder, as what is stored or as one of this batch."""
+        if delivery.holders:
             return False
-        if identity.mark not in marks_of([delivery.raw], [self._claims.holder]):
+        holder = self._claims.holder
+        if identity is not None:
+            is_repeat, time = identity.mark in marks_of([delivery.raw], [holder]), float(identity.at)
+        elif (first := self.draft.new.get(delivery.key)) is not None:
+            is_repeat, time = first.raw == delivery.raw and first.holders == (holder,), first.starts
+        else:
             return False
-        self.outcome.duplicates += 1
-        if delivery.name("type") != "void":
-            self.times.append(identity.at)
-        return True
+        if is_repeat:
+            self._is_duplicate(None if delivery.name("type") == "void" else time)
+        return is_repeat
 
     def _settle(self, delivery: Delivery) -> None:
         """One that the ledger, or this batch, may have met before."""

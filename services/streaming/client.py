@@ -50,7 +50,8 @@ class Client(internals.ConsumerThread):
             metadata_max_age_ms=5_000,
             fetch_max_bytes=BATCH_BYTES,
             # Each partition holds one fetch in memory. A larger message still comes, in a fetch of its own.
-            max_partition_fetch_bytes=BATCH_BYTES // 8,
+            # A backlog is then read a few partitions at a time, so a batch has many events of each site.
+            max_partition_fetch_bytes=BATCH_BYTES // 2,
             # While a fetch waits on quiet partitions, no other can go out for the busy ones.
             fetch_max_wait_ms=100,
         )
