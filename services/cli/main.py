@@ -1,5 +1,6 @@
 """The `depotair` command. It imports only the subcommand that runs, so that queries start quickly."""
 
+import gc
 import logging
 import os
 import sys
@@ -120,6 +121,8 @@ def _run() -> None:
 def main() -> None:
     # numpy's thread pool slows start-up, and our arrays are too small to gain from it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Loading the program, sites and batches makes many objects and few cycles: a tenth of a start-up.
+    gc.set_threshold(20_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
