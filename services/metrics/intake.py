@@ -20,10 +20,9 @@ KAFKA_LOST = gauge("kafka_lost_messages", "Those known to be lost, acknowledged 
 _OUTCOMES = ("accepted", "duplicates", "rejected")
 
 
-def site_intake_lines(db: Database, sites: list[StoredSite], are_all: bool) -> Iterator[Text]:
-    of_all = outdated_events(db) if are_all else {}
+def site_intake_lines(db: Database, sites: list[StoredSite]) -> Iterator[Text]:
+    mixed = outdated_events(db, [site.id for site in sites])
     for site in sites:
-        mixed = of_all if are_all else outdated_events(db, site.id)
         yield from _deliveries(site.id, site)
         yield OUTDATED.line((site.id,), mixed.get(site.id, 0))
 

@@ -92,7 +92,7 @@ def scrape(ledger: Ledger, now: float, broken_files: int = 0, shard: Shard = Sha
             # A site's lines are kept for later scrapes, so they are never cut short.
             with until(_NEVER):
                 texts += reading.lines(site, memories[site.id])
-        texts += site_intake_lines(db, sites, shard.of == 1)
+        texts += site_intake_lines(db, sites)
         if shard.number == 0:
             texts += [*ledger_lines(db), BROKEN.line((), broken_files)]
     return exposition([*texts, INCOMPLETE.line((), len(reading.incomplete))])

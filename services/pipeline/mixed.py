@@ -18,11 +18,11 @@ _READING_S = 2.0
 _answers: dict[tuple[object, ...], bool] = {}
 
 
-def outdated_events(db: Database, site: str | None = None) -> dict[str, int]:
+def outdated_events(db: Database, site: str | list[str] | None = None) -> dict[str, int]:
     """For each mixed site, how many events were calculated with settings or methods that have changed."""
     counts, deadline = Counter[str](), time.monotonic() + _READING_S
     for name, calculation, version in versions_in_use(db, site):
-        if time.monotonic() < deadline or _key(calculation, version) in _answers or site is not None:
+        if time.monotonic() < deadline or _key(calculation, version) in _answers or isinstance(site, str):
             is_outdated = _is_outdated(db, name, calculation, version)
         elif version.checked.endswith(calculation):
             is_outdated = bool(version.outdated)
