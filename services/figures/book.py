@@ -4,25 +4,25 @@ New events merge into what is kept. Nothing is ever subtracted: the days that a 
 rebuilt from the events that remain, and so keep no residue.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
-from itertools import pairwise
 from math import ceil
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from services.figures.cells import Cells
+from services.figures.cells import Amounts, Cells
 from services.figures.days import FIRST_DAY, midnights
+from services.figures.lanes import Blocks, Lanes, Minutes, Totals
 from services.figures.series import SPANNING, Catalogue, Floats, Ints
 from services.figures.shelf import Shelf
-from services.figures.spread import Spread, renumbered
 from services.figures.summary import Summary
 from services.figures.tables import Hours, Summaries
 from services.figures.windows import buckets, stretches, windows_by_rate
 from services.periods import first_of, month_number
 
-_HOURS_AT_ONCE = 96
+_EVENTS_AT_ONCE = 400
 _DAYS_AT_ONCE = 4
 _MINUTES_AT_ONCE = 720
 """So many windows stay in the processor's cache."""
@@ -30,8 +30,6 @@ _DAY_OF_1970 = date(1970, 1, 1).toordinal()
 
 Days = dict[int, Summary]
 """By the day's ordinal."""
-Blocks = dict[int, Floats]
-"""By the hour since 1970: grams as [rate, minute]."""
 Remaining = Callable[[float, float, bool], Iterable[Cells]]
 """The cells of the events between two instants: of all, or, given True, at least of the long spans."""
 
@@ -69,21 +67,7 @@ class Book:
         return days and (date.fromordinal(days[0]), date.fromordinal(days[1]))
 
     def add(self, cells: Cells) -> None:
-        if not len(cells):
-            return
-        edges = midnights(self._zone, cells.ends.max())
-        totals = self._totals(cells, edges)
-        days = self._shelf.get(self._days, list(totals))
-        raised = self._add_minutes(self._rated(cells), edges, days)
-        month_of = {day: month_number(date.fromordinal(day)) for day in days}
-        months = self._shelf.get(self._months, list(set(month_of.values())))
-        for day, added in totals.items():
-            days[day].add_totals(*added)
-            months[month_of[day]].add_totals(*added)
-        for day in raised:
-            months[month_of[day]].offer_peaks(days[day].peaks[0], days[day].peaks[1])
-        self._shelf.put(self._days, {day: days[day] for day in raised.union(totals)})
-        self._shelf.put(self._months, months)
+        _add([self], Lanes([self._catalogue]), cells)
 
     def remove(self, cells: Cells, remaining: Remaining) -> None:
         """Work out afresh the days that these cells reached, and then their months."""
@@ -126,8 +110,9 @@ class Book:
         blocks = {hour: self._hours.empty() for hour in hours}
         for cells in remaining(start, end, False):
             self._add_totals(cells, edges, days)
-            if len(rated := self._rated(cells).between(start, end)):
-                self._pour(rated, Spread(rated, 60, 60), blocks)
+            for _, added in Lanes([self._catalogue]).minutes(cells.between(start, end)):
+                for hour, grams in added.blocks.items():
+                    blocks[hour] += grams
         self._shelf.put(self._hours, {hour: blocks[hour] for hour in hours[1:]})
         self._offer_windows(blocks, ceil(low / 60), ceil(high / 60), edges, days)
         self._shelf.put(self._days, days)
@@ -143,58 +128,41 @@ class Book:
 
     def _add_totals(self, cells: Cells, edges: Floats, days: Days) -> None:
         """To those days alone."""
-        for day, added in self._totals(cells, edges).items() if len(cells) else ():
+        for day, added in Lanes([self._catalogue]).totals(cells, edges)[0].items():
             if day in days:
                 days[day].add_totals(*added)
 
-    def _totals(self, cells: Cells, edges: Floats) -> dict[int, tuple[Floats, Floats]]:
-        """By day: each series' sum, and its latest end."""
-        count, day = len(self._catalogue.series), _day_of(cells.starts.min(), edges)
-        if cells.ends.max() < edges[day + 1]:
-            ends = np.zeros(count)
-            np.maximum.at(ends, cells.series, cells.ends)
-            return {FIRST_DAY + day: (np.bincount(cells.series, cells.amounts, count), ends)}
-        spread = Spread(cells, edges)
-        sums, ends = spread.amounts(cells.series, count).T, spread.latest(cells.series, count).T
-        return {FIRST_DAY + day: (sums[row], ends[row]) for row, day in enumerate(spread.groups)}
-
-    def _rated(self, cells: Cells) -> Cells:
-        return cells[(self._catalogue.feeds[:, 0] >= 0)[cells.series].nonzero()[0]]
-
-    def _add_minutes(self, rated: Cells, edges: Floats, days: Days) -> set[int]:
+    def _add_minutes(self, added: Minutes, edges: Floats, days: Days) -> set[int]:
         """Returns the days whose peaks may have changed."""
-        raised: set[int] = set()
-        if not len(rated):
-            return raised
-        spread = Spread(rated, 60, 60)
-        if len(touched := spread.groups) > _HOURS_AT_ONCE:
-            for first, stop in pairwise([*touched[::_HOURS_AT_ONCE], touched[-1] + 1]):
-                raised |= self._add_minutes(rated.between(first * 3600, stop * 3600), edges, days)
-            return raised
         # Every window that holds a touched minute lies within an hour of it.
-        blocks = self._shelf.get(self._hours, list({hour + step for hour in touched for step in (-1, 0, 1)}))
-        self._pour(rated, spread, blocks)
-        self._shelf.put(self._hours, {hour: blocks[hour] for hour in touched})
-        for first, last in spread.stretches:
+        near = {hour + step for hour in added.blocks for step in (-1, 0, 1)}
+        blocks, raised = self._shelf.get(self._hours, list(near)), set()
+        for hour, grams in added.blocks.items():
+            blocks[hour] += grams
+        self._shelf.put(self._hours, {hour: blocks[hour] for hour in added.blocks})
+        for first, last in added.stretches:
             raised |= self._offer_windows(blocks, first, last + 60, edges, days)
         return raised
 
-    def _pour(self, rated: Cells, spread: Spread, blocks: Blocks) -> None:
-        used, rows = renumbered(rated.series)
-        poured, feeding = spread.amounts(rows, len(used)), self._catalogue.feeding(used)
-        # Hour by hour: for one large product BLAS would start threads, which then spin for every batch.
-        for place, hour in enumerate(spread.groups):
-            blocks[hour] += feeding @ poured[:, place * 60 : place * 60 + 60]
+    def _store(self, days: Days, totals: Totals, raised: set[int]) -> None:
+        """These days with the totals added, and their months. The days have their `raised` peaks already."""
+        month_of = {day: month_number(date.fromordinal(day)) for day in raised.union(totals)}
+        months = self._shelf.get(self._months, list(set(month_of.values())))
+        for day, added in totals.items():
+            days[day].add_totals(*added)
+            months[month_of[day]].add_totals(*added)
+        for day in raised:
+            months[month_of[day]].offer_peaks(days[day].peaks[0], days[day].peaks[1])
+        self._shelf.put(self._days, {day: days[day] for day in month_of})
+        self._shelf.put(self._months, months)
 
     def _offer_windows(self, blocks: Blocks, first: int, stop: int, edges: Floats, days: Days) -> set[int]:
         """Those whose last minutes are from `first` up to `stop`. A day that `days` lacks is read into it."""
         raised = set()
         while first < stop:
-            index = _day_of(first * 60.0, edges)
-            day, end = (
-                FIRST_DAY + index,
-                min(stop, ceil(edges.item(index + 1) / 60), first + _MINUTES_AT_ONCE),
-            )
+            after = int(edges.searchsorted(first * 60.0, "right"))
+            day = FIRST_DAY + after - 1
+            end = min(stop, ceil(edges.item(after) / 60), first + _MINUTES_AT_ONCE)
             if day not in days:
                 days |= self._shelf.get(self._days, [day])
             if days[day].offer_windows(windows_by_rate(_joined(blocks, first - 59, end)), first):
@@ -203,8 +171,36 @@ class Book:
         return raised
 
 
-def _day_of(instant: float, edges: Floats) -> int:
-    return int(edges.searchsorted(instant, "right")) - 1
+def add_to_each(additions: Iterable[tuple[Book, Sequence[Amounts]]]) -> None:
+    """Add its events to each book. Where each has few, that is much quicker than one book at a time."""
+
+    def add(books: dict[Book, Sequence[Amounts]]) -> None:
+        lanes = Lanes([book._catalogue for book in books])
+        _add(list(books), lanes, lanes.cells(list(books.values())))
+
+    waiting: defaultdict[tuple[ZoneInfo, int], dict[Book, Sequence[Amounts]]] = defaultdict(dict)
+    for book, events in additions:
+        # Every lane is as wide as the widest.
+        kind = book._zone, len(book._catalogue.series).bit_length()
+        waiting[kind][book] = events
+        if sum(map(len, waiting[kind].values())) >= _EVENTS_AT_ONCE:
+            add(waiting.pop(kind))
+    for books in waiting.values():
+        add(books)
+
+
+def _add(books: list[Book], lanes: Lanes, cells: Cells) -> None:
+    """The books are of one zone."""
+    if not len(cells):
+        return
+    edges = midnights(books[0]._zone, cells.ends.max())
+    totals = lanes.totals(cells, edges)
+    days = [book._shelf.get(book._days, list(own)) for book, own in zip(books, totals, strict=True)]
+    raised: list[set[int]] = [set() for _ in books]
+    for lane, added in lanes.minutes(cells):
+        raised[lane] |= books[lane]._add_minutes(added, edges, days[lane])
+    for lane, book in enumerate(books):
+        book._store(days[lane], totals[lane], raised[lane])
 
 
 def _joined(blocks: Blocks, first: int, stop: int) -> Floats:

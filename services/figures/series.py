@@ -69,13 +69,6 @@ class Catalogue:
             self._feeds_array = np.array(self._feeds, np.int64)
         return self._feeds_array
 
-    def feeding(self, series: Ints) -> Floats:
-        """As [rate, each of these series]: 1 where it adds to the rate."""
-        # The spare last row takes the -1 of a source that is off site.
-        matrix = np.zeros((len(self.rates) + 1, len(series)))
-        matrix[self.feeds[series].T, np.arange(len(series))] = 1
-        return matrix[:-1]
-
     def _add(self, series: Series) -> None:
         self._numbers[series] = len(self.series)
         self.series.append(series)

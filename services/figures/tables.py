@@ -27,7 +27,7 @@ class Hours(_Table):
         return np.zeros((len(self.catalogue.rates), 60))
 
     def is_empty(self, row: Floats) -> bool:
-        return not row.any()
+        return not np.count_nonzero(row != 0)
 
     def packed(self, row: Floats) -> Packed:
         return (pack(row),)

@@ -1,10 +1,10 @@
 """A site's packed figures in the database."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from zoneinfo import ZoneInfo
 
-from services.figures.book import Book
-from services.figures.cells import Cells
+from services.figures.book import Book, add_to_each
+from services.figures.cells import Amounts
 from services.figures.series import Catalogue
 from services.figures.shelf import MemoryShelf, Shelf, T, Table
 from services.ledger.blocks import tail_amounts, tail_numbers
@@ -62,21 +62,31 @@ class Figures(Book):
     """For reading. It includes the site's tail, the events that are stored and not yet folded in."""
 
     def __init__(self, db: Database, site: str, zone: ZoneInfo, catalogue: Catalogue) -> None:
-        if (shelf := db.memo.get(("figures", site))) is None:
-            shelf = db.memo["figures", site] = _with_tail(db, site, zone, catalogue)
-        super().__init__(shelf, zone, catalogue)
+        if site not in db.tails or ("figures", site) not in db.memo:
+            read_tails(db, [(site, zone, catalogue)])
+        shelf = db.tails[site][1]
+        super().__init__(shelf or StoredShelf(db, site), zone, catalogue)
 
 
-def _with_tail(db: Database, site: str, zone: ZoneInfo, catalogue: Catalogue) -> Shelf:
-    """A tail only grows until it is folded, so a connection goes on from where it last read one."""
-    folded, shelf = db.tails.pop(site, ([], None))
-    if not (numbers := tail_numbers(db, site)):
-        return StoredShelf(db, site)
-    if shelf is None or numbers[: len(folded)] != folded:
-        folded, shelf = [], MemoryShelf(StoredShelf(db, site))
-    if len(numbers) > len(folded):
-        Book(shelf, zone, catalogue).add(Cells.of(tail_amounts(db, site, numbers[len(folded)])))
-    if len(db.tails) >= _MOST_TAILS:
+def read_tails(db: Database, sites: Sequence[tuple[str, ZoneInfo, Catalogue]]) -> None:
+    """Make ready the figures of these sites, or of the first few hundred: it is quicker for many at once.
+
+    A tail only grows until it is folded, so a connection goes on from where it last read one.
+    """
+    tails: dict[str, tuple[list[int], Shelf | None]] = {}
+
+    def unread() -> Iterator[tuple[Book, list[Amounts]]]:
+        for site, zone, catalogue in sites[:_MOST_TAILS]:
+            (read, shelf), numbers = db.tails.pop(site, ([], None)), tail_numbers(db, site)
+            if numbers[: len(read)] != read:
+                read, shelf = [], None
+            if len(numbers) > len(read):
+                shelf = shelf or MemoryShelf(StoredShelf(db, site))
+                yield Book(shelf, zone, catalogue), tail_amounts(db, site, numbers[len(read)])
+            tails[site] = numbers, shelf
+
+    add_to_each(unread())
+    db.tails |= tails
+    db.memo |= {("figures", site): True for site in tails}
+    while len(db.tails) > _MOST_TAILS:
         del db.tails[next(iter(db.tails))]
-    db.tails[site] = numbers, shelf
-    return shelf

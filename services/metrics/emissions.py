@@ -1,7 +1,7 @@
 """A site's totals, rates and peaks, from its stored figures alone."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import lru_cache, reduce
 from itertools import chain, product
@@ -14,6 +14,7 @@ from services.figures.series import ACTIVITY, OFF_SITE, WHOLE_SITE, Catalogue
 from services.figures.summary import Summary
 from services.figures.windows import WINDOW_MINUTES, WINDOW_SECONDS
 from services.ledger.database import Database
+from services.ledger.figures import read_tails
 from services.ledger.sites import StoredSite
 from services.metrics.gauges import Grid, Labels, Text, gauge
 from services.periods import GRAINS, local_day, month_number
@@ -75,6 +76,11 @@ class Emissions:
                 for key in ((source, None), (source, device)):
                     last[key] = max(last.get(key, 0.0), end)
         return last
+
+
+def prepare(db: Database, sites: Iterable[StoredSite]) -> None:
+    """Before the `Emissions` of many sites, which then take less time."""
+    read_tails(db, [(site.id, site.timezone, site.catalogue) for site in sites])
 
 
 def _summaries(figures: Book, today: date) -> tuple[list[Summary], list[int]]:
