@@ -98,8 +98,7 @@ class Book:
         return {FIRST_DAY + day for low, high in stretches(first, last) for day in range(low, high + 1)}
 
     def _bounds(self, first: int, stop: int) -> tuple[Floats, float, float]:
-        # Wide enough for the spans that run on from these days.
-        edges = midnights(self._zone, (stop + 400 - _DAY_OF_1970) * 86_400)
+        edges = midnights(self._zone, (stop - _DAY_OF_1970) * 86_400)
         return edges, float(edges[first - FIRST_DAY]), float(edges[stop - FIRST_DAY])
 
     def _rebuild(self, first: int, stop: int, remaining: Remaining) -> None:
@@ -109,7 +108,7 @@ class Book:
         days = {day: self._days.empty() for day in range(first, stop)}
         blocks = {hour: self._hours.empty() for hour in hours}
         for cells in remaining(start, end, False):
-            self._add_totals(cells, edges, days)
+            self._add_totals(cells, days)
             for _, added in Lanes([self._catalogue]).minutes(cells.between(start, end)):
                 for hour, grams in added.blocks.items():
                     blocks[hour] += grams
@@ -118,16 +117,19 @@ class Book:
         self._shelf.put(self._days, days)
 
     def _rebuild_spans(self, first: int, stop: int, spanning: Ints, remaining: Remaining) -> None:
-        edges, low, high = self._bounds(first, stop)
+        _, low, high = self._bounds(first, stop)
         days = self._shelf.get(self._days, list(range(first, stop)))
         for summary in days.values():
             summary.totals[:, spanning] = 0
         for cells in remaining(low, high, True):
-            self._add_totals(cells[np.flatnonzero(spanning[cells.series])], edges, days)
+            self._add_totals(cells[np.flatnonzero(spanning[cells.series])], days)
         self._shelf.put(self._days, days)
 
-    def _add_totals(self, cells: Cells, edges: Floats, days: Days) -> None:
+    def _add_totals(self, cells: Cells, days: Days) -> None:
         """To those days alone."""
+        if not len(cells):
+            return
+        edges = midnights(self._zone, cells.ends.max())
         for day, added in Lanes([self._catalogue]).totals(cells, edges)[0].items():
             if day in days:
                 days[day].add_totals(*added)

@@ -45,15 +45,14 @@ class Lanes:
         return cells
 
     def totals(self, cells: Cells, midnights: Floats) -> list[Totals]:
-        """For each lane."""
+        """For each lane, of at least one cell."""
         totals: list[Totals] = [{} for _ in self._catalogues]
-        if len(cells):
-            spread = Spread(cells, self._width, midnights)
-            sums, ends = np.zeros((2, len(spread.groups), self._width))
-            sums[:, spread.series], ends[:, spread.series] = spread.amounts().T, spread.latest().T
-            for row, (lane, day) in enumerate(spread.groups):
-                count = len(self._catalogues[lane].series)
-                totals[lane][FIRST_DAY + day] = sums[row, :count], ends[row, :count]
+        spread = Spread(cells, self._width, midnights)
+        sums, ends = np.zeros((2, len(spread.groups), self._width))
+        sums[:, spread.series], ends[:, spread.series] = spread.amounts().T, spread.latest().T
+        for row, (lane, day) in enumerate(spread.groups):
+            count = len(self._catalogues[lane].series)
+            totals[lane][FIRST_DAY + day] = sums[row, :count], ends[row, :count]
         return totals
 
     def minutes(self, cells: Cells) -> Iterator[tuple[int, Minutes]]:
