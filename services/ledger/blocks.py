@@ -1,6 +1,8 @@
 """Events as they are stored: in compressed blocks, each holding some of one site's day."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from math import floor
 from operator import attrgetter
 from typing import NamedTuple
@@ -83,14 +85,28 @@ _decode = msgspec.msgpack.Decoder(list[StoredEvent]).decode
 _decode_amounts = msgspec.msgpack.Decoder(list[Amounts]).decode
 _STARTS, _ENDS = attrgetter("starts"), attrgetter("ends")
 _PLAIN, _ZSTD = b"m", b"z"
+_LARGE_BYTES = 100_000
+_compressor = ThreadPoolExecutor(1, "compressor")
 _DATA = "SELECT number, data FROM blocks WHERE site = ? AND slot = ?"
 
 
-def block_record(site: str, slot: int, number: int, events: Sequence[StoredEvent]) -> Record:
-    data = _encode(events)
+def block_records(site: str, held: Iterable[tuple[int, int, Sequence[StoredEvent]]]) -> Iterator[Record]:
+    """From each one's slot, number and events. Another core compresses the large ones meanwhile."""
+    heads, bodies = [], list[Callable[[], bytes]]()
+    for slot, number, events in held:
+        heads.append((site, slot, number, min(map(_STARTS, events)), max(map(_ENDS, events)), len(events)))
+        data = _encode(events)
+        bodies.append(
+            _compressor.submit(_packed, slot, data).result
+            if slot != TAIL and len(data) > _LARGE_BYTES
+            else partial(_packed, slot, data)
+        )
+    return ((*head, body()) for head, body in zip(heads, bodies, strict=True))
+
+
+def _packed(slot: int, data: bytes) -> bytes:
     # The tail is soon written again, and read meanwhile.
-    data = _PLAIN + data if slot == TAIL else _ZSTD + bytes(cramjam.zstd.compress(data, level=1))
-    return site, slot, number, min(map(_STARTS, events)), max(map(_ENDS, events)), len(events), data
+    return _PLAIN + data if slot == TAIL else _ZSTD + bytes(cramjam.zstd.compress(data, level=1))
 
 
 def _opened(data: bytes) -> memoryview:

@@ -70,7 +70,7 @@ class SiteStore:
             self._fold([])
             self._replace(old, new)
         elif added and may_wait and not is_full:
-            self._insert(TAIL, added)
+            self._db.insert_later("blocks", [*self._records([(TAIL, added)])])
             stored.tail, stored.tail_blocks = stored.tail + len(added), stored.tail_blocks + 1
         elif added:
             self._fold(added)
@@ -94,6 +94,9 @@ class SiteStore:
 
     def shelve(self, events: Sequence[StoredEvent], earlier: Iterable[Block] = ()) -> None:
         """Put events into their slots' blocks, in place of the `earlier` ones."""
+        self._db.insert_later("blocks", [*self._shelved(events, earlier)])
+
+    def _shelved(self, events: Sequence[StoredEvent], earlier: Iterable[Block] = ()) -> Iterator[Record]:
         by_slot = defaultdict(list)
         for slot, event in zip(slots_of(events), events, strict=True):
             by_slot[slot].append(event)
@@ -106,14 +109,18 @@ class SiteStore:
         for block, held in blocks.read_blocks(self._db, self._site, merged).items():
             by_slot[block.slot] += held
         blocks.delete_blocks(self._db, self._site, merged)
+        parts = []
         for slot, held in by_slot.items():
             held.sort(key=_STARTS)
-            for offset in range(0, len(held), BLOCK_EVENTS):
-                self._insert(slot, held[offset : offset + BLOCK_EVENTS])
+            parts += [
+                (slot, held[offset : offset + BLOCK_EVENTS]) for offset in range(0, len(held), BLOCK_EVENTS)
+            ]
+        return self._records(parts)
 
-    def _insert(self, slot: int, events: Sequence[StoredEvent]) -> None:
-        self._stored.blocks += 1
-        self._db.insert_later("blocks", [blocks.block_record(self._site, slot, self._stored.blocks, events)])
+    def _records(self, parts: list[tuple[int, list[StoredEvent]]]) -> Iterator[Record]:
+        numbered = enumerate(parts, self._stored.blocks + 1)
+        self._stored.blocks += len(parts)
+        return blocks.block_records(self._site, [(slot, number, held) for number, (slot, held) in numbered])
 
     def _fold(self, events: list[StoredEvent]) -> None:
         if self._stored.tail:
@@ -121,8 +128,9 @@ class SiteStore:
             blocks.delete_tail(self._db, self._site)
             self._stored.tail = self._stored.tail_blocks = 0
         if events:
-            self.shelve(events)
+            records = self._shelved(events)
             self._book().add(Cells.of(events))
+            self._db.insert_later("blocks", [*records])
 
     def _replace(self, old: Mapping[str, StoredEvent], new: Mapping[str, StoredEvent]) -> None:
         wanted = [Identity(key, event.slot, int(event.starts), b"") for key, event in old.items()]

@@ -93,31 +93,31 @@ class CellMaker:
         """The same for many events, with one product for each recipe. An invalid one gets no cells."""
         source = depot.sources[name]
         own, devices = 0 if source.on_site else OFF_SITE, source.devices
-        groups: dict[_Kind, tuple[list[StoredEvent], list[Result], list[float]]] = {}
-        for event, result in zip(events, results, strict=True):
+        groups: defaultdict[_Kind, tuple[list[int], list[float]]] = defaultdict(lambda: ([], []))
+        for place, result in enumerate(results):
+            flags = result.basis | BOOKKEEPING if result.timing is _BOOKKEEPING else result.basis
             terms: tuple[Any, ...] = sum(result.terms, ())
-            tallies, flags = result.tallies, own | result.basis
-            if result.timing is _BOOKKEEPING:
-                flags |= BOOKKEEPING
-            kind = terms[::2], flags, (*tallies,) if tallies else (), event.device
-            alike, answers, amounts = groups.get(kind) or groups.setdefault(kind, ([], [], []))
-            alike.append(event)
-            answers.append(result)
-            amounts += terms[1::2]
-            if tallies:
+            if tallies := result.tallies:
+                places, amounts = groups[terms[::2], flags, (*tallies,), events[place].device]
+                amounts += terms[1::2]
                 amounts += tallies.values()
-        for kind, (alike, answers, amounts) in groups.items():
+            else:
+                places, amounts = groups[terms[::2], flags, (), events[place].device]
+                amounts += terms[1::2]
+            places.append(place)
+        for (profiles, flags, names, device), (places, amounts) in groups.items():
             try:
                 is_marked = Value in map(type, amounts) and any(map(basis_of, amounts))
-                recipe = None if is_marked else _recipe(kind, answers[0], depot, name, devices)
+                kind = profiles, flags | own, names, device
+                recipe = None if is_marked else _recipe(kind, results[places[0]], depot, name, devices)
                 if recipe and recipe.is_ordinary and _are_ordinary(amounts):
-                    made = self._multiplied(recipe, amounts, len(alike))
+                    made = self._multiplied(recipe, amounts, len(places))
                 else:
-                    made = [self.cells(each, depot, name, kind[-1]) for each in answers]
+                    made = [self.cells(results[place], depot, name, device) for place in places]
             except Invalid:
                 continue
-            for event, cells in zip(alike, made, strict=True):
-                event.cells = cells
+            for place, cells in zip(places, made, strict=True):
+                events[place].cells = cells
 
     def _multiplied(self, recipe: _Recipe, amounts: list[float], events: int) -> list[bytes]:
         """`amounts` are those of one event after another."""
@@ -152,9 +152,8 @@ def _recipe(
     device = device if device in devices else ""
     # A recipe goes with its first profile: some profiles serve a single event.
     known: dict[object, _Recipe] = (profiles[0] if profiles else _NOTHING).derived
-    if (
-        recipe := known.get(key := (profiles[1:], flags, tallies, device, name, any(marks) and marks))
-    ) is None:
+    key = profiles[1:], flags, tallies, device, name, any(marks) and marks
+    if (recipe := known.get(key)) is None:
         if len(known) >= _MOST_OF_A_PROFILE:
             known.clear()
         recipe = known[key] = _Recipe(result, depot, name, device, int(flags))

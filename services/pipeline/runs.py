@@ -68,10 +68,10 @@ def _calculate_run(
                 month = month_of(quarter_hour := starts // 900, zone)
             if vehicle is None:
                 vehicle = ""
+            elif not depot.spells and event.group is None and (group := depot.vehicles.get(vehicle)):
+                event.group = group  # The calculator need not look it up again.
             elif member := depot.member(vehicle, starts):
                 vehicle = member[0]
-                if event.group is None:  # The calculator need not look it up again.
-                    event.group = member[1]
             result = calculate(event, depot, month)
         except Exception:
             continue

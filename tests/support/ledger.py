@@ -13,4 +13,4 @@ def tamper(ledger, event_id, change):
             (held,) = blocks.read_blocks(db, site, [block := Block(*block)]).values()
             held = [replace(each, **change(each)) if each.id == event_id else each for each in held]
             blocks.delete_blocks(db, site, [block])
-            db.insert("blocks", [blocks.block_record(site, block.slot, block.number, held)])
+            db.insert("blocks", [*blocks.block_records(site, [(block.slot, block.number, held)])])
