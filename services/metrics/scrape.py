@@ -17,7 +17,7 @@ from services.ledger.ledger import Ledger
 from services.ledger.sites import MOST_LOADED, StoredSite, site_version, sites_named, stamps
 from services.metrics.air import air_lines, weather_lines
 from services.metrics.checks import check_lines
-from services.metrics.emissions import Emissions, LastEvents
+from services.metrics.emissions import Emissions, LastEvents, prepare
 from services.metrics.gauges import Text, exposition, gauge
 from services.metrics.intake import ledger_lines, site_intake_lines
 from services.metrics.outline import Outline
@@ -85,7 +85,9 @@ def scrape(ledger: Ledger, now: float, broken_files: int = 0, shard: Shard = Sha
         memories = _memories.setdefault(ledger, {})
         for site in sites:
             check_wanted()
+            site.catalogue = _catalogue(site.series_text)
             reading.outline(site, memories.setdefault(site.id, _Memory()))
+        prepare(db, [site for site in sites if memories[site.id].figures[0].stamp != reading.stamp(site)])
         texts: list[Text] = []
         for site in sites:
             check_wanted()
@@ -104,9 +106,11 @@ class _Reading:
         self._left_s = LOADING_S
         self.incomplete: set[str] = set()
 
+    def stamp(self, site: StoredSite) -> Stamp:
+        return site.changes, self._now // 60
+
     def lines(self, site: StoredSite, memory: _Memory) -> Iterator[Text]:
-        site.catalogue, stamp = _catalogue(site.series_text), (site.changes, self._now // 60)
-        outline = memory.outline if site.retired is None else None
+        stamp, outline = self.stamp(site), memory.outline if site.retired is None else None
         kept, last = memory.figures
         if kept.stamp != stamp:
             emissions = Emissions(self._db, site, self._now)
