@@ -8,14 +8,11 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from calculators.core.depot import Fuel
 from calculators.registry import GROUPS, SOURCE_TYPES
 from factors.substances import Substance
 from services.editing.substance_names import SubstanceNames
 from services.editing.trees import same
-from services.site.extras import EXTRAS
-from services.site.mapping import Import
-from services.site.schema import Header, Limit, Override, OwnSubstance
+from services.site.layout import SHAPES, WITH_ONE_MODEL
 from services.site.vehicle import Vehicle
 
 _NUMBER = re.compile(
@@ -27,6 +24,11 @@ _SUBSTANCE_KEYS = ("pollutant", "substance")
 
 _Kinds = list[Any]
 """The types that a value may have."""
+_MODELS: dict[str, _Kinds] = {
+    **{each.name: [each.model] for each in WITH_ONE_MODEL},
+    "groups": list(GROUPS.values()),
+    "vehicles": [Vehicle, list[Vehicle]],
+}
 
 
 def number(text: str) -> int | float | None:
@@ -66,7 +68,7 @@ class Typist:
                 for name, settings in value.items()
                 if _given(settings)
             }
-        return self._read(value, _sections().get(section, []), old)
+        return self._read(value, _kinds_of(section), old)
 
     def _source_models(self, name: str, settings: Any) -> _Kinds:
         given = settings if isinstance(settings, dict) else {}
@@ -110,26 +112,14 @@ def _given(value: Any) -> bool:
     return value is not None and value != ""
 
 
-def _sections() -> dict[str, _Kinds]:
-    def named(*models: Any) -> _Kinds:
+def _kinds_of(section: str) -> _Kinds:
+    """Of a top-level key, or of a change's own date."""
+    if section == "from":
+        return [date]
+    models = _MODELS.get(section, [])
+    if SHAPES.get(section) == "named":
         return [GenericAlias(dict, (str, model)) for model in models]
-
-    def entries(model: Any) -> _Kinds:
-        return [GenericAlias(list, model)]
-
-    shapes: dict[str, Any] = {"table": lambda model: [model], "named": named, "entries": entries}
-    return {
-        "from": [date],
-        "site": [Header],
-        "fuels": named(Fuel),
-        "groups": named(*GROUPS.values()),
-        "vehicles": named(Vehicle, list[Vehicle]),
-        "substances": named(OwnSubstance),
-        "imports": named(Import),
-        "limits": entries(Limit),
-        "overrides": entries(Override),
-        **{each.name: shapes[each.shape](each.model) for each in EXTRAS},
-    }
+    return [GenericAlias(list, model) for model in models] if SHAPES.get(section) == "entries" else models
 
 
 def _alternatives(kind: Any) -> Iterator[Any]:

@@ -7,9 +7,11 @@ from datetime import date, time
 from typing import Any
 
 from services.editing.statements import KeyPath
+from services.site.layout import SHAPES
 
 _BARE = re.compile(r"[A-Za-z0-9_-]+")
-_NAMED = ("fuels", "groups", "sources", "substances", "imports", "receptors")
+_NAMED = {name for name, shape in SHAPES.items() if shape == "named"} - {"vehicles"}
+"""Each of their tables has a header of its own. A vehicle takes one line."""
 _WIDEST = 100
 
 

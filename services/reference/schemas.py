@@ -7,24 +7,13 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
 from pydantic_core.core_schema import ModelSchema
 
-from calculators.core.depot import Fuel
 from calculators.core.events import Void
 from calculators.registry import GROUPS, SOURCE_TYPES, SOURCES
-from services.site.extras import EXTRAS
-from services.site.mapping import Import
-from services.site.schema import Change, Header, Limit, Override, OwnSubstance
+from services.site.layout import SHAPES, WITH_ONE_MODEL
+from services.site.sections import Shape
 
 Schema = dict[str, Any]
 
-_SECTIONS: list[tuple[str, str, type[BaseModel]]] = [
-    ("site", "table", Header),
-    ("fuels", "named", Fuel),
-    ("substances", "named", OwnSubstance),
-    ("imports", "named", Import),
-    ("limits", "entries", Limit),
-    ("overrides", "entries", Override),
-    ("changes", "entries", Change),
-]
 _MODEL = "x-model"
 
 
@@ -66,28 +55,22 @@ class Definitions:
         return {"$schema": GenerateJsonSchema.schema_dialect, "title": title, **schema, "$defs": self._known}
 
 
-def sections() -> list[tuple[str, str, type[BaseModel]]]:
-    """The key, shape and model of each section that has one model."""
-    return [*_SECTIONS, *((each.name, each.shape, each.model) for each in EXTRAS)]
-
-
 def site_models() -> list[type[BaseModel]]:
-    return [*(model for _, _, model in sections()), *GROUPS.values(), *SOURCES]
+    return [*(each.model for each in WITH_ONE_MODEL), *GROUPS.values(), *SOURCES]
 
 
 def site_sections(parts: Definitions) -> dict[str, Schema]:
     """The schema of each top-level key."""
-    shaped: dict[str, tuple[str, Schema]] = {
-        key: (shape, parts.of(model)) for key, shape, model in sections()
-    } | {
-        "groups": ("named", {"anyOf": [parts.of(model) for model in dict.fromkeys(GROUPS.values())]}),
-        "vehicles": ("named", {"type": "string"}),
-        "sources": ("named", {"anyOf": [parts.of(model) for model in SOURCES]}),
+    tables: dict[str, Schema] = {
+        **{each.name: parts.of(each.model) for each in WITH_ONE_MODEL},
+        "groups": {"anyOf": [parts.of(model) for model in dict.fromkeys(GROUPS.values())]},
+        "vehicles": {"type": "string"},
+        "sources": {"anyOf": [parts.of(model) for model in SOURCES]},
     }
-    return {key: _shaped(shape, each) for key, (shape, each) in shaped.items()}
+    return {key: _shaped(shape, tables[key]) for key, shape in SHAPES.items()}
 
 
-def _shaped(shape: str, each: Schema) -> Schema:
+def _shaped(shape: Shape, each: Schema) -> Schema:
     if shape == "named":
         return {"type": "object", "additionalProperties": each}
     return {"type": "array", "items": each} if shape == "entries" else each

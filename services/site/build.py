@@ -11,11 +11,12 @@ from phrases import Message, msg
 from services.periods import EARLIEST
 from services.site.changes import KINDS, NAMED, overlaid
 from services.site.checker import Checker
-from services.site.epoch import SECTIONS, EpochReader
+from services.site.epoch import EpochReader
 from services.site.errors import SiteError
 from services.site.essence import digest_of, settings_digest
 from services.site.extras import EXTRAS
 from services.site.fleet import Fleet
+from services.site.layout import SECTIONS, SHAPES
 from services.site.mapping_checks import read_imports
 from services.site.parsing import out_of_bounds, parse_toml
 from services.site.schema import Change
@@ -57,7 +58,7 @@ def _built(
 ) -> Site:
     written = parse_toml(text, file)
     checker = Checker(written, file)
-    _check_keys(checker, written, "", (*SECTIONS, "changes", "imports"))
+    _check_keys(checker, written, "", tuple(SHAPES))
     whole = expanded(written, register)
     checker.document, spells, laid = whole.document, whole.spells, []
     checker.add(whole.faults)

@@ -13,18 +13,14 @@ from factors.names import suggest
 from factors.substances import Substance, hydrocarbons, substances
 from factors.table import LOST, NONE, Table, load_table
 from phrases import Message, msg
-from services.site.checker import Checker as Checker
-from services.site.checker import choose
+from services.site.checker import Checker, choose
 from services.site.essence import digest_of
 from services.site.extras import EXTRAS
 from services.site.fleet import Fleet
+from services.site.layout import SECTIONS
 from services.site.schema import Header, Limit, Override, OwnSubstance, stand_in
 from services.site.site import Epoch
 
-SECTIONS = (
-    *("site", "fuels", "groups", "vehicles", "sources", "limits", "overrides", "substances"),
-    *(each.name for each in EXTRAS),
-)
 _SHARED = ("site", "substances", "fuels", "overrides")
 """What every group and source may rest on."""
 

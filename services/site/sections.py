@@ -12,6 +12,9 @@ from pydantic import BaseModel
 from calculators.core.depot import Depot
 from services.site.checker import Checker
 
+Shape = Literal["table", "named", "entries"]
+"""Written `[name]`, `[name.NAME]` or `[[name]]`."""
+
 _Model = TypeVar("_Model", bound=BaseModel)
 _Value = TypeVar("_Value")
 
@@ -19,7 +22,7 @@ _Value = TypeVar("_Value")
 @dataclass(frozen=True, eq=False)
 class Section(Generic[_Value]):
     name: str
-    shape: Literal["table", "named", "entries"]
+    shape: Shape
     model: type[BaseModel]
     check: Callable[[Any, Depot], None] | None
     """Raises ValueError if one table does not fit the rest of the site."""
