@@ -11,6 +11,7 @@ from calculators.core.events import Void
 from calculators.registry import GROUPS, SOURCE_TYPES, SOURCES
 from services.site.layout import SHAPES, WITH_ONE_MODEL
 from services.site.sections import Shape
+from services.site.vehicle import Vehicle
 
 Schema = dict[str, Any]
 
@@ -77,14 +78,16 @@ def _shaped(shape: Shape, each: Schema) -> Schema:
 
 
 def site_schema() -> Schema:
-    parts = Definitions(site_models())
+    parts = Definitions([*site_models(), Vehicle])
     for source in SOURCES:
         parts.tagged(source, "method", [source.METHOD], required=len(SOURCE_TYPES[source.TYPE]) > 1)
         parts.tagged(source, "type", [source.TYPE])
     for model in dict.fromkeys(GROUPS.values()):
         categories = [name for name, each in GROUPS.items() if each is model]
         parts.tagged(model, "category", categories, required=False)
-    properties = site_sections(parts)
+    properties, vehicle = site_sections(parts), parts.of(Vehicle)
+    ways = [{"type": "string"}, vehicle, _shaped("entries", vehicle), {"const": False}]
+    properties["vehicles"] = _shaped("named", {"anyOf": ways})
     whole = {"type": "object", "properties": properties, "required": ["site"], "additionalProperties": False}
     return parts.document("depotair site file", whole)
 

@@ -1,9 +1,11 @@
 """Registers that name models and series, and need no groups."""
 
+import tomllib
 from datetime import date
 from random import Random
 from types import SimpleNamespace
 
+import jsonschema
 import pytest
 from pytest import approx
 
@@ -12,6 +14,7 @@ from calculators.core.trace import Basis
 from phrases import render
 from services.ledger.ledger import Ledger
 from services.pipeline.process import Pipeline
+from services.reference.schemas import site_schema
 from services.site.errors import SiteError
 from services.site.files import read_site
 from tests.calculators.road.fleet import JULY, yard
@@ -237,6 +240,20 @@ def test_a_guessed_work_or_basis_marks_the_results_until_it_is_given(load):
     loaded = load(register, f"{TRACTION}[[changes]]\nfrom = 2026-02-01\n{settled}")
     assert basis_of_fill(loaded, "1") == Basis.ASSUMED
     assert basis_of_fill(loaded, "1", time="2026-02-15T08:00") == 0
+
+
+def test_the_schema_for_editors_takes_each_way_of_writing_a_vehicle(load):
+    vehicles = """
+[vehicles]
+1 = false
+2 = { model = "МАЗ-103", euro = 0 }
+3 = [{ model = "МАЗ-103", until = "2025-12-31" }, { model = "МАЗ-203", euro = 5, since = "2026-01-01" }]
+"""
+    loaded = load("Госномер;Марка\n1;МАЗ-103\n", vehicles)
+    assert set(loaded.depot.vehicles) == {"2", "3"}
+    validator = jsonschema.Draft202012Validator(site_schema())
+    assert validator.is_valid(tomllib.loads(loaded.text))
+    assert not validator.is_valid(tomllib.loads(loaded.text.replace("euro = 0", "evro = 0")))
 
 
 def test_a_cell_may_be_broken_over_two_lines(load):
