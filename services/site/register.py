@@ -10,6 +10,7 @@ from factors.names import by_look
 from factors.table import load_table
 from factors.vehicles_catalogue import MODELS, find_models
 from phrases import Message, joined, message_of, msg
+from services.errors import system_fault
 from services.readers import headers
 from services.readers.encodings import LOST
 from services.readers.errors import FileError
@@ -43,7 +44,7 @@ def read_register(path: Path) -> dict[str, Any]:
     try:
         entries = read_entries(Input(str(path), path))
     except OSError as error:
-        raise SiteError(str(path), [msg("cannot be read: {why}", why=error.strerror)]) from None
+        raise SiteError(str(path), [msg("cannot be read: {cause}", cause=system_fault(error))]) from None
     except FileError as error:
         raise SiteError(str(path), [error.fault]) from None
     if faults := [

@@ -256,6 +256,13 @@ def test_the_schema_for_editors_takes_each_way_of_writing_a_vehicle(load):
     assert not validator.is_valid(tomllib.loads(loaded.text.replace("euro = 0", "evro = 0")))
 
 
+def test_a_missing_register_is_told_of_in_russian(tmp_path):
+    (path := tmp_path / "site.toml").write_text(HEADER.replace("[site]", '[site]\nvehicles_file = "fleet"'))
+    with pytest.raises(SiteError) as error:
+        read_site(path)
+    assert render(error.value.faults[0], "ru") == "не удаётся прочитать: Нет такого файла или папки"
+
+
 def test_a_cell_may_be_broken_over_two_lines(load):
     loaded = load('Госномер;Марка;Евро\n"А001АА\n77";"МАЗ\n203";5\n')
     assert loaded.depot.vehicles == {"А001АА 77": "МАЗ-203 Euro-5"}
