@@ -10,9 +10,8 @@ from pydantic import BeforeValidator, Field, model_validator
 from calculators.core.depot import Depot
 from calculators.core.model import Celsius, Model, Name, Text
 from calculators.core.place import Point
-from factors.names import suggest
 from phrases import msg
-from services.site.sections import named, table
+from services.site.sections import check_substances, named, table
 
 _Concentration = Annotated[float, Field(ge=0, le=1e6)]
 _Cut = Annotated[float, Field(ge=0, lt=100)]
@@ -99,13 +98,8 @@ class AdverseWeather(Model):
 
 
 def _check_air(air: Air, depot: Depot) -> None:
-    known = {*depot.substances, *(each.code for each in depot.substances.values())}
     for setting in ("background", "limits", "settling"):
-        for name in getattr(air, setting):
-            if name not in known:
-                advice = suggest(name, depot.substances)
-                fault = msg("unknown substance {name!r}; {advice}", name=name, advice=advice)
-                raise ValueError(fault.at(key=setting))
+        check_substances(getattr(air, setting), depot, setting)
 
 
 def _check_weather(weather: AdverseWeather, depot: Depot) -> None:

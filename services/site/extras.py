@@ -6,12 +6,4 @@ from services.site.air import ADVERSE_WEATHER, AIR, RECEPTORS
 from services.site.filing import FEES, PEK, REQUISITES
 from services.site.sections import Section
 
-EXTRAS: tuple[Section[Any], ...] = (
-    # One line for each.
-    AIR,
-    RECEPTORS,
-    ADVERSE_WEATHER,
-    REQUISITES,
-    FEES,
-    PEK,
-)
+EXTRAS: tuple[Section[Any], ...] = (AIR, RECEPTORS, ADVERSE_WEATHER, REQUISITES, FEES, PEK)

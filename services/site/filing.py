@@ -1,7 +1,7 @@
 """What a site file says for the year's filings: who files, and how the fee is charged."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from itertools import cycle, islice
 from typing import Annotated, Any, Literal
 
@@ -9,9 +9,8 @@ from pydantic import BeforeValidator, Field
 
 from calculators.core.depot import Depot
 from calculators.core.model import Model, Name
-from factors.names import suggest
 from phrases import Message, msg
-from services.site.sections import table
+from services.site.sections import check_substances, table
 
 
 def _as_text(value: Any) -> Any:
@@ -115,23 +114,15 @@ class Pek(Model):
     """The substances that are observed in the ambient air."""
 
 
-def _check_substances(names: Iterable[str], depot: Depot, key: str) -> None:
-    codes = {substance.code for substance in depot.substances.values()}
-    for name in names:
-        if name not in depot.substances and name not in codes:
-            fault = msg("unknown substance {name!r}; {hint}", name=name, hint=suggest(name, depot.substances))
-            raise ValueError(fault.at(key=key))
-
-
 def _check_fees(fees: Fees, depot: Depot) -> None:
-    _check_substances(fees.best_techniques, depot, "best_techniques")
+    check_substances(fees.best_techniques, depot, "best_techniques")
     for year, own in fees.rates.items():
-        _check_substances(own.substances, depot, f"rates.{year}.substances")
+        check_substances(own.substances, depot, f"rates.{year}.substances")
 
 
 def _check_schedules(pek: Pek, depot: Depot) -> None:
-    _check_substances(pek.at_sources or (), depot, "at_sources")
-    _check_substances(pek.in_air, depot, "in_air")
+    check_substances(pek.at_sources or (), depot, "at_sources")
+    check_substances(pek.in_air, depot, "in_air")
 
 
 REQUISITES = table("requisites", Requisites)

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, ConfigDict, Field, field_validator, model_validator
 
-from calculators.core.depot import DAYS_IN_MONTH
+from calculators.core.depot import DAYS_IN_MONTH, NOX_SPLIT
 from calculators.core.model import Celsius, Model, Name, Share, Text
 from calculators.core.source import Window
 from factors.substances import Kind
@@ -43,7 +43,7 @@ class Header(Model):
         list[Annotated[float, Field(ge=0, le=31)]], Field(min_length=12, max_length=12)
     ] = list(DAYS_IN_MONTH)
     """Working days in each month, for estimates."""
-    nox_split: Annotated[list[Share], Field(min_length=2, max_length=2)] = [0.8, 0.13]
+    nox_split: Annotated[list[Share], Field(min_length=2, max_length=2)] = list(NOX_SPLIT)
     """NO2 and NO from a method's NOx. [1, 0] reports NOx as NO2."""
     hydrocarbons: dict[Literal["petrol", "diesel", "cng", "lpg"], Name] = {}
     """The substance (id or code) that a road engine's CH is reported as, by fuel."""

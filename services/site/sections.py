@@ -3,13 +3,15 @@
 A module declares `AIR = table("air", Air)`, `extras.EXTRAS` lists it, and `epoch[AIR]` gives its value.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, TypeVar
 
 from pydantic import BaseModel
 
 from calculators.core.depot import Depot
+from factors.names import suggest
+from phrases import msg
 from services.site.checker import Checker
 
 Shape = Literal["table", "named", "entries"]
@@ -72,3 +74,14 @@ def entries(
 ) -> Section[list[_Model]]:
     """`[[name]]`, in the file's order. A change replaces the whole list."""
     return Section(name, "entries", model, check, dated)
+
+
+def check_substances(names: Iterable[str], depot: Depot, key: str) -> None:
+    """For a section's check: each name under this key must be a substance's id or code."""
+    codes = {substance.code for substance in depot.substances.values()}
+    for name in names:
+        if name not in depot.substances and name not in codes:
+            advice = suggest(name, depot.substances)
+            raise ValueError(
+                msg("unknown substance {name!r}; {advice}", name=name, advice=advice).at(key=key)
+            )
