@@ -10,8 +10,8 @@ from typing import Any
 from phrases import Message, joined, msg, msgn
 from services.imports.batches import Batch
 from services.imports.earlier import Overlap
-from services.pipeline.importing import ImportChanges
 from services.pipeline.outcome import Outcome
+from services.pipeline.review import ImportChanges
 from services.queries.reject_words import advice, headline, title
 
 COUNTS = ("accepted", "duplicates", "rejected", "skipped")

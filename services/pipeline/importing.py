@@ -11,17 +11,14 @@ from services.ledger import imports
 from services.ledger.database import Database
 from services.ledger.imports import Cover, ImportRecord, Kind
 from services.ledger.ledger import Ledger
-from services.ledger.publications import publish
 from services.ledger.scratch import Scratch
-from services.ledger.sites import UNKNOWN_SITE, StoredSite, lock_sites, remember
+from services.ledger.sites import UNKNOWN_SITE, StoredSite, lock_sites
 from services.pipeline import mixed
 from services.pipeline.batch import SiteBatch
 from services.pipeline.claims import Claims
 from services.pipeline.outcome import Outcome
 from services.pipeline.process import Arrivals, Pipeline
-from services.pipeline.review import ImportChanges as ImportChanges
-from services.pipeline.review import note_changes, review
-from services.site.site import Site
+from services.pipeline.review import ImportChanges, note_changes, review
 
 ATOMIC_EVENTS = 50_000
 """An import that replaces nothing commits after this many, so that other writers get their turn."""
@@ -48,7 +45,6 @@ class ImportRun:
         self._uncommitted = 0
         self._counts_before = record.accepted, record.duplicates, record.rejected
         self._has_news = self._is_stored = bool(record.sites)
-        self._before_batch: Callable[[Iterable[str]], None] = lambda sites: None
 
     def process(
         self,
@@ -58,7 +54,6 @@ class ImportRun:
     ) -> Outcome:
         """As `Pipeline.process`, but durable only once the import ends or commits."""
         arrivals, record = Arrivals(raws, self._clock(), place, refused), self.record
-        self._before_batch(arrivals.sites)
         with self._writing(arrivals.sites) as db:
             claims = Claims(db, record, self._explicit)
             outcome = self._pipeline.count(db, arrivals, claims, self._observe)
@@ -88,18 +83,17 @@ class ImportRun:
         if record.site is None and len(named := [each for each in record.sites if each != UNKNOWN_SITE]) == 1:
             record.site = named[0]
         record.state = "done"
+        holds_nothing = record.cover is None and not self._explicit and not self._has_news
         with self._writing([record.site] if record.site else ()) as db:
             if record.cover is not None:
                 assert record.site is not None
-                self._before_batch([record.site, UNKNOWN_SITE])
                 record.sites = sorted({*record.sites, record.site})
                 review(db, self._pipeline, record, Claims(db, record, True), self.changes)
                 record.withdrawn = self.changes.withdrawn
-            elif not self._explicit and not self._has_news:
-                # It holds nothing, so its number can go.
+            elif holds_nothing:
                 imports.forget(db, record.number)
         self._end()
-        if record.cover is None and not self._explicit and not self._has_news:
+        if holds_nothing:
             record.number = 0
 
     def _abandon(self, error: BaseException) -> None:
@@ -155,55 +149,33 @@ def importing(
     explicit: bool | None = None,
     replace: Cover | None = None,
     resume: int | None = None,
-    dry_run: bool = False,
-    sites: Iterable[Site] = (),
     clock: Callable[[], float] = time.time,
     pipeline: Pipeline | None = None,
 ) -> Iterator[ImportRun]:
     """One import. An exception undoes all that it has not committed.
 
     Only an `explicit` one revives what was withdrawn or dismissed; by default all are but a "watch".
-    `resume` names a record to go on with, unless that was undone or something has been replaced since. A dry
-    run works on a private copy of its sites, under the files in `sites`, and takes no lock.
+    `resume` names a record to go on with, unless that was undone or something has been replaced since.
     """
     if replace is not None and site is None:
         raise CannotRun(msg("say which site's events are to be replaced"))
-    with ExitStack() as stack:
-        real, files = ledger, {each.id: each for each in sites}
-        if dry_run:
-            ledger, pipeline = stack.enter_context(Scratch()), None
-
-        def borrow(names: Iterable[str]) -> None:
-            if dry_run and isinstance(ledger, Scratch):
-                ledger.borrow(real, names := set(names))
-                for name in names & files.keys():
-                    publish(ledger.db, remember(files.pop(name)), clock())
-
-        borrow([site or UNKNOWN_SITE])
-        name = file.replace("\0", "").encode(errors="replace").decode()
-        with ledger.writing() as db:
-            record = _resumed(db, resume) if replace is None else None
-            if record is None:
-                imports.begin(
-                    db, record := ImportRecord(0, site, name, mapping, kind, clock(), cover=replace)
-                )
-        run = ImportRun(
-            ledger,
-            pipeline or Pipeline(ledger),
-            record,
-            kind != "watch" if explicit is None else explicit,
-            clock,
-        )
-        run._before_batch = borrow
-        try:
-            yield run
-            run._finish()
-        except BaseException as error:
-            run._abandon(error)
-            raise
-        with suppress(Unavailable):
-            for each in () if isinstance(ledger, Scratch) else run.record.sites:
-                mixed.settle(ledger, each)
+    name = file.replace("\0", "").encode(errors="replace").decode()
+    with ledger.writing() as db:
+        record = _resumed(db, resume) if replace is None else None
+        if record is None:
+            record = ImportRecord(0, site, name, mapping, kind, clock(), cover=replace)
+            imports.begin(db, record)
+    explicit = kind != "watch" if explicit is None else explicit
+    run = ImportRun(ledger, pipeline or Pipeline(ledger), record, explicit, clock)
+    try:
+        yield run
+        run._finish()
+    except BaseException as error:
+        run._abandon(error)
+        raise
+    with suppress(Unavailable):
+        for each in () if isinstance(ledger, Scratch) else record.sites:
+            mixed.settle(ledger, each)
 
 
 def _resumed(db: Database, number: int | None) -> ImportRecord | None:

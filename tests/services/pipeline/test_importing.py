@@ -9,6 +9,9 @@ from pytest import approx
 from calculators.core.model import Invalid
 from phrases import msg, render
 from services.errors import CannotRun
+from services.imports.importer import trying
+from services.imports.summary import Summary
+from services.imports.target import Target
 from services.ledger.events import every_event
 from services.ledger.imports import Cover, import_records
 from services.ledger.rejects import RejectsWanted, dismiss, kept_rejects
@@ -163,7 +166,11 @@ def test_a_dry_run_sees_the_real_ledger_and_needs_no_lock(park, monkeypatch):
     longer = build_site(PARK.replace("entry_km = 0.2", "entry_km = 1.0"))
     with park.ledger.writing(sites=["park"]) as db:
         db.run("UPDATE sites SET changes = changes")
-        run = load(park, on(1), on(3), replace=days(1, 3), dry_run=True, sites=[longer])
+        with (
+            trying(park.ledger, Target.choose([longer]), Summary()) as trial,
+            importing(trial, "gate.csv", "gate", "park", replace=days(1, 3), clock=lambda: NOW) as run,
+        ):
+            run.process([raw(on(1)), raw(on(3))])
         assert undo_import(park.ledger, 1, dry_run=True).withdrawn == 2
     key = "park", "yard", "CO"
     assert (counts(run), run.changes.before[key], run.changes.after[key]) == (
