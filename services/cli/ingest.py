@@ -239,8 +239,11 @@ def _print(counts: dict[str, int], summary: Summary, dry_run: bool, replace: boo
         print_rows([row], list(row), output)
     sys.stdout.flush()
     note(*(printable(render(line)) for line in summary.lines()))
-    if any(getattr(each, "code", None) == "one_vehicle" for each in summary.notes):
+    codes = {getattr(each, "code", None) for each in summary.notes}
+    if "one_vehicle" in codes:
         note(msg("--every-vehicle replaces the other vehicles too."))
+    if "shared_minutes" in codes and not replace:
+        note(msg("--replace imports files as a replacement."))
     if not any(row.values()):
         note(msg("No rows were found."))
     if dry_run or replace:

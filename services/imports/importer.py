@@ -235,10 +235,10 @@ def _note_shared_minutes(ledger: Ledger, delivery: Delivery, site: Site, summary
         if minutes := shared_minutes(db, site, delivery.readings[0].extent()):
             note = msg(
                 "minutes shared with a download that an earlier release imported: {minutes}. Only its part "
-                "of them counts; import all the downloads of those days together, with --replace",
+                "of them counts; import all the downloads of those days together, as a replacement",
                 minutes=minutes,
             )
-            summary.notes.append(note.at(delivery.file))
+            summary.notes.append(note.coded("shared_minutes").at(delivery.file))
 
 
 def _count(run: ImportRun, summary: Summary, before: dict[str, int]) -> None:
