@@ -20,7 +20,7 @@ from services.ledger.database import Database
 from services.ledger.identities import Identity, identities, identities_with_id, key_of
 from services.ledger.sites import stored_sites
 
-__all__ = ["DAY", "LONG", "VOID", "StoredEvent"]
+__all__ = ["StoredEvent"]
 
 PAGE_EVENTS = 20_000
 LAST_SLOT = 10**7
@@ -166,12 +166,6 @@ def events_with_id(db: Database, site: str, event_id: str) -> list[StoredEvent]:
     return [
         event for _, event in sorted(events_of(db, site, identities_with_id(db, site, event_id, 20)).items())
     ]
-
-
-def known_ids(db: Database, site: str, wanted: Iterable[tuple[str, str]]) -> set[tuple[str, str]]:
-    """Those of the (device, id) under which something stands."""
-    keys = {key_of(site, event_id, device): (device, event_id) for device, event_id in wanted}
-    return {keys[key] for key, each in identities(db, list(keys)).items() if each.slot is not None}
 
 
 def count_events(db: Database) -> int:

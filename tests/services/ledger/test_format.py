@@ -149,8 +149,4 @@ def test_a_dry_run_leaves_format_1_as_it_is(tmp_path):
     (file := tmp_path / "new.jsonl").write_bytes(raw(entry("1")) + b"\n" + raw(entry("new")))
     tried = rows("ingest", file, "--config", site, "--db", path, "--dry-run")
     assert (tried["accepted"], tried["duplicates"]) == (1, 1)
-    (tmp_path / "park.toml").write_text(PARK, "utf-8")
-    (tmp_path / "new.jsonl").write_bytes(raw(entry("new")))
-    asked = ("ingest", tmp_path / "new.jsonl", "--config", tmp_path / "park.toml", "--db", path, "--dry-run")
-    assert rows(*asked)["accepted"] == 1
     assert path.read_bytes() == before

@@ -1,4 +1,4 @@
-from services.ledger.events import known_ids
+from services.ledger.identities import identities, key_of
 from tests.support.park import PARK, Park, entry
 
 READ = """SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class
@@ -16,9 +16,9 @@ def test_finding_ids_does_not_read_a_site_that_postgres_takes_to_be_small(postgr
         with park.ledger.writing() as db:
             ((before,),) = db.run(READ)
             ids = ["7", "7", "8", *map(str, range(1000, 1100))]
-            found = known_ids(db, "new", [("", each) for each in ids])
+            found = identities(db, [key_of("new", each, "") for each in ids])
             ((after,),) = db.run(READ)
-    assert sorted(found) == [("", "7"), ("", "8")]
+    assert sorted(found) == [key_of("new", "7", ""), key_of("new", "8", "")]
     assert after - before < 10
 
 
