@@ -12,8 +12,9 @@ from services.errors import CannotRun
 from services.ledger import kafka
 from services.ledger.kafka import Position
 from services.ledger.ledger import Ledger
-from services.streaming.cluster import Offsets, Partition
+from services.streaming.cluster import Cluster, Offsets, Partition
 from services.streaming.producer import Producer
+from services.streaming.resume import stored_positions
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def positions(ledger: Ledger, broker: str | None = None, topic: str | None = Non
     ends: Offsets = {}
     if broker and stored:
         with closing(Producer(broker)) as producer, producer.cluster() as cluster:
-            ends = cluster.ends(_still_there(stored, producer))
+            ends = cluster.ends(_still_there(stored, cluster))
     return [
         KafkaPosition(
             topic=position.topic,
@@ -69,7 +70,7 @@ def read_again(
     """
     stored, now, instant = _stored(ledger, topic), time.time(), since.timestamp()
     with closing(Producer(broker)) as producer, producer.cluster() as cluster:
-        first = cluster.first_since(_still_there(stored, producer), instant)
+        first = cluster.first_since(_still_there(stored, cluster), instant)
     rewinds = []
     with ledger.writing(commit=not dry_run) as db:
         for each, old in stored.items():
@@ -93,19 +94,17 @@ def acknowledge_gaps(ledger: Ledger, numbers: Collection[int]) -> None:
 
 
 def _stored(ledger: Ledger, topic: str | None) -> dict[Partition, Position]:
-    with ledger.reading() as db:
-        every = kafka.positions(db)
-    if topic is not None and topic not in (names := sorted({each.topic for each in every})):
+    every = stored_positions(ledger)
+    if topic is not None and topic not in (names := sorted({name for name, _ in every})):
         raise CannotRun(
             msg("no worker has read the topic {topic!r}; {advice}", topic=topic, advice=suggest(topic, names))
         )
-    return {(each.topic, each.partition): each for each in every if topic in (None, each.topic)}
+    return {each: position for each, position in every.items() if topic in (None, position.topic)}
 
 
-def _still_there(stored: dict[Partition, Position], producer: Producer) -> list[Partition]:
+def _still_there(stored: dict[Partition, Position], cluster: Cluster) -> list[Partition]:
     """Workers read a topic that has been created again from its start."""
-    with producer.cluster() as cluster:
-        ids = {name: topic.id for name, topic in cluster.topics({topic for topic, _ in stored}).items()}
+    ids = {name: topic.id for name, topic in cluster.topics({topic for topic, _ in stored}).items()}
     return [each for each, position in stored.items() if ids.get(position.topic) == position.topic_id]
 
 
