@@ -110,7 +110,7 @@ class Classifier:
         """Amendments 7-9 and 12-14 move diesels of Euro-1 and better to the foreign vehicles' tables."""
         own, euro = self.passport.design, self.passport.euro
         listed = self.model and self.model.cell("design")
-        is_diesel = _TABLED_AS.get(engine, engine) == "diesel"
+        is_diesel = tabled_engine(engine) == "diesel"
         classes = self.model.euro_classes if self.model else ()
         if (max(classes, default=0) if euro is None else euro) > _CLEANEST_TABLED:
             caution = msg(

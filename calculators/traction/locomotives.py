@@ -164,8 +164,7 @@ plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t
                 found.append(
                     msg(
                         "group {name}: table Б.5 has one transfer row for М62, and its figures are those of "
-                        "the "
-                        "14Д40 engine; measured mode_shares_pct or a duty log would use the 2-2Д49's own",
+                        "the 14Д40 engine; measured mode_shares_pct or a duty log would use the 2-2Д49's own",
                         name=name,
                     )
                 )
@@ -173,9 +172,8 @@ plan = [{ group = "shunter", fuel_t_per_year = 75 }, { group = "freight", fuel_t
             found.append(
                 msg(
                     "the fuel of main-line locomotives ({groups}) is burnt on the line, but counts here "
-                    "against the "
-                    "site's limits: send it to a source with on_site = false, or give this one on_site = "
-                    "true",
+                    "against the site's limits: send it to a source with on_site = false, or give this one "
+                    "on_site = true",
                     groups=", ".join(main_line),
                 )
             )

@@ -25,12 +25,7 @@ def engine_for(
     if diesel and not is_among(diesel, diesels):
         for rows in ([engine], siblings, known):
             if len(found := [each for each in rows if is_among(diesel, each.diesels)]) == 1:
-                text = msg(
-                    "{series} takes the row {row} of table Б.1, which has its engine",
-                    series=series,
-                    row=found[0].key,
-                )
-                return found[0], [Choice("read", text)]
+                return found[0], [_own_row(series, found[0])]
         return find_engine(b1, series, diesel, work, power_kw), []
     choices = [_match(listed, engine)]
     if diesel is None and diesels[0] != NONE:
@@ -52,16 +47,16 @@ def engine_for(
     return engine, choices
 
 
+def _own_row(series: str, engine: Engine) -> Choice:
+    text = msg(
+        "{series} takes the row {row} of table Б.1, which has its engine", series=series, row=engine.key
+    )
+    return Choice("read", text)
+
+
 def _match(listed: Row, engine: Engine) -> Choice:
     if listed.cells.get("match") != "analogue":
-        return Choice(
-            "read",
-            msg(
-                "{series} takes the row {row} of table Б.1, which has its engine",
-                series=listed.key,
-                row=engine.key,
-            ),
-        )
+        return _own_row(listed.key, engine)
     return Choice(
         "borrowed",
         msg(
