@@ -6,7 +6,6 @@ import threading
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from math import inf
 from pathlib import Path
 
 from phrases import Message, msg, render
@@ -35,14 +34,11 @@ from services.site.files import (
 )
 from services.site.lazy import SiteList, SitesById
 from services.site.site import Site
-
-SETTLE_SECONDS = 2.0
-"""How long an edited file must lie unchanged: half of one may be valid, and would be counted by."""
+from services.site.watched import Stamp, Watched, last_change, stamp_of
 
 _AT_ONCE = 200
 _log = logging.getLogger("depotair")
 
-_Stamp = list[tuple[int, int, int] | None]
 _Noted = Mapping[tuple[str, str], float]
 
 
@@ -57,27 +53,9 @@ def publish_sites(ledger: Ledger, sites: Iterable[Site]) -> list[Message]:
 
 
 @dataclass
-class _File:
-    paths: list[Path]
-    """The site file, and its register."""
-    stamp: _Stamp | None = None
-    """As they were last read."""
-    moving: tuple[_Stamp, float] | None = None
-    """As they have been since an edit, and since when."""
-    site: str | None = None
-    digest: str | None = None
-    """Of the last sound content."""
-    real_path: str | None = None
-    loaded: Site | None = None
-    """Kept only where no ledger keeps it."""
-    behind: Message | None = None
-    """Why it does not hold the ledger's current version."""
-
-
-@dataclass
 class _Read:
     path: Path
-    stamp: _Stamp
+    stamp: Stamp
     found: Unchecked
     id: str
     digest: str
@@ -94,7 +72,7 @@ class SiteFiles:
 
     def __init__(self, paths: Sequence[Path], ledger: Ledger | None, in_step: bool = False) -> None:
         self._paths, self._ledger, self._in_step = list(paths), ledger, in_step
-        self._files: dict[Path, _File] = {}
+        self._files: dict[Path, Watched] = {}
         self._served: dict[str, Path] = {}
         self._listed: list[Path] = []
         self._distinct: list[Path] = []
@@ -129,7 +107,7 @@ class SiteFiles:
     def refresh(self, settled: bool = False) -> Sequence[Site]:
         """Publish what has changed on disk, and return it. Raises Unavailable if the ledger is.
 
-        With `settled`, an edit waits for a later call that finds it `SETTLE_SECONDS` old.
+        With `settled`, an edit waits for a later call that finds it `watched.SETTLE_SECONDS` old.
         """
         with self._one_at_a_time:
             due = [path for path in self._current_paths() if self._is_due(path, settled and self._started)]
@@ -240,14 +218,8 @@ class SiteFiles:
         return self._distinct
 
     def _is_due(self, path: Path, settled: bool) -> bool:
-        file = self._files.get(path) or self._files.setdefault(path, _File([path]))
-        if file.stamp is None and not settled:
-            return True
-        if (stamp := _stamp(file.paths)) == file.stamp:
-            return False
-        if settled and (file.moving is None or file.moving[0] != stamp):
-            file.moving = stamp, time.monotonic()
-        return not (settled and file.moving and time.monotonic() - file.moving[1] < SETTLE_SECONDS)
+        file = self._files.get(path) or self._files.setdefault(path, Watched([path]))
+        return file.is_due(settled)
 
     def _take(self, paths: list[Path]) -> list[str]:
         """The ids of those that differ from what they were."""
@@ -282,15 +254,15 @@ class SiteFiles:
             site = known.get(digest)
             files = untouched(path, changed) if site and site not in self._served else None
             # An edit just now would be in the stamp, and never be read.
-            if site and files and _latest(stamp := _stamp(files)) <= changed + 1e-6:
-                self._files[path], self._served[site] = _File(files, stamp, None, site, digest, real), path
+            if site and files and last_change(stamp := stamp_of(files)) <= changed + 1e-6:
+                self._files[path], self._served[site] = Watched(files, stamp, site, digest, real), path
             else:
                 others.append(path)
         return others
 
     def _read(self, path: Path, known: Mapping[str, str], claimed: dict[str, Path]) -> _Read | None:
         file = self._files[path]
-        before = _stamp(file.paths)
+        before = stamp_of(file.paths)
         try:
             found = read_unchecked(path)
             site = None if (digest := found.digest) in known else found.checked()
@@ -302,7 +274,7 @@ class SiteFiles:
                 raise
             # The fault may be in a register that the file has only now come to name.
             added = [] if Path(error.file) in file.paths else [Path(error.file)]
-            file.paths, file.stamp = file.paths[:2] + added, before[:2] + _stamp(added)
+            file.paths, file.stamp = file.paths[:2] + added, before[:2] + stamp_of(added)
             self.faults[path] = error.message
             _log.error(
                 "%s\n%s",
@@ -310,7 +282,7 @@ class SiteFiles:
                 render(msg("The last good version of this site stays in use.")),
             )
             return None
-        stamp = _stamp(found.files)
+        stamp = stamp_of(found.files)
         if self._started and stamp[0] != before[0]:  # It was being written.
             return None
         claimed[name] = path
@@ -340,10 +312,9 @@ class SiteFiles:
         if file.site and file.site != read.id and self._served.get(file.site) == read.path:
             del self._served[file.site]
         differs = file.digest != read.digest
-        self._files[read.path] = _File(
+        self._files[read.path] = Watched(
             read.found.files,
             read.stamp,
-            None,
             read.id,
             read.digest,
             read.found.copy.path,
@@ -363,18 +334,3 @@ class SiteFiles:
             _log.warning(
                 "%s", render(msg("site {site} is retired, since its file now has another id", site=site))
             )
-
-
-def _stamp(files: Iterable[Path]) -> _Stamp:
-    stamps: _Stamp = []
-    for file in files:
-        try:
-            status = file.stat()
-            stamps.append((status.st_mtime_ns, status.st_ctime_ns, status.st_size))
-        except (OSError, ValueError):
-            stamps.append(None)
-    return stamps
-
-
-def _latest(stamp: _Stamp) -> float:
-    return max(max(each[:2]) / 1e9 if each else inf for each in stamp)

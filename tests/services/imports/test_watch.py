@@ -101,7 +101,7 @@ def test_rows_are_not_lost_while_the_ledger_is_down(folder, monkeypatch):
 
 
 def test_an_ambiguous_file_waits_for_the_site_file_to_decide(tmp_path, depot, caplog, monkeypatch):
-    monkeypatch.setattr("services.pipeline.publish.SETTLE_SECONDS", 0)
+    monkeypatch.setattr("services.site.watched.SETTLE_SECONDS", 0)
     folder = Folder(tmp_path, depot, "header = true")
     assert folder.append("a.csv", HEADER + ROW.replace("2026-01-15", "03/04/2026")) == []
     assert "date_order" in caplog.text

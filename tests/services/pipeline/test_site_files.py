@@ -133,7 +133,7 @@ def test_a_site_whose_file_takes_another_id_is_retired_until_it_comes_back(park,
 
 def test_a_half_written_file_is_not_counted_by(park, path, monkeypatch):
     files, now = served(park, path), [0.0]
-    monkeypatch.setattr(publish.time, "monotonic", lambda: now[0])
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
     for now[0], text in (
         (1.0, LONGER[: LONGER.index("[sources.to]")]),
         (2.5, None),
@@ -189,7 +189,7 @@ def test_the_reloading_thread_outlives_an_unforeseen_error_and_shows_it(park, pa
             time.sleep(0.01)
 
     files, stop = served(park, path), threading.Event()
-    monkeypatch.setattr(publish, "SETTLE_SECONDS", 0)
+    monkeypatch.setattr("services.site.watched.SETTLE_SECONDS", 0)
     threading.Thread(target=files.keep_refreshing, args=[stop, 0.01], daemon=True).start()
     with monkeypatch.context() as patch:
         patch.setattr(publish, "read_unchecked", lambda path: 1 / 0)
