@@ -3,7 +3,6 @@
 import csv
 import json
 import subprocess
-from datetime import datetime
 from itertools import permutations
 
 import pytest
@@ -21,6 +20,7 @@ from services.pipeline.publish import SiteFiles, publish_sites
 from services.pipeline.recalculate import Recalculation
 from services.queries.checks import CheckFilter, checks
 from tests.support.command import COMMAND
+from tests.support.park import at
 from tests.support.sites import site
 
 SITE = """
@@ -57,10 +57,6 @@ type = "smoke_test"
 type = "exhaust_test"
 """
 READINGS = {"pass": [0.5] * 4, "fail": [1.1] * 4, "unstable": [0.2, 0.7] * 2}
-
-
-def at(text):
-    return datetime.fromisoformat(text + "+03:00").timestamp()
 
 
 NOW = at("2026-03-10T12:00")
