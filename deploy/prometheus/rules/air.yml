@@ -11,7 +11,7 @@ groups:
           summary_ru: >-
             {{ $labels.site }}, {{ $labels.receptor }}: приземная концентрация {{ $labels.pollutant }} может достигать
             {{ printf "%.2f" $value | reReplaceAll "[.]" "," }} ПДК. Это расчёт для худших условий, а не измерение.
-          link: "{{ $externalLabels.page }}/?site={{ urlquery $labels.site }}&view=air&pollutant={{ urlquery $labels.pollutant }}"
+          link: "{{ $externalLabels.page }}/?site={{ urlquery $labels.site }}&view=air&of={{ urlquery $labels.pollutant }}"
 
       # A reduced limit ends with its period, which `last_over_time` alone would outlast.
       - alert: DepotairRateOverReducedLimit

@@ -13,7 +13,7 @@ tests:
             exp_annotations:
               summary: "p, школа: NO2+SO2 could reach 125.5% of its limit in the air. This is the regulatory worst case, not a measurement."
               summary_ru: "p, школа: приземная концентрация NO2+SO2 может достигать 1,25 ПДК. Это расчёт для худших условий, а не измерение."
-              link: "/?site=p&view=air&pollutant=NO2%2BSO2"
+              link: "/?site=p&view=air&of=NO2%2BSO2"
 
   - name: a steady rate is too high only while adverse weather lasts
     interval: 1m

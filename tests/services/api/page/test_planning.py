@@ -1,11 +1,13 @@
 """The planning views, in Russian."""
 
 import pytest
+import yaml
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from services.queries.selection import current_site
 from services.site.air import RECEPTORS
+from tests.deploy.compose import DEPLOY
 from tests.support.air import AIR, exits, park_with, rate_limit
 from tests.support.browser import english, press, settled
 
@@ -85,6 +87,15 @@ def test_a_receptor_is_put_on_the_plan(visit, park):
     expect(page.locator(".plan")).to_contain_text("Дом 5")
     placed = park.ask(current_site, None).epochs[0][RECEPTORS]["receptor"]
     assert placed.at == pytest.approx([0, 0], abs=1)
+
+
+def test_the_link_of_an_alert_on_the_air_opens_the_map_of_its_substances(visit):
+    cases = yaml.safe_load((DEPLOY / "prometheus/tests/air.yml").read_text("utf-8"))["tests"][0]
+    (alert,) = cases["alert_rule_test"][-1]["exp_alerts"]
+    page = visit(alert["exp_annotations"]["link"].replace("site=p&", "site=park&"))
+    settled(page)
+    assert page.locator("select[data-key=of]").input_value() == "NO2+SO2"
+    assert "has not emitted" not in page.locator("#notices").inner_text()
 
 
 def test_adverse_weather_is_declared_and_judged(visit):
