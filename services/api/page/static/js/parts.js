@@ -11,6 +11,13 @@ export const head = (title, about, ...beside) =>
 
 export const card = (...content) => h("section.card", ...content);
 
+/** A headline figure. With no `value` it shows a dash, and with `onclick` it is a button. */
+export function tile({ key, label, value, unit, onclick }, ...foot) {
+  const shown = value ? h("span.value", value, unit && [" ", h("small", unit)]) : h("span.value.none", "—");
+  const content = [h("span.label", label), shown, h("span.foot", foot)];
+  return onclick ? button("card.tile", key, onclick, content) : h("div.card.tile", { "data-key": key }, content);
+}
+
 export const empty = (title, ...more) => h("div.empty", h("strong", title), more.map((each) => each && h("p", each)));
 
 /** `tone` is good, warn, bad or plain. */

@@ -6,10 +6,10 @@ import { field, numberInput, radios, select, showFault } from "../form.js";
 import { clock, figure, fullDay, percent, rate, unit } from "../format.js";
 import { t, tc } from "../language.js";
 import { lineChart } from "../lines.js";
-import { action, badge, card, head, progress } from "../parts.js";
+import { action, badge, card, head, progress, tile } from "../parts.js";
 import { dataTable } from "../table.js";
 import { term } from "../terms.js";
-import { change, emitted, remarks, tile } from "./planning/parts.js";
+import { change, emitted, remarks } from "./planning/parts.js";
 
 let kept = null;
 
@@ -18,7 +18,7 @@ export function show(element, view) {
   const key = JSON.stringify([view.site, view.asked.keep, view.asked.day]);
   if (kept?.key !== key) kept = { key, ...questions(view) };
   if (kept.period !== view.period) fill(kept.result);
-  Object.assign(kept, { period: view.period });
+  kept.period = view.period;
   const { result, fields, read } = kept;
   async function plan() {
     const asked = read(view);
@@ -97,12 +97,12 @@ function outcome(view, plan) {
   ];
   return [
     h("div.tiles",
-      tile(t("Peak as timetabled"), figure(before), unit("g/s"), view.substanceName(plan.pollutant)),
-      tile(t("Peak by the plan"), figure(after), unit("g/s"), change(before, after)),
-      tile(t("Departures moved"), figure(plan.moved), t("of {count}", { count: rows.length }), t("By {count} min in all", { count: plan.minutes_moved })),
+      tile({ label: t("Peak as timetabled"), value: figure(before), unit: unit("g/s") }, view.substanceName(plan.pollutant)),
+      tile({ label: t("Peak by the plan"), value: figure(after), unit: unit("g/s") }, change(before, after)),
+      tile({ label: t("Departures moved"), value: figure(plan.moved), unit: t("of {count}", { count: rows.length }) }, t("By {count} min in all", { count: plan.minutes_moved })),
       plan.keeps_limit === null
-        ? tile(t("Share of the limit"), "—", "", t("No limit in g/s"))
-        : tile(t("Share of the limit"), percent(plan.new_limit_share), "", badge(plan.keeps_limit ? "good" : "bad", plan.keeps_limit ? t("Kept") : t("Not kept")))),
+        ? tile({ label: t("Share of the limit") }, t("No limit in g/s"))
+        : tile({ label: t("Share of the limit"), value: percent(plan.new_limit_share) }, badge(plan.keeps_limit ? "good" : "bad", plan.keeps_limit ? t("Kept") : t("Not kept")))),
     card(head(t("Before and after"), [view.subject(chart.pollutant, chart.source), term("peak", chart.window), fullDay(plan.period)].join(" · ")),
       h("div.stack", lineChart(chart.times.map(clock), lines, { show: rate }), remarks(plan.notices))),
     card(head(t("For the dispatcher"), null, button("button.primary", "sheet", download, t("Download the sheet"))),

@@ -5,7 +5,7 @@ import { button, h } from "../../dom.js";
 import { explainTotal } from "../../explain/drawer.js";
 import { figure, fullDay, mass, money, periodName } from "../../format.js";
 import { t, tc } from "../../language.js";
-import { badge, bar, card, facts, head } from "../../parts.js";
+import { badge, bar, card, facts, head, tile } from "../../parts.js";
 import { dataTable } from "../../table.js";
 
 const BANDS = { permitted: ["good", t("within the permit")], temporary: ["warn", t("within a temporary allowance")], excess: ["bad", t("above the permit")] };
@@ -24,9 +24,6 @@ const moneyColumn = (title, key, currency) => ({ title, numeric: true, value: (r
 const tonnesColumn = (title, key) => ({ title, numeric: true, value: (row) => row[key], show: (row) => tonnes(row[key]) });
 const substanceColumn = { title: t("Substance"), value: (row) => `${row.code ?? ""} ${row.name}`, show: named };
 
-const tile = (key, label, value, ...foot) =>
-  h("div.card.tile", { "data-key": key }, h("span.label", label), h(value ? "span.value" : "span.value.none", value ?? "—"), h("span.foot", foot));
-
 /** The next substance to pass its permit, or else the dearest that has. */
 function firstExcess(fee, today) {
   const passing = fee.forecast.filter((row) => row.excess_from);
@@ -38,13 +35,15 @@ export function tiles(view, fee) {
   const { currency } = fee;
   const [first, dear] = [firstExcess(fee, view.today), fee.rows.filter((row) => row.band !== "permitted")];
   const last = Math.max(...fee.later_years.map((row) => row.rate_year));
+  const later = sum(fee.later_years.filter((row) => row.rate_year === last));
   const isAhead = first?.excess_from > view.today;
   return h("div.tiles",
-    tile("fee", t("To pay"), money(fee.amount, currency), h("span", periodName(view.period)),
+    tile({ key: "fee", label: t("To pay"), value: money(fee.amount, currency) }, h("span", periodName(view.period)),
       sum(dear) > 0 && badge("bad", t("{amount} above the permit", { amount: money(sum(dear), currency) }))),
-    tile("forecast", t("Forecast for {year}", { year: String(fee.year) }), fee.forecast_amount == null ? null : money(fee.forecast_amount, currency)),
-    tile("excess", isAhead ? t("Would pass the permit") : t("Above the permit since"), first && fullDay(first.excess_from), first ? first.name : t("No substance passes it")),
-    fee.later_years.length > 0 && tile("later", t("At the rates of {year}", { year: String(last) }), money(sum(fee.later_years.filter((row) => row.rate_year === last)), currency), t("The same tonnes")));
+    tile({ key: "forecast", label: t("Forecast for {year}", { year: String(fee.year) }), value: fee.forecast_amount != null && money(fee.forecast_amount, currency) }),
+    tile({ key: "excess", label: isAhead ? t("Would pass the permit") : t("Above the permit since"), value: first && fullDay(first.excess_from) },
+      first ? first.name : t("No substance passes it")),
+    fee.later_years.length > 0 && tile({ key: "later", label: t("At the rates of {year}", { year: String(last) }), value: money(later, currency) }, t("The same tonnes")));
 }
 
 export function linesTable(view, fee) {

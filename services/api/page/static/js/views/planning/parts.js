@@ -24,6 +24,3 @@ export function chooser(view, name, label, options, chosen = view.asked[name]) {
 export const emitted = (view) =>
   view.outline.substances.filter((each) => each.kind !== "greenhouse" && view.emittedBy(null).includes(each.pollutant))
     .map((each) => [each.pollutant, view.substanceName(each.pollutant)]);
-
-export const tile = (label, value, unit, ...foot) =>
-  h("div.card.tile", h("span.label", label), h("span.value", value, " ", h("small", unit)), h("span.foot", foot));
