@@ -4,7 +4,7 @@ import { adviceOn } from "./advice.js";
 import { button, fill, h, withCode } from "./dom.js";
 import { figure } from "./format.js";
 import { t } from "./language.js";
-import { go, link, Superseded, toView } from "./view.js";
+import { go, link, reload, Superseded, toView } from "./view.js";
 
 export const head = (title, about, ...beside) =>
   h("header", h("div", h("h2", title), about && h("p.muted", about)), beside);
@@ -79,6 +79,14 @@ export function viewLink(name, changes, ...content) {
   }
   return h("a", { href: link(toView(name, changes)), "data-key": JSON.stringify([name, changes]), onclick }, content);
 }
+
+/** The same, drawn as a button. */
+export const buttonLink = (name, changes, text, { primary = false } = {}) =>
+  Object.assign(viewLink(name, changes, text), { className: primary ? "button primary" : "button" });
+
+/** Ends a view that is edited in place. A failure to `save` stands in `place`. */
+export const savingBar = (save, place) =>
+  h("div.actions.saving", action("button.primary", "save", t("Save…"), save, place), button("button", "discard", reload, t("Discard changes")));
 
 /** A short word that something was done. */
 export function toast(text) {

@@ -5,7 +5,7 @@ import { button, fill, h } from "../dom.js";
 import { bytesOf, dropZone } from "../drop.js";
 import { checkbox, field, select, showFault } from "../form.js";
 import { t } from "../language.js";
-import { action, card, head, notice, progress, refusal, viewLink } from "../parts.js";
+import { action, buttonLink, card, head, notice, progress, refusal } from "../parts.js";
 import { around } from "../periods.js";
 import { becomeAdmin, mayWrite, session } from "../session.js";
 import { saveEdits } from "../site/edit.js";
@@ -147,12 +147,11 @@ class Upload {
     [this.isStoring, this.#mapping.inert] = [true, true];
     const answer = await this.#send("upload", this.#replacing).finally(() => ([this.isStoring, this.#mapping.inert] = [false, false]));
     const period = answer.last ? around(answer.last, "month") : null;
-    const onward = (name, classes, text) => Object.assign(viewLink(name, { period }, text), { className: classes });
-    const first = onward("monitor", "button primary", t("See the figures"));
+    const first = buttonLink("monitor", { period }, t("See the figures"), { primary: true });
     first.dataset.key = "next";
     fill(this.#mapping);
     fill(this.#outcome, notice("good", answer.number ? t("Stored as import {number}.", answer) : t("Stored.")), receipt(this.view, answer),
-      h("div.actions", first, onward("reports", "button", t("Make a report")), answer.rejected > 0 && onward("rejects", "button", t("Mend the rejects"))));
+      h("div.actions", first, buttonLink("reports", { period }, t("Make a report")), answer.rejected > 0 && buttonLink("rejects", { period }, t("Mend the rejects"))));
   }
 }
 

@@ -2,14 +2,13 @@
 //
 // An editor is `{element, edits(), showFaults(faults)}`. `edits()` gives null if it has itself shown a fault.
 
-import { button, h } from "../dom.js";
+import { h } from "../dom.js";
 import { field, select } from "../form.js";
 import { fullDay } from "../format.js";
 import { guard } from "../guard.js";
 import { t } from "../language.js";
-import { action } from "../parts.js";
+import { savingBar } from "../parts.js";
 import { shifted } from "../periods.js";
-import { reload } from "../view.js";
 import { faultList, saveEdits } from "./edit.js";
 import { loadForms } from "./forms.js";
 import { loadSettings, same } from "./tree.js";
@@ -44,6 +43,5 @@ export function saver(view, settings, editor, options) {
 
 export function withSaving(view, settings, editor, options) {
   const { faults, save } = saver(view, settings, editor, options);
-  return h("div.stack", editor.element, faults,
-    h("div.actions.saving", action("button.primary", "save", t("Save…"), save, faults), button("button", "discard", reload, t("Discard changes"))));
+  return h("div.stack", editor.element, faults, savingBar(save, faults));
 }

@@ -2,14 +2,13 @@
 
 import { send } from "../api.js";
 import { confirmChange } from "../data/receipt.js";
-import { button, fill, h } from "../dom.js";
+import { fill, h } from "../dom.js";
 import { month } from "../format.js";
 import { editableGrid } from "../grid.js";
 import { guard, release } from "../guard.js";
 import { t } from "../language.js";
-import { action, card, empty, head, notice, toast, viewLink } from "../parts.js";
+import { card, empty, head, notice, savingBar, toast, viewLink } from "../parts.js";
 import { becomeAdmin } from "../session.js";
-import { reload } from "../view.js";
 
 const MONTHS = [...Array(12).keys()];
 
@@ -39,7 +38,6 @@ export async function show(element, view) {
     if (await confirmChange(view, submit, { title: t("Save the figures"), label: t("Save"), content })) release();
   }
 
-  fill(element, card(heading, h("div.stack", grid.element,
-    h("div.actions.saving", action("button.primary", "save", t("Save…"), save), button("button", "discard", reload, t("Discard changes"))))));
+  fill(element, card(heading, h("div.stack", grid.element, savingBar(save))));
   guard(grid.element, () => changed().length > 0);
 }

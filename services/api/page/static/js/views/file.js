@@ -4,7 +4,7 @@ import { request, saveFile } from "../api.js";
 import { button, fill, h } from "../dom.js";
 import { guard } from "../guard.js";
 import { t } from "../language.js";
-import { action, card, head, notice, toast } from "../parts.js";
+import { card, head, notice, savingBar, toast } from "../parts.js";
 import { becomeAdmin } from "../session.js";
 import { review } from "../site/review.js";
 import { sitePath } from "../site/tree.js";
@@ -47,7 +47,6 @@ export async function show(element, view) {
   fill(element, card(
     head(t("Site file"), file ? [t("All the settings as text. It is kept in step with this file:"), " ", h("code", file)] : t("All the settings as text"),
       button("button", "download", () => saveFile(new Blob([area.value]), `${view.site}.toml`), t("Download"))),
-    h("div.stack", area, faults,
-      h("div.actions.saving", action("button.primary", "save", t("Save…"), save, faults), button("button", "discard", reload, t("Discard changes"))))));
+    h("div.stack", area, faults, savingBar(save, faults))));
   guard(area, () => area.value !== first);
 }

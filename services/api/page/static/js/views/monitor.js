@@ -10,7 +10,7 @@ import { rejects } from "../panels/rejects.js";
 import { tiles } from "../panels/tiles.js";
 import { sources, substances } from "../panels/totals.js";
 import { warnings } from "../panels/warnings.js";
-import { failure, viewLink } from "../parts.js";
+import { buttonLink, failure } from "../parts.js";
 import { Superseded } from "../view.js";
 
 /** By their elements' ids. Each has `load(view, get)` and `draw(element, view, data)`. */
@@ -41,8 +41,7 @@ export async function show(element, view) {
   if (isFirst) {
     fill(element, h("div.panels", Object.keys(PANELS).map((id) => h(`section.${CLASSES[id] ?? "card"}`, { id }))));
   }
-  const link = (name, className, text) => Object.assign(viewLink(name, {}, text), { className });
-  fill(byId("actions"), link("upload", "button", t("Upload a file")), link("reports", "button primary", t("Make a report")));
+  fill(byId("actions"), buttonLink("upload", {}, t("Upload a file")), buttonLink("reports", {}, t("Make a report"), { primary: true }));
   const errors = await Promise.all(Object.entries(PANELS).map(([id, panel]) => refreshPanel(byId(id), panel, view)));
   const outage = errors.find((error) => error?.unreachable);
   if (outage) throw outage;

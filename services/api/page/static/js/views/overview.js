@@ -4,7 +4,7 @@ import { get } from "../api.js";
 import { fill, h } from "../dom.js";
 import { fullDay } from "../format.js";
 import { t } from "../language.js";
-import { badge, card, head, viewLink } from "../parts.js";
+import { badge, buttonLink, card, head, viewLink } from "../parts.js";
 import { dataTable } from "../table.js";
 
 const AFRESH = { period: null, source: null, pollutant: null };
@@ -28,7 +28,7 @@ export async function show(element, sites) {
   // The service lists only so many. The rest can still be searched for.
   const rows = [...states, ...sites.filter((each) => !each.retired && !listed.has(each.site))];
   const retired = sites.filter((each) => each.retired);
-  const add = Object.assign(viewLink("setup", {}, t("Add a site")), { className: "button" });
+  const add = buttonLink("setup", {}, t("Add a site"));
   const name = (target) => ({ title: t("Site"), value: (row) => row.name, show: (row) => viewLink(target, { site: row.site, ...AFRESH }, row.name) });
   fill(element,
     h("div.heading", h("div", h("h1", t("All sites")), h("p.muted", t("Need attention: {count} of {total}", { count: rows.filter((each) => each.attention).length, total: rows.length }))), add),

@@ -4,7 +4,7 @@ import { ask } from "../../dialog.js";
 import { h } from "../../dom.js";
 import { radios } from "../../form.js";
 import { t } from "../../language.js";
-import { action, card, head, viewLink } from "../../parts.js";
+import { action, buttonLink, card, head } from "../../parts.js";
 import { saveEdits } from "../../site/edit.js";
 import { enterRates } from "./rates.js";
 import { saveAtOnce } from "./save.js";
@@ -35,7 +35,7 @@ const QUESTIONS = {
     t("No permit is entered"),
     t("With no permitted tonnes, every tonne is charged 100 times. Enter them from the permit or the declaration."),
     h("div.actions",
-      Object.assign(viewLink("limits", {}, t("Enter the limits")), { className: "button primary" }),
+      buttonLink("limits", {}, t("Enter the limits"), { primary: true }),
       action("button", "none", t("The site has no permit"), () =>
         ask(t("The site has no permit"), h("p", t("Every tonne will be charged 100 times, until limits are entered.")), t("Confirm"),
           () => saveAtOnce(view, [{ path: ["fees", "no_permit"], value: true }])))),
