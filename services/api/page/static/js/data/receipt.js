@@ -10,6 +10,8 @@ import { reload } from "../view.js";
 
 const COUNTS = { accepted: t("New events"), duplicates: t("Already counted"), rejected: t("Rejected"), skipped: t("Skipped") };
 
+const causeWithExamples = (cause) => causeRow(cause, cause.examples.slice(0, 3).map((text) => h("p.small.muted.line", text)));
+
 export function receipt(view, answer) {
   const count = ([name, title]) => h(`div.${name}${answer[name] ? ".some" : ""}`, h("dt", title), h("dd", figure(answer[name])));
   return [
@@ -18,7 +20,7 @@ export function receipt(view, answer) {
     answer.withdrawn > 0 && notice("warn", null, t("Earlier events that it withdraws: {count}.", { count: answer.withdrawn })),
     answer.displaced > 0 && notice("warn", null, t("Earlier events replaced by one with the same id and revision: {n}. See the rejects.", { n: answer.displaced })),
     answer.notes.map((note) => notice("plain", null, note)),
-    answer.causes.length > 0 && notice("warn", null, h("div.rows", answer.causes.map((each) => causeRow(each, each.examples.slice(0, 3).map((text) => h("p.small.muted.line", text)))))),
+    answer.causes.length > 0 && notice("warn", null, h("div.rows", answer.causes.map(causeWithExamples))),
     answer.changes && effectTable(view, answer.changes, false),
   ];
 }
@@ -29,7 +31,7 @@ export async function confirmChange(view, submit, { title, content, label, ...op
   const effect = ({ changes, causes = [], withdrawn, restored }) => [
     withdrawn > 0 && h("p", tn("{count} event is withdrawn.", "{count} events are withdrawn.", withdrawn)),
     restored > 0 && h("p", t("Events that it had replaced, and that count again: {count}.", { count: restored })),
-    causes.map((each) => notice("warn", null, causeRow(each, each.examples.slice(0, 3).map((text) => h("p.small.muted.line", text))))),
+    causes.map((each) => notice("warn", null, causeWithExamples(each))),
     effectTable(view, changes ?? [], false),
   ];
   submit({ dry_run: true }).then(effect, refusal).then((shown) => fill(place, shown));

@@ -44,6 +44,13 @@ export async function saveEdits(view, edits, { settings, dated = true, quiet = f
   return true;
 }
 
+/** For settings that change no emission, and so need no preview. */
+export async function saveAtOnce(view, edits, options) {
+  const saved = await saveEdits(view, edits, { quiet: true, ...options });
+  if (saved) reload();
+  return saved;
+}
+
 /** Where faults that have no field stand. `show` puts the others at theirs. */
 export function faultList(show) {
   const element = h("div.stack");
@@ -61,9 +68,8 @@ export function editInDialog(view, settings, { title, about, form, pathOf, befor
   const { element, showFaults } = faultList((faults) => form.showFaults(faults, path));
   async function work() {
     path = pathOf(form.read());
-    const saved = path && (await saveEdits(view, [{ path, value: form.read() }], { settings, showFaults, ...options }));
-    if (saved && options.quiet) reload();
-    return saved;
+    const save = options.quiet ? saveAtOnce : saveEdits;
+    return path && save(view, [{ path, value: form.read() }], { settings, showFaults, ...options });
   }
   return ask(title, [before, form.element, element], options.quiet ? t("Save") : t("Continue"), work, { about, wide: true });
 }

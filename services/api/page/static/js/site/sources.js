@@ -6,8 +6,7 @@ import { schemaForm } from "../form.js";
 import { t } from "../language.js";
 import { action, badge, empty } from "../parts.js";
 import { byLook, dataTable, searchBox } from "../table.js";
-import { reload } from "../view.js";
-import { editInDialog, saveEdits } from "./edit.js";
+import { editInDialog, saveAtOnce, saveEdits } from "./edit.js";
 import { allChoicesOf, sourceForm } from "./forms.js";
 import { keyFor, keysOf } from "./tree.js";
 
@@ -44,11 +43,11 @@ async function editSource(view, { settings, forms }, key, kind, options) {
   return editInDialog(view, settings, { title: key ? (value.name ?? key) : t("A new source"), about: about.title, before, form, pathOf, ...options });
 }
 
-async function removeSource(view, { settings }, key, options) {
+function removeSource(view, { settings }, key, options) {
   const limits = settings.tree.limits?.filter((each) => each.source !== key);
   const edits = [{ path: ["sources", key], value: null }, { path: ["limits"], value: limits }];
   const title = t("Remove “{name}” and its limits", { name: settings.tree.sources[key].name ?? key });
-  if ((await saveEdits(view, edits, { settings, title, ...options })) && options.quiet) reload();
+  return (options.quiet ? saveAtOnce : saveEdits)(view, edits, { settings, title, ...options });
 }
 
 /** `suggested` are types to offer as buttons. */

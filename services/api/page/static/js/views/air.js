@@ -10,12 +10,9 @@ import { editSetting } from "../site/edit.js";
 import { keyFor, keysOf, loadSettings } from "../site/tree.js";
 import { dataTable } from "../table.js";
 import { drawPlan, middleOf, pointsOf } from "./air/plan.js";
-import { chooser, emitted, remarks } from "./planning/parts.js";
+import { chooser, emitted, orRefusal, remarks } from "./planning/parts.js";
 
 const CAVEAT = t("The regulatory worst case over all winds. It is not a measurement, and does not replace certified software.");
-
-/** A refusal here only says what is still to be set up. */
-const orRefusal = (asking) => asking.catch((error) => (error.status === 400 ? { refusal: error.message } : Promise.reject(error)));
 
 export async function show(element, view) {
   const settings = await loadSettings(view);

@@ -7,12 +7,11 @@ import { field, select, showFault } from "../form.js";
 import { percent, periodName, rate, span } from "../format.js";
 import { t, tc } from "../language.js";
 import { action, badge, card, empty, head, notice, viewLink } from "../parts.js";
-import { editSetting, saveEdits } from "../site/edit.js";
+import { editSetting, saveAtOnce } from "../site/edit.js";
 import { loadSettings } from "../site/tree.js";
 import { dataTable } from "../table.js";
 import { term } from "../terms.js";
-import { reload } from "../view.js";
-import { remarks } from "./planning/parts.js";
+import { orRefusal, remarks } from "./planning/parts.js";
 
 const STATUSES = {
   within: ["good", t("Kept")],
@@ -23,8 +22,7 @@ const STATUSES = {
 
 export async function show(element, view) {
   const asked = { site: view.site, period: view.period };
-  const { rows = [], notices = [], refusal } = await view.get("weather", { ...asked, whole: true })
-    .catch((error) => (error.status === 400 ? { refusal: error.message } : Promise.reject(error)));
+  const { rows = [], notices = [], refusal } = await orRefusal(view.get("weather", { ...asked, whole: true }));
   const periods = [...Map.groupBy(rows, (row) => row.start + row.end).values()].reverse();
   fill(element,
     card(
@@ -70,8 +68,6 @@ function declare(view) {
     if (end <= start) return showFault(inputs[1], t("It must end after it starts"));
     const settings = await loadSettings(view);
     const value = { start, end, degree: Number(degree.value), ...(note.value.trim() && { note: note.value.trim() }) };
-    const saved = await saveEdits(view, [{ path: ["adverse_weather", "periods", "-"], value }], { settings, quiet: true });
-    if (saved) reload();
-    return saved;
+    return saveAtOnce(view, [{ path: ["adverse_weather", "periods", "-"], value }], { settings });
   });
 }

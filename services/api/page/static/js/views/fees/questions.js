@@ -5,9 +5,8 @@ import { h } from "../../dom.js";
 import { radios } from "../../form.js";
 import { t } from "../../language.js";
 import { action, buttonLink, card, head } from "../../parts.js";
-import { saveEdits } from "../../site/edit.js";
+import { saveAtOnce, saveEdits } from "../../site/edit.js";
 import { enterRates } from "./rates.js";
-import { saveAtOnce } from "./save.js";
 
 function choosing(legend, options, save) {
   const choice = radios(legend, options, null);

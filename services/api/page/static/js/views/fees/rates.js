@@ -5,9 +5,8 @@ import { h } from "../../dom.js";
 import { field, numberInput, showFault } from "../../form.js";
 import { typed } from "../../format.js";
 import { t } from "../../language.js";
-import { faultList } from "../../site/edit.js";
+import { faultList, saveAtOnce } from "../../site/edit.js";
 import { at, loadSettings } from "../../site/tree.js";
-import { saveAtOnce } from "./save.js";
 
 export async function enterRates(view) {
   const year = view.period.slice(0, 4);

@@ -4,6 +4,9 @@ import { h, withCode } from "../../dom.js";
 import { field, select } from "../../form.js";
 import { percent } from "../../format.js";
 
+/** A refusal here only says what is still to be set up. */
+export const orRefusal = (asking) => asking.catch((error) => (error.status === 400 ? { refusal: error.message } : Promise.reject(error)));
+
 export const remarks = (notices) => h("ul.remarks", notices.map((each) => h("li", withCode(each))));
 
 /** How far a figure fell or rose. */
