@@ -2,8 +2,8 @@
 // local times, so neither the browser's zone nor a change of the clocks can shift anything.
 
 import { button, fill, h } from "../dom.js";
-import { clock, dated, figure, fullDay, moment, rate, shortDay } from "../format.js";
-import { colour, FONT } from "../lines.js";
+import { clock, dated, fullDay, moment, rate, shortDay } from "../format.js";
+import { colour, placeTip, plainAxis, valueAxis } from "../lines.js";
 import { grainOf } from "../periods.js";
 import { term } from "../terms.js";
 import { WINDOWS } from "./shared.js";
@@ -28,16 +28,11 @@ function ratesOf(series, window, { now, first_day }) {
 function axes(times, period) {
   const [length, strides, label] = TICKS[grainOf(period)];
   const starts = [...times.keys()].filter((index) => times[index].slice(0, length) !== times[index - 1]?.slice(0, length));
-  const shared = { font: FONT, stroke: colour("muted"), ticks: { show: false }, grid: { stroke: colour("grid"), width: 1 } };
   const splits = (plot) => {
     const stride = strides.find((each) => (starts.length / each) * 72 < plot.width) ?? strides.at(-1);
     return starts.filter((_, index) => index % stride === 0);
   };
-  const size = (_, labels) => 16 + 7 * Math.max(2, ...(labels ?? []).map((each) => each.length));
-  return [
-    { ...shared, size: 30, space: 1, splits, values: (_, ticks) => ticks.map((index) => label(times[index])) },
-    { ...shared, size, space: 44, values: (_, ticks) => ticks.map((each) => figure(each)) },
-  ];
+  return [{ ...plainAxis(), size: 30, space: 1, splits, values: (_, ticks) => ticks.map((index) => label(times[index])) }, valueAxis()];
 }
 
 /** The highest point near the pointer, since a spike is too thin to hit. */
@@ -91,8 +86,7 @@ export function drawChart(element, view, { series, peaks, limits, cuts, step }, 
     if (tip.hidden) return;
     fill(tip, h("strong", (step < 1440 ? moment : fullDay)(times[index])),
       h("ul.legend", WINDOWS.map((window, line) => h(`li.w${window}`, term("window", window), h("b", rate(lines[line][index] ?? 0))))));
-    const x = plot.valToPos(index, "x");
-    tip.style.left = `${Math.max(0, x > plot.over.clientWidth / 2 ? x - tip.offsetWidth - 14 : x + 14)}px`;
+    placeTip(tip, plot.valToPos(index, "x"), plot.over);
   }
 
   /** Of the two lines, the one nearer to the click. */
