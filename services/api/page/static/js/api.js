@@ -6,7 +6,7 @@ import { language, t } from "./language.js";
 const PATIENCE_MS = 60_000;
 
 /** A refusal or an outage. `answer` is the refusal's whole JSON. */
-export class Failure extends Error {
+class Failure extends Error {
   constructor(status, answer = {}) {
     const unreachable = [0, 502, 503, 504].includes(status);
     const otherwise = unreachable ? t("The service cannot be reached") : t("The service answered with error {status}", { status });
@@ -16,7 +16,7 @@ export class Failure extends Error {
 }
 
 /** Relative to the page, so that it works under a proxy's prefix. A list repeats its parameter. */
-export function address(path, parameters = {}) {
+function address(path, parameters = {}) {
   const url = new URL(`v1/${path}`, location.origin + location.pathname);
   for (const [name, value] of Object.entries({ language, ...parameters })) {
     for (const each of [value].flat()) if (each != null) url.searchParams.append(name, each);
@@ -25,7 +25,7 @@ export function address(path, parameters = {}) {
 }
 
 /** With this header the service does not bring up the browser's own password prompt. */
-export const HEADERS = { "Depotair-Page": "1" };
+const HEADERS = { "Depotair-Page": "1" };
 
 const json = (response) => (response.status === 204 ? null : response.json());
 

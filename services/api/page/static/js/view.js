@@ -89,10 +89,6 @@ export class View {
     go({ ...(this.isCurrent && this.filters), ...changes }, options);
   }
 
-  open(name, changes) {
-    go(toView(name, { site: this.site, ...changes }));
-  }
-
   /** Keeps the substance if that source emits it. */
   goToSource(source) {
     const pollutant = this.isCurrent ? this.pollutant : asked().pollutant;

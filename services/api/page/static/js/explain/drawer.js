@@ -33,7 +33,7 @@ export const explainTotal = (view, which) => open({ ...view.filters, site: null,
 export const explainWindow = (view, which) => open({ ...view.filters, site: null, period: null, ...which });
 
 /** The steps of `first`, a substance, start open. */
-export const explainEvent = (_view, { id, device }, first) => open({ id, device: device ?? "", first });
+export const explainEvent = ({ id, device }, first) => open({ id, device: device ?? "", first });
 
 function heading(view, question) {
   if (question.id) return [t("Event"), question.id];
@@ -71,7 +71,7 @@ export async function showDrawer(view) {
     const leads = {
       narrow: (changes) => open({ ...question, top: null, ...changes }),
       more: () => open({ ...question, top: Math.min(10_000, (question.top ?? TOP) * 4) }, true),
-      event: (row) => explainEvent(view, row, answer.pollutant),
+      event: (row) => explainEvent(row, answer.pollutant),
     };
     const isStale = answer.matches === false || (view.outline.outdated_events > 0 && answer.version < answer.current_version);
     const recalculate = async () => (await import("../site/recalculation.js")).recalculate(view.site);

@@ -22,7 +22,7 @@ function row(view, check) {
     h("span.small.muted.line", check.findings.filter((each) => !each.passed).map(described).join("; ")),
   ];
   if (check.id == null) return h("div.row.pair", content);
-  return button("row.pair", identity(check), () => explainEvent(view, check), content);
+  return button("row.pair", identity(check), () => explainEvent(check), content);
 }
 
 export const checks = {

@@ -69,7 +69,7 @@ function remarksOn(rows) {
   return [faults && notice("warn", t("Some rows need your attention."), faults), choices && h("details.rare", h("summary", t("What is assumed for these models")), choices)];
 }
 
-export async function registerEditor(_view, { settings, forms }) {
+export async function registerEditor({ settings, forms }) {
   const rows = Object.entries(settings.tree.vehicles).flatMap(([vehicle, value]) => [value].flat().map((each) => rowOf(vehicle, each)));
   const filled = () => rows.filter((row) => !isBlank(row));
   const columns = columnsOf(forms, settings.tree, await modelChoices());

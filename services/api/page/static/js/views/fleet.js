@@ -11,6 +11,6 @@ export async function show(element, view) {
   const site = await loadSite(view);
   fill(element,
     card(head(t("Register of vehicles"), t("Give each a model or a group. Type them in, or paste cells from Excel"), stateChoice(view, site.settings)),
-      withSaving(view, site.settings, await registerEditor(view, site))),
+      withSaving(view, site.settings, await registerEditor(site))),
     card(head(t("Groups"), t("Needed only for a model that depotair does not know, or for settings of your own")), groupList(view, site)));
 }

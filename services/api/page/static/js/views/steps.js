@@ -33,7 +33,7 @@ async function suggested({ tree }) {
 
 const CONTENT = {
   fleet: async (view, site) => card(head(t("Which vehicles does it have?"), t("Take the register from Excel, or type it in. A site with no vehicles may skip this")),
-    saving(view, site, "fleet", await registerEditor(view, site))),
+    saving(view, site, "fleet", await registerEditor(site))),
   sources: async (view, site) => card(head(t("What emits there?"), t("Begin with the largest sources. The rest can be added later")),
     h("div.stack", sourceList(view, site, { quiet: true, suggested: await suggested(site.settings) }), buttons(view, "sources"))),
   permit: (view, site) => card(head(t("What does the permit allow?"), t("Take the limits from Excel, or type them in. You may skip this for now")),

@@ -96,11 +96,13 @@ async function ownChange(view) {
       steps.slice(0, -1).reduce((table, step) => (table[step] ??= {}), made)[steps.at(-1)] = value;
     }
     // A day with no events checks the overlay at once.
-    await send("POST", "whatif", { site: view.site, period: "2000-01-01" }, made).catch((error) => {
+    try {
+      await send("POST", "whatif", { site: view.site, period: "2000-01-01" }, made);
+    } catch (error) {
       if (!error.faults?.length || form.showFaults(error.faults, path).length) throw error;
-      made.isFaulty = true;
-    });
-    return !made.isFaulty && JSON.stringify(made);
+      return false;
+    }
+    return JSON.stringify(made);
   }, { wide: true });
   if (overlay) view.go({ overlay });
 }
