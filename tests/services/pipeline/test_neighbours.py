@@ -138,3 +138,13 @@ def test_each_reading_counts_from_the_one_before_it(tmp_path):
             changes = Recalculation(park.ledger, "park", build_site(PARK + BOILER)).run()
             assert changes.before["boiler", "CO"] == approx(sum(expected.values()))
             assert changes.after["boiler", "CO"] == approx(sum(expected.values()))
+
+
+def test_a_correction_early_in_a_span_of_years_between_two_readings(tmp_path):
+    """As a mistyped year makes."""
+    exit_ = entry("x", "2016-04-01T08:00:00")
+    with Park(tmp_path / "ledger.db", PARK + BOILER) as park:
+        park.send(reading("1", "2016-03-01T00:00", 0), reading("2", "2026-03-01T00:00", 500_000), exit_)
+        with_both = park.co()
+        assert park.send(void("x"), reading("late", "2016-04-01T00:00", 9000)) == (2, 0, 0)
+        assert with_both - park.co() == approx(ENTRY_CO)
