@@ -88,8 +88,10 @@ def untouched(path: Path, changed: float) -> list[Path] | None:
             return [path] if own == changed else None
         if len(lines) > 1 or not (named := _PLAINLY_NAMED.fullmatch(lines[0])):
             return None
+        # A register outside the folder could keep its time while the folder is swapped for an older one.
+        if (name := Path(named[1])).is_absolute() or ".." in name.parts:
+            return None
         # A folder or a link on the way could have been turned to an older file.
-        name = Path(named[1])
         way = [(path.parent / each).lstat() for each in (name, *name.parents[:-1])]
     except (OSError, SiteError):
         return None

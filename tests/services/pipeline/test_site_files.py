@@ -255,3 +255,21 @@ def test_a_start_among_many_files_reads_only_those_that_may_have_changed(db, tmp
         (folder / "twin.toml").write_text(texts["same"] + "# Edited.\n")
         with pytest.raises(SiteError, match="is also the id in"):
             served(park, folder)
+
+
+def test_a_folder_swapped_for_an_older_one_is_read_though_its_register_stays(db, tmp_path, monkeypatch):
+    monkeypatch.setattr(publish, "_AT_ONCE", 1)
+    text = PARK.replace("[site]", '[site]\nvehicles_file = "../fleet.csv"')
+    for name, km in (("staged", "1.0"), ("sites", "0.2")):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "park.toml").write_text(text.replace("entry_km = 0.2", f"entry_km = {km}"))
+        (tmp_path / name / "other.toml").write_text(PARK.replace('id = "park"', 'id = "other"'))
+    (register := tmp_path / "fleet.csv").write_text("vehicle,group\n")
+    os.utime(register, (later := time.time() + 60, later))
+    with Park(db, None) as park:
+        served(park, tmp_path / "sites")
+        (tmp_path / "sites").rename(tmp_path / "earlier")
+        (tmp_path / "staged").rename(tmp_path / "sites")
+        served(park, tmp_path / "sites")
+        park.send(entry())
+        assert park.co() == pytest.approx(5.1 * 1.0 + 3.5)
