@@ -20,7 +20,8 @@ from services.ledger.sites import intake
 from services.pipeline.publish import SiteFiles
 
 SITES, EVENTS_PER_S, WORKERS = 10_000, 3200, 2
-_SECONDS, _TICK_S = 60, 0.5
+_SECONDS, _TICK_S = 300, 0.5
+"""Long enough for every shard to be scraped, and for the workers to have most of their factors."""
 _SCRAPE_S_A_SITE = 0.03
 """All the shards are scraped once in this time for each site: five minutes for 10,000."""
 
@@ -28,7 +29,7 @@ _SCRAPE_S_A_SITE = 0.03
 def railway(bench: Bench) -> Iterator[Figure]:
     """10,000 unlike sites at 3,200 events a second, with two workers on PostgreSQL."""
     sites, rate = bench.scaled(SITES), bench.scaled(EVENTS_PER_S)
-    seconds = max(4, round(_SECONDS * min(1, 10 * bench.scale)))
+    seconds = max(4, round(_SECONDS * min(1, 2 * bench.scale)))
     workload = Railway(sites, 5 * sites + rate * seconds, time.time(), untidy=True)
     config = bench.config(workload)
     with (
@@ -71,6 +72,7 @@ def railway(bench: Bench) -> Iterator[Figure]:
         check_totals(url, workload)
     third = len(lags) // 3
     yield Figure(f"{sites:,} sites, {rate:,} events/s: lag", lags[third:], "s")
+    yield Figure("its highest", [max(lags)], "s")
     growth = median(lags[-third:]) - median(lags[third:-third])
     yield Figure("its growth, last third - middle third", [growth], "s", at_most=1)
     yield Figure(f"{sites:,} sites: workers' CPU", [1e6 * cpu / (rate * seconds)], "µs/event")
