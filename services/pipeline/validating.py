@@ -38,10 +38,11 @@ def validated(model: type[_Event], fields: dict[str, Any]) -> _Event:
         if _respell(fields, faults):
             return validated(model, fields)
         if (said := _wordings.get(likeness := _likeness(model, faults))) is None:
-            if unknown and not may_search():
+            if all(each["type"] == "extra_forbidden" for each in faults) and unknown and not may_search():
                 raise _listed(unknown) from None
             told = describe(error, model)
-            said = told[0][0], joined((text for _, text in told[:_MOST_FAULTS]), "; ")
+            code = "unknown_field" if len(unknown) > _MOST_FAULTS else told[0][0]
+            said = code, joined((text for _, text in told[:_MOST_FAULTS]), "; ")
             if len(_wordings) >= _MOST_WORDINGS:
                 _wordings.clear()
             if likeness:

@@ -138,3 +138,10 @@ def test_invalid_events_under_earlier_revisions_are_rejects_and_valid_repeats_ar
     assert park.send(*again) == (0, 1, 2)
     assert [each.code for each in park.outcome.rejects] == ["invalid_field"] * 2
     assert park.co() == approx(4 * ENTRY_CO)
+
+
+@pytest.mark.parametrize(("unknown", "code"), [(1, "invalid_field"), (20, "unknown_field")])
+def test_a_rejects_code_does_not_depend_on_its_place_in_the_batch(park, unknown, code):
+    keys = {f"odd{k}": 1 for k in range(unknown)}
+    park.send(*(entry(str(n), idle_min=-n - 0.125, **keys) for n in range(60)))
+    assert [each.code for each in park.outcome.rejects] == [code] * 60
