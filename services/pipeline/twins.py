@@ -1,6 +1,6 @@
 """An event model's twin: a msgspec struct with its fields, limits and methods, read straight from JSON.
 
-That is four times as quick as decoding and validating. A twin is made from its model's own schema, and
+That is several times quicker than decoding and validating. A twin is made from its model's own schema, and
 accepts nothing that the model would refuse. It may refuse more, so what it refuses goes to the model, which
 has the last word and says what is wrong. Its times stay as they were sent.
 """
@@ -57,7 +57,8 @@ def _is_unfit(text: bytes, size: int) -> bool:
 def _any_twin() -> Callable[[bytes], Twin]:
     models = [each for source in SOURCES if source.TAKES_TWINS for each in source.EVENTS.items()]
     twins = {kind: twin for kind, model in reversed(models) if (twin := twin_of(model, kind))}
-    return msgspec.json.Decoder(reduce(or_, twins.values())).decode
+    nothing: Any = None  # There may be no twin at all, if pydantic comes to describe its models otherwise.
+    return msgspec.json.Decoder(reduce(or_, twins.values(), nothing)).decode
 
 
 @cache

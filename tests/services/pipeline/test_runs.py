@@ -13,6 +13,7 @@ from calculators.core.model import Invalid
 from calculators.registry import SOURCES
 from services.figures.packing import CELL
 from services.figures.series import Catalogue
+from services.pipeline import twins
 from services.pipeline.entries import Calculation
 from services.pipeline.process import Arrivals
 from services.pipeline.twins import twins_in
@@ -20,6 +21,7 @@ from services.readers.messages import decode
 from services.reference.sources import example_events, example_site
 from services.simulation.days import simulated
 from services.site.build import build_site
+from tests.support.park import ENTRY_CO, Park, entry
 
 RECEIVED = 2_000_000_000.0
 TWINNED = [model for model in SOURCES if model.TAKES_TWINS]
@@ -179,3 +181,11 @@ def test_a_repeated_key_means_its_last_value():
     good = json.dumps(placed(PLAIN[3], MOMENTS[0])).encode()
     endings = b'"type":"parking_exit"', b'"count":5', b'"site":"depot"', b'"source":"hall"'
     assert in_bulk(SITE, [b"%b,%b}" % (good[:-1], each) for each in endings]) >= {1, 2, 3}
+
+
+def test_events_count_even_if_no_model_can_have_a_twin(monkeypatch, tmp_path):
+    monkeypatch.setattr(twins, "twin_of", lambda model, kind: None)
+    monkeypatch.setattr(twins, "_any_twin", twins._any_twin.__wrapped__)
+    with Park(tmp_path / "ledger.db") as park:
+        assert park.send(entry(), b"null") == (1, 0, 1)
+        assert park.co() == pytest.approx(ENTRY_CO)
