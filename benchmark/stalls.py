@@ -18,7 +18,7 @@ from benchmark.workloads import chunks
 from services.errors import CannotRun
 from services.imports.importer import import_file
 from services.ledger.ledger import Ledger
-from services.pipeline.process import BATCH_EVENTS, Pipeline
+from services.pipeline.process import BATCH_EVENTS, Pipeline, tune_memory_for_batches
 from services.pipeline.publish import publish_sites
 from services.site.build import build_site
 
@@ -34,31 +34,24 @@ Job = Callable[[Pipeline], object]
 
 def stalls(bench: Bench) -> Iterator[Figure]:
     """Awkward inputs at two sizes, each beside as many good events."""
-    timed = partial(_samples, bench)
+    timed, beside = partial(_samples, bench), partial(_beside, bench)
+    tune_memory_for_batches()  # As `ingest` and a worker do.
     for size in (1, 10):
         count, spans = bench.scaled(2000) * size, bench.scaled(100) * size
-        good = timed(_sending(_good(count)))
         odd = ({**each, **{f"key-{each['id']}-{n}": 1 for n in range(20)}} for each in _good(count))
-        yield _beside(f"{count:,} events with 20 unknown keys", timed(_sending(odd)), good)
+        yield beside(f"{count:,} events with 20 unknown keys", _sending(odd), _sending(_good(count)))
 
         revisions = [{**each, "id": "one", "revision": n} for n, each in enumerate(_good(count))]
-        invalid = [{**each, "count": -1} for each in revisions[::2]]
-        both = timed(_sending(revisions, invalid))
-        yield _beside(
-            f"{count:,} revisions, then half as many invalid", both, timed(_sending(_good(count * 3 // 2)))
-        )
+        both = _sending(revisions, [{**each, "count": -1} for each in revisions[::2]])
+        yield beside(f"{count:,} revisions, then half as many invalid", both, _sending(_good(count * 3 // 2)))
 
         long = _sending({**each, "end": each["time"] + 369 * 86_400} for each in _good(spans))
         void = _sending([{"id": "0", "site": "depot", "type": "void"}])
         name = f"voiding one of {spans:,} spans of 369 days / storing them"
         yield Figure(name, ratios(timed(void, long), timed(long)), at_most=2)
 
-        far = timed(_importing("far.xlsx", _workbook(_rows(count, '<c r="XFD{}"/>'))))
-        yield _beside(
-            f"{count:,} rows with a cell in column XFD",
-            far,
-            timed(_importing("a.xlsx", _workbook(_rows(count)))),
-        )
+        far, near = (_importing("a.xlsx", _workbook(_rows(count, more))) for more in ('<c r="XFD{}"/>', ""))
+        yield beside(f"{count:,} rows with a cell in column XFD", far, near)
 
         cells, row, lines = bench.scaled(10**6) * size, 200_000_000 * size, bench.scaled(17 * 10**6) * size
         files = {
@@ -77,23 +70,28 @@ def stalls(bench: Bench) -> Iterator[Figure]:
     yield Figure("the same, 10 × both / 1 ×", ratios(large, small), at_most=20)
 
 
-def _samples(bench: Bench, job: Job, before: Job = lambda _: None) -> list[float]:
-    samples = []
-    for _ in bench.repeats:
-        with Ledger(db := bench.new_db(), create=True) as ledger:
-            publish_sites(ledger, [_SITE])
-            pipeline = Pipeline(ledger)
-            _sending([{**_good(1)[0], "id": "first"}])(pipeline)
+def _samples(bench: Bench, job: Job, before: Job | None = None) -> list[float]:
+    return [_seconds(bench, job, before) for _ in bench.repeats]
+
+
+def _seconds(bench: Bench, job: Job, before: Job | None = None) -> float:
+    with Ledger(db := bench.new_db(), create=True) as ledger:
+        publish_sites(ledger, [_SITE])
+        pipeline = Pipeline(ledger)
+        _sending([{**_good(1)[0], "id": "first"}])(pipeline)
+        if before:
             before(pipeline)
-            started = time.process_time()
-            job(pipeline)
-            samples.append(time.process_time() - started)
-        remove(db)
-    return samples
+        started = time.process_time()
+        job(pipeline)
+        seconds = time.process_time() - started
+    remove(db)
+    return seconds
 
 
-def _beside(name: str, awkward: list[float], good: list[float]) -> Figure:
-    return Figure(f"{name} / good ones", ratios(awkward, good), at_most=2)
+def _beside(bench: Bench, name: str, awkward: Job, good: Job) -> Figure:
+    """In turn, since a machine's speed drifts."""
+    samples = [_seconds(bench, awkward) / _seconds(bench, good) for _ in bench.repeats]
+    return Figure(f"{name} / good ones", samples, at_most=2)
 
 
 _SITE = build_site(USUAL.text("depot"))
